@@ -10,11 +10,11 @@ from .errors import SolverError as SolverError
 from .errors import StalePlanError as StalePlanError
 from .failures.state import State as State
 from .failures.verification import Verification as Verification
-from .formats.frames import from_frames as from_frames
-from .formats.frames import to_frames as to_frames
-from .formats.native import save as save
-from .formats.networkx_graphs import from_networkx as from_networkx
-from .formats.networkx_graphs import to_networkx as to_networkx
+from .formats.readers.dataframes import from_frames as from_frames
+from .formats.readers.dataframes import to_frames as to_frames
+from .formats.readers.native import save as save
+from .formats.readers.networkx_graphs import from_networkx as from_networkx
+from .formats.readers.networkx_graphs import to_networkx as to_networkx
 from .formats.reading import read as read
 from .network.demand_models import with_demands as with_demands
 from .network.model import Network as Network

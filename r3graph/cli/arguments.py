@@ -31,7 +31,7 @@ def positive_number(word: str) -> float:
 
 def rate(word: str) -> float:
     """A number, or a rate with a unit, in Mbit/s."""
-    from r3graph.formats.numbers import Notation, parse_rate
+    from r3graph.formats.values.numbers import Notation, parse_rate
 
     try:
         value, _ = parse_rate(word, Notation.declared(None))

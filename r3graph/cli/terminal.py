@@ -55,7 +55,7 @@ class Terminal:
 
     def csv(self, frame: "pd.DataFrame") -> None:
         """Exact in a file or a pipe, and harmless on a screen."""
-        from r3graph.formats.csv_output import write_csv
+        from r3graph.formats.syntax.csv_output import write_csv
 
         if sys.stdout.isatty():
             frame = frame.map(lambda cell: text.printable(cell) if isinstance(cell, str) else cell)

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from r3graph.formats.limits import MAX_LINKS, MAX_VERTICES
-from r3graph.formats.log import Log, some
-from r3graph.formats.records import Record
-from r3graph.formats.units import converted
+from r3graph.formats.notes_and_faults import Log, some
+from r3graph.formats.syntax.size_limits import MAX_LINKS, MAX_VERTICES
+from r3graph.formats.values.records import Record
+from r3graph.formats.values.units import converted
 from r3graph.network.demand_models import without_demand_assumptions
 from r3graph.network.parts import Demand, Group, Srlg, Vertex
 from r3graph.text import counted

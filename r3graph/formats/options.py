@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from r3graph.errors import InputError
-from r3graph.formats.numbers import Notation, parse_rate
-from r3graph.formats.units import converted, unit_factor
+from r3graph.formats.values.numbers import Notation, parse_rate
+from r3graph.formats.values.units import converted, unit_factor
 from r3graph.network.demand_models import MODELS, check_positive
 
 PathLike = str | os.PathLike[str]

@@ -3,26 +3,37 @@
 import re
 from pathlib import Path
 
-from r3graph.formats.decoding import decode, read_bytes
-from r3graph.formats.delimited import parse_delimited
-from r3graph.formats.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
 from r3graph.formats.draft import DemandSet, Draft
-from r3graph.formats.gml import read_gml
-from r3graph.formats.graphml import read_graphml
-from r3graph.formats.graphs import read_node_link, use_labels
-from r3graph.formats.grids import Grid
-from r3graph.formats.json_files import parse_json
-from r3graph.formats.log import Log, shown
-from r3graph.formats.meshes import read_meshviewer, read_netjson
-from r3graph.formats.native import read_native, read_native_demands
+from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.records import Record
-from r3graph.formats.repetita import demands_beside, read_repetita, read_repetita_demands
-from r3graph.formats.sheets import read_workbook, read_workbook_demands
-from r3graph.formats.sndlib import parse_sndlib_text, parse_sndlib_xml, read_sndlib, read_sndlib_demands
-from r3graph.formats.tables import NO_LINK_HEADER, NO_VERTEX_HEADER, find_links, find_vertices, read_tables
-from r3graph.formats.workbooks import parse_workbook
-from r3graph.formats.xml_files import parse_xml
+from r3graph.formats.readers.attributed_graphs import read_node_link, use_labels
+from r3graph.formats.readers.gml import read_gml
+from r3graph.formats.readers.graphml import read_graphml
+from r3graph.formats.readers.meshes import read_meshviewer, read_netjson
+from r3graph.formats.readers.native import read_native, read_native_demands
+from r3graph.formats.readers.repetita import demands_beside, read_repetita, read_repetita_demands
+from r3graph.formats.readers.sndlib import (
+    parse_sndlib_text,
+    parse_sndlib_xml,
+    read_sndlib,
+    read_sndlib_demands,
+)
+from r3graph.formats.syntax.decoding import decode, read_bytes
+from r3graph.formats.syntax.delimited import parse_delimited
+from r3graph.formats.syntax.json_files import parse_json
+from r3graph.formats.syntax.workbooks import parse_workbook
+from r3graph.formats.syntax.xml_files import parse_xml
+from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
+from r3graph.formats.tables.grids import Grid
+from r3graph.formats.tables.network_tables import (
+    NO_LINK_HEADER,
+    NO_VERTEX_HEADER,
+    find_links,
+    find_vertices,
+    read_tables,
+)
+from r3graph.formats.tables.sheet_roles import read_workbook, read_workbook_demands
+from r3graph.formats.values.records import Record
 
 # Tried in this order on the start of the text. What matches none may be a table.
 _SIGNS = {

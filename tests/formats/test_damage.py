@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from r3graph.errors import InputError
-from r3graph.formats.limits import MAX_BYTES, MAX_DEPTH
 from r3graph.formats.reading import read
+from r3graph.formats.syntax.size_limits import MAX_BYTES, MAX_DEPTH
 from tests.formats import helpers
 from tests.support import case_file
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from r3graph.errors import InputError
-from r3graph.formats.native import save
+from r3graph.formats.readers.native import save
 from r3graph.formats.reading import read
 from tests.formats.helpers import LINKS, groups, notes
 from tests.support import case_file

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from r3graph.formats.numbers import Notation, parse_rate
+from r3graph.formats.values.numbers import Notation, parse_rate
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from r3graph.errors import InputError
-from r3graph.formats.csv_output import write_csv
-from r3graph.formats.frames import from_frames, to_frames
-from r3graph.formats.native import save
-from r3graph.formats.networkx_graphs import from_networkx, to_networkx
+from r3graph.formats.readers.dataframes import from_frames, to_frames
+from r3graph.formats.readers.native import save
+from r3graph.formats.readers.networkx_graphs import from_networkx, to_networkx
 from r3graph.formats.reading import read
+from r3graph.formats.syntax.csv_output import write_csv
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 

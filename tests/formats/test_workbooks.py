@@ -68,5 +68,5 @@ def test_entities_in_a_workbook_are_not_expanded(refusal):
 
 def test_a_workbook_is_measured_unpacked(refusal, monkeypatch):
     content = workbook(Links=ROWS)
-    monkeypatch.setattr("r3graph.formats.workbooks.MAX_BYTES", len(content))
+    monkeypatch.setattr("r3graph.formats.syntax.workbooks.MAX_BYTES", len(content))
     assert "unpacked, it is larger than the limit" in refusal(content)

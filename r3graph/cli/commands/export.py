@@ -83,7 +83,7 @@ def _checked_format(args: Namespace) -> str:
 
 
 def _export_network(args: Namespace, terminal: Terminal) -> None:
-    from r3graph.formats.native import save, to_document
+    from r3graph.formats.readers.native import save, to_document
 
     with open_database(terminal) as database:
         network = database.network(args.network)
@@ -107,7 +107,7 @@ def _read_plan(args: Namespace, terminal: Terminal) -> tuple[dict[str, object], 
 
 
 def _write_csv(frame: "pd.DataFrame", args: Namespace, terminal: Terminal) -> None:
-    from r3graph.formats.csv_output import write_csv
+    from r3graph.formats.syntax.csv_output import write_csv
 
     if args.output:
         with replacing(args.output) as stream:

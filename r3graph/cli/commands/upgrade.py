@@ -46,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.analysis.upgrade import upgrade
-    from r3graph.formats.native import save
+    from r3graph.formats.readers.native import save
 
     network, failures, unit = _subject(args, terminal)
     failures, unit = failures if args.failures is None else args.failures, args.unit or unit

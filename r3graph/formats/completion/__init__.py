@@ -1,0 +1,1 @@
+"""What a draft leaves open: directions, capacities, radios and demands."""

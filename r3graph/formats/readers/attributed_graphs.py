@@ -1,0 +1,156 @@
+"""Graphs with attributes on their nodes and edges. GraphML, GML, node-link JSON and NetworkX end here."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.notes_and_faults import shown, some
+from r3graph.formats.options import Options
+from r3graph.formats.readers.native import read_sections
+from r3graph.formats.values.edge_values import named_values, read_edge
+from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, find_columns
+from r3graph.formats.values.numbers import Notation, parse_rate
+from r3graph.formats.values.records import Rates, Record
+from r3graph.network.parts import Vertex
+from r3graph.text import counted
+
+_SERIAL_NUMBER = re.compile(r"n?\d+")
+
+
+def read_graph(draft: Draft, nodes: Iterable[Record], edges: Iterable[Record], options: Options) -> None:
+    """Nodes have an `id`, and edges a `source` and a `target`. Other attributes are found by their words."""
+    for node in nodes:
+        if name := node.text("id", required=True):
+            draft.add_vertex(read_vertex(name, node, draft), node)
+    rates = Rates(options.bare_factor)
+    layouts: dict[tuple[str, ...], None] = {}
+    unrated: list[tuple[Edge, Record]] = []
+    for element in edges:
+        layouts[_names(element)] = None
+        if edge := read_edge(by_meaning(element, LINKS, options.notation), rates):
+            draft.add_edge(edge)
+            if edge.capacity is None:
+                unrated.append((edge, element))
+    draft.in_mbps = rates.in_mbps()
+    _describe(layouts, draft)
+    if draft.in_mbps is not False:
+        _take_rates_from_labels(unrated, draft)
+    if draft.direction == "one-way" and any(edge.circuit for edge in draft.edges):
+        draft.direction = "exact"
+    if draft.direction != "exact":
+        draft.drop_unusable_edge_ids()
+
+
+def use_labels(draft: Draft) -> Draft:
+    if all(_SERIAL_NUMBER.fullmatch(vertex.id) for vertex in draft.vertices):
+        draft.name_vertices_by_label()
+    return draft
+
+
+def in_vertex_order(draft: Draft) -> Draft:
+    """Sort the edges, so that circuits get the same ids whichever program wrote the file."""
+    position = {vertex.id: number for number, vertex in enumerate(draft.vertices)}
+    draft.edges.sort(
+        key=lambda edge: (
+            sorted(position.get(end, -1) for end in (edge.source, edge.target)),
+            -(edge.capacity or 0),
+            edge.id or "",
+        )
+    )
+    return draft
+
+
+def read_node_link(document: Record, format_name: str, options: Options) -> Draft:
+    """The JSON that NetworkX and D3 write."""
+    graph = Record({**document.values, **document.record("graph").values}, "", document.log)
+    draft = Draft(format_name, graph.log, graph.text("name"), graph_direction(graph.flag("directed"), graph))
+    edges = document.records("edges" if document.has("edges") else "links")
+    read_graph(draft, document.records("nodes"), edges, options)
+    read_graph_sections(graph, draft)
+    return draft
+
+
+def graph_direction(directed: bool | None, graph: Record) -> str:
+    if directed:
+        # Groups name links by id, so such a graph came from a network, circuits and all.
+        return "exact" if "groups" in graph.values else "one-way"
+    return "either" if directed is None else "two-way"
+
+
+def read_graph_sections(graph: Record, draft: Draft) -> None:
+    """A graph's own attributes may hold the sections of a native file."""
+    demands = graph.values.get("demands")
+    if isinstance(demands, Mapping):
+        graph = Record({**graph.values, "demands": list(_demand_objects(demands))}, graph.place, graph.log)
+    read_sections(graph, draft)
+    for demand_set in draft.demand_sets:
+        demand_set.may_be_undirected = demand_set.drops_loops = isinstance(demands, Mapping)
+
+
+def _demand_objects(demands: Mapping[Any, Any]) -> Iterable[dict[str, Any]]:
+    """From `{source: {target: volume}}`, as TopoHub has it."""
+    for source, volumes in demands.items():
+        for target, volume in volumes.items() if isinstance(volumes, Mapping) else [(None, volumes)]:
+            yield {"source": source, "target": target, "volume": volume}
+
+
+def by_meaning(element: Record, vocabulary: Vocabulary, notation: Notation) -> Record:
+    names = _names(element)
+    values = named_values([element.values[name] for name in names], find_columns(names, vocabulary))
+    return Record(values, element.place, element.log, notation)
+
+
+def _names(element: Record) -> tuple[str, ...]:
+    return tuple(name for name in element.values if isinstance(name, str) and element.has(name))
+
+
+def _describe(layouts: Iterable[tuple[str, ...]], draft: Draft) -> None:
+    read = {
+        f"{shown(best.header)} as {meaning}" + (f" in {best.unit}" if best.unit else ""): None
+        for names in layouts
+        for meaning, (best, *_) in find_columns(names, LINKS).items()
+        if meaning not in ("source", "target", "id", "unit")
+    }
+    if read:
+        draft.log.note(f"Edge attributes: {', '.join(read)}.")
+
+
+def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:
+    record = by_meaning(node, VERTICES, node.notation)
+    position = node.values.get("pos")
+    if not record.has("x") and isinstance(position, list | tuple) and len(position) == 2:
+        record.values = {**record.values, "x": position[0], "y": position[1]}
+    x, y = record.position()
+    if draft.lenient and None in (x, y):
+        x = y = None
+    label = record.text("label") or node.text("name")
+    return Vertex(name, label=label, x=x, y=y, gateway=bool(record.flag("gateway flag")))
+
+
+def _take_rates_from_labels(unrated: list[tuple[Edge, Record]], draft: Draft) -> None:
+    """The Topology Zoo often has the line rate only as a label, such as OC-192c."""
+    rates: dict[str, float] = {}
+    rated = 0
+    for edge, element in unrated:
+        label = element.values.get("LinkLabel") or element.values.get("label")
+        if isinstance(label, str) and (rate := _labelled_rate(label)):
+            edge.capacity = rates[label] = rate
+            rated += 1
+    if rates:
+        draft.in_mbps = True
+        examples = some([f"{shown(label)} is {rate:,.10g} Mbit/s" for label, rate in rates.items()])
+        draft.log.assume(
+            f"The capacity of {counted(rated, 'edge')} is the line rate in the label ({examples})."
+        )
+
+
+def _labelled_rate(label: str) -> float | None:
+    """Only if the label is a rate and nothing else: not `OC3 and below`, nor `34/45 Mbit/s`."""
+    for parts in ([label], label.split("/")):
+        with suppress(ValueError):
+            (rate, has_unit), *others = {parse_rate(part.strip(), Notation()) for part in parts}
+            if has_unit and not others:
+                return rate
+    return None

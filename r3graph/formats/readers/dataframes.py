@@ -1,0 +1,106 @@
+"""Networks from and to pandas DataFrames."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from r3graph.errors import InputError
+from r3graph.formats.completion.draft_to_network import assemble
+from r3graph.formats.draft import DemandSet
+from r3graph.formats.notes_and_faults import Log
+from r3graph.formats.options import Options
+from r3graph.formats.tables.demand_tables import read_demand_table
+from r3graph.formats.tables.grids import Grid
+from r3graph.formats.tables.network_tables import read_members, read_tables
+from r3graph.network.model import Network
+from r3graph.network.parts import Group, Link, Srlg, Vertex
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def from_frames(
+    links: "pd.DataFrame",
+    demands: "pd.DataFrame | None" = None,
+    *,
+    vertices: "pd.DataFrame | None" = None,
+    groups: "pd.DataFrame | None" = None,
+    srlgs: "pd.DataFrame | None" = None,
+    **options: Any,
+) -> Network:
+    """A network from frames with the columns of a CSV file, and with the options of `read`.
+
+    `demands` is a list, or a matrix with the sources as its index. `groups` and `srlgs` have a row for
+    each of their links. `from_frames(**to_frames(network))` equals the network.
+    """
+    chosen = Options(**options)
+    log = Log("links")
+    vertex_grid = None if vertices is None else _grid(vertices, log.for_file("vertices"))
+    draft = read_tables("DataFrames", _grid(links, log), vertex_grid, chosen)
+    draft.name = links.attrs.get("name")
+    log.assumptions.extend(links.attrs.get("assumptions", ()))
+    draft.wants_no_demands = bool(links.attrs.get("no_demands"))
+    for frame, kind, title in ((groups, Group, "groups"), (srlgs, Srlg, "srlgs")):
+        if frame is not None:
+            read_members(_grid(frame, log.for_file(title)), kind, draft, chosen)
+    if demands is not None and not (draft.wants_no_demands and not len(demands)):
+        draft.demand_sets = read_demand_frame(demands, chosen, log)
+    return assemble(draft, chosen, "network")
+
+
+def read_demand_frame(frame: "pd.DataFrame", options: Options, log: Log) -> list[DemandSet]:
+    return read_demand_table(_grid(frame, log.for_file("demands")), options)
+
+
+def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
+    """The frames `vertices`, `links`, `demands`, `groups` and `srlgs`.
+
+    Demands of further matrices have their id under `matrix`. The name and the assumptions are in
+    the `attrs` of `links`.
+    """
+    import pandas as pd
+
+    def frame(kind: type[Vertex | Link], parts: tuple[Vertex | Link, ...]) -> pd.DataFrame:
+        return pd.DataFrame(
+            {field.name: [getattr(part, field.name) for part in parts] for field in fields(kind)}
+        )
+
+    links = frame(Link, network.links).assign(direction="one-way")
+    links.attrs = {"name": network.name, "assumptions": network.assumptions}
+    if not (network.demands or network.matrices):
+        links.attrs["no_demands"] = True
+    matrices = [(None, network.demands), *((matrix.id, matrix.demands) for matrix in network.matrices)]
+    return {
+        "vertices": frame(Vertex, network.vertices),
+        "links": links,
+        "demands": pd.DataFrame(
+            [(each.source, each.target, each.volume, name) for name, demands in matrices for each in demands],
+            columns=["source", "target", "volume", "matrix"],
+        ),
+        "groups": pd.DataFrame(
+            [
+                (group.id, link, group.capacity, group.cost)
+                for group in network.groups
+                for link in group.links
+            ],
+            columns=["id", "link", "capacity", "cost"],
+        ),
+        "srlgs": pd.DataFrame(
+            [(srlg.id, link) for srlg in network.srlgs for link in srlg.links], columns=["id", "link"]
+        ),
+    }
+
+
+def _grid(frame: "pd.DataFrame", log: Log) -> Grid:
+    """The frame as a sheet would show it: the index to the left, and the column names on top."""
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{log.file} must be a DataFrame, not {type(frame).__name__}")
+    labels = frame.index.to_frame(index=False).to_numpy(dtype=object).tolist()
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [
+        (label, [*levels, *row])
+        for label, levels, row in zip(frame.index, labels, cells, strict=True)
+        if any(cell is not None for cell in row) or any(frame.index.names)
+    ]
+    return Grid("demands", [("of column names", [*frame.index.names, *frame.columns]), *rows], log)

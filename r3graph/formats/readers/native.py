@@ -1,0 +1,146 @@
+"""r3graph's own JSON file, which holds all of a network."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from r3graph.formats.draft import DemandSet, Draft, Edge
+from r3graph.formats.notes_and_faults import shown, some
+from r3graph.formats.options import PathLike
+from r3graph.formats.values.records import Record
+from r3graph.network.model import Network
+from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
+from r3graph.whole_files import replacing
+
+VERSION = 1
+
+_Part = Vertex | Link | Group | Srlg | Demand | Matrix
+_SECTIONS: dict[str, type[_Part]] = {
+    "vertices": Vertex,
+    "links": Link,
+    "groups": Group,
+    "srlgs": Srlg,
+    "demands": Demand,
+    "matrices": Matrix,
+}
+_KEYS = {kind: tuple(field.name for field in fields(kind)) for kind in _SECTIONS.values()}
+_COORDINATES = (("x", "y"), ("longitude", "latitude"), ("lon", "lat"))
+
+
+def save(network: Network, path: PathLike) -> None:
+    """Write the network as a native file. An existing file is replaced whole, or not at all."""
+    with replacing(path) as stream:
+        stream.writelines(_lines(to_document(network)))
+
+
+def to_document(network: Network) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        "name": network.name,
+        "assumptions": list(network.assumptions),
+        **({} if network.demands or network.matrices else {"no_demands": True}),
+        **{section: [_to_object(part) for part in getattr(network, section)] for section in _SECTIONS},
+    }
+
+
+def _to_object(part: _Part) -> dict[str, Any]:
+    values = {}
+    for key in _KEYS[type(part)]:
+        value = getattr(part, key)
+        if isinstance(value, tuple):
+            values[key] = [_to_object(item) if isinstance(item, Demand) else item for item in value]
+        elif value is not None and value is not False:
+            values[key] = value
+    return values
+
+
+def _lines(document: dict[str, Any]) -> Iterator[str]:
+    """One part to a line, so that people can edit the file and compare versions of it."""
+    encode = json.JSONEncoder(ensure_ascii=False, default=float).encode
+    for number, (key, value) in enumerate(document.items()):
+        yield f'{"," if number else "{"}\n "{key}": '
+        if isinstance(value, list) and value:
+            yield from (f"{',' if index else '['}\n  {encode(item)}" for index, item in enumerate(value))
+            yield "\n ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"
+
+
+def read_native(document: Record) -> Draft:
+    _check_version(document)
+    if not document.values.keys() & _SECTIONS:
+        document.log.refuse(
+            "", "this JSON is no network: it has neither 'vertices' nor 'nodes', and no 'links'"
+        )
+    draft = Draft("native JSON", document.log, document.text("name"), direction="exact", lenient=False)
+    for record in document.records("vertices"):
+        if name := record.text("id", required=True):
+            keys = next((keys for keys in _COORDINATES if any(map(record.has, keys))), _COORDINATES[0])
+            x, y = record.position(*keys)
+            label, gateway = record.text("label"), bool(record.flag("gateway"))
+            draft.add_vertex(Vertex(name, label=label, x=x, y=y, gateway=gateway), record)
+    for record in document.records("links"):
+        name, source, target = (record.text(key, required=True) for key in ("id", "source", "target"))
+        if source and target:
+            edge = Edge(record.place, source, target, record.number("capacity"), name, record.text("circuit"))
+            edge.cost, edge.metric = record.number("cost"), record.number("metric")
+            draft.add_edge(edge)
+    draft.in_mbps = False if any(edge.capacity for edge in draft.edges) else None
+    read_sections(document, draft)
+    _note_unknown_keys(document)
+    return draft
+
+
+def read_sections(document: Record, draft: Draft) -> None:
+    """All but the vertices and links."""
+    for record in document.records("groups"):
+        if name := record.text("id", required=True):
+            group = Group(name, record.texts("links"), record.number("capacity"), cost=record.number("cost"))
+            draft.add_shared(group, record)
+    for record in document.records("srlgs"):
+        if name := record.text("id", required=True):
+            draft.add_shared(Srlg(name, record.texts("links")), record)
+    draft.demand_sets = read_native_demands(document, "demands")
+    draft.wants_no_demands = bool(document.flag("no_demands"))
+    for sentence in document.texts("assumptions"):
+        draft.log.assume(sentence)
+
+
+def read_native_demands(document: Record, name: str) -> list[DemandSet]:
+    _check_version(document)
+    holders = [(name, document)]
+    holders += [(matrix.text("id", required=True) or "?", matrix) for matrix in document.records("matrices")]
+    demand_sets = []
+    for matrix_id, holder in holders:
+        demand_sets.append(demand_set := DemandSet(matrix_id, document.log, drops_loops=False))
+        for record in holder.records("demands"):
+            demand_set.add(record, record.number("volume"))
+    return demand_sets if len(demand_sets) > 1 or demand_sets[0].demands else []
+
+
+def _check_version(document: Record) -> None:
+    version = document.values.get("version", 1)
+    if type(version) is not int or version < 1:
+        document.log.refuse("", f"the format version must be a whole number from 1, not {shown(version)}")
+    if version > VERSION:
+        document.log.refuse(
+            "",
+            f"format version {version} is newer than the {VERSION} that this r3graph reads: upgrade it",
+        )
+
+
+def _note_unknown_keys(document: Record) -> None:
+    """A misspelt key, such as `circut`, would otherwise change the network in silence."""
+    unknown = [
+        shown(key)
+        for key in document.values
+        if key not in {"version", "name", "assumptions", "no_demands", *_SECTIONS}
+    ]
+    for section, kind in _SECTIONS.items():
+        keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}
+        keys -= {*_KEYS[kind], *(key for pair in _COORDINATES for key in pair if kind is Vertex)}
+        unknown += [f"{shown(key)} in {section}" for key in sorted(keys)]
+    if unknown:
+        document.log.note(f"Ignored unknown keys: {some(unknown)}.")

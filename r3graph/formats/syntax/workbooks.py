@@ -1,0 +1,110 @@
+"""Excel workbooks, as the grids of their visible sheets."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from r3graph.errors import InputError
+from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.syntax.delimited import tidy
+from r3graph.formats.syntax.size_limits import MAX_BYTES, MAX_CELLS, TOO_LARGE, TOO_MANY_CELLS
+from r3graph.formats.tables.grids import Grid
+from r3graph.formats.values.header_vocabulary import unit_named_in
+
+_EXCEL_ROWS = 2**20
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
+
+
+class _Unusable:
+    """A cell that is neither text nor a number. It is an error only where its value is needed."""
+
+    def __init__(self, description: str) -> None:
+        self._description = description
+
+    def __repr__(self) -> str:
+        return self._description
+
+
+def parse_workbook(data: bytes, log: Log) -> list[Grid]:
+    try:
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions that it would lose on saving.
+            warnings.simplefilter("ignore")
+            return list(_grids(data, _inspect(data, log), log))
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
+        log.refuse("", f"not a readable xlsx workbook ({shown(str(error))})")
+
+
+def _inspect(data: bytes, log: Log) -> bool:
+    """Refuses what is too large or not xlsx, and tells whether there are formulas."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+            log.refuse("", f"unpacked, it is {TOO_LARGE}")
+        if "[Content_Types].xml" not in archive.namelist():
+            log.refuse("", "an archive, but not an xlsx workbook: unpack it, or save it as xlsx or CSV")
+        return any(_FORMULA.search(archive.read(name)) for name in archive.namelist() if "sheets/" in name)
+
+
+def _grids(data: bytes, has_formulas: bool, log: Log) -> Iterator[Grid]:
+    from openpyxl import load_workbook
+
+    values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+    room = MAX_CELLS
+    for sheet in values.worksheets:
+        if sheet.sheet_state != "visible":
+            log.note(f"The hidden sheet {shown(sheet.title)} was left out.")
+            continue
+        written = _rows(formulas[sheet.title]) if formulas else None
+        rows: list[tuple[object, Sequence[Any]]] = []
+        for number, row in enumerate(_rows(sheet), 1):
+            room -= len(row)
+            if room < 0 or number > _EXCEL_ROWS:
+                log.refuse("", TOO_MANY_CELLS)
+            cells = list(map(_value, row, next(written) if written else row))
+            if any(cell is not None for cell in cells):
+                rows.append((number, cells))
+        if rows:
+            yield Grid(sheet.title, rows, log.for_file(f"{log.file}, sheet {shown(sheet.title)}"))
+
+
+def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
+    # Many programs record a wrong size for the sheet.
+    sheet.reset_dimensions()
+    yield from sheet.iter_rows()
+
+
+def _value(cell: Any, as_written: Any) -> object:
+    value = cell.value
+    if value is None:
+        # A formula that gives empty text has the type "str". One that was never calculated has none.
+        uncalculated = as_written.data_type == "f" and cell.data_type != "str"
+        return _Unusable("a formula with no result: open and save the workbook") if uncalculated else None
+    if cell.data_type == "e":
+        return _Unusable(f"the error {shown(value)}")
+    if isinstance(value, str):
+        return tidy(value)
+    if not isinstance(value, int | float):
+        return _Moment(value)
+    # A number format can supply an id's leading zeros, or a rate's unit.
+    style = cell.number_format or ""
+    if isinstance(value, int) and re.fullmatch("00+", style):
+        return str(value).zfill(len(style))
+    unit = unit_named_in(style.replace("\\", ""))
+    return f"{value:.15e} {unit}" if unit else value
+
+
+class _Moment(_Unusable):
+    """A date or time: a matrix may be named by one, but as an id or a rate it is a spreadsheet's mistake."""
+
+    def __init__(self, value: object) -> None:
+        super().__init__(f"the date {value}: format the cell as text")
+        self._value = value
+
+    def __str__(self) -> str:
+        return str(self._value)

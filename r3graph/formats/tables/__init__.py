@@ -1,0 +1,1 @@
+"""Spreadsheets and CSV: which column, row and sheet means what."""

@@ -1,0 +1,97 @@
+"""Which sheet of a workbook holds what."""
+
+import re
+
+from r3graph.formats.draft import DemandSet, Draft
+from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.options import Options
+from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
+from r3graph.formats.tables.grids import Grid
+from r3graph.formats.tables.network_tables import (
+    NO_LINK_HEADER,
+    find_links,
+    find_vertices,
+    read_members,
+    read_tables,
+)
+from r3graph.formats.values.header_vocabulary import squeezed
+from r3graph.network.parts import Group, Srlg
+
+_TITLES = {
+    "demands": re.compile(r".*(demand|traffic).*|tm\d*|flows|matrix"),
+    "links": re.compile(r".*(link|circuit|edge|topology).*"),
+    "vertices": re.compile("vertices|nodes|sites|routers"),
+    "groups": re.compile("groups"),
+    "srlgs": re.compile("srlgs"),
+}
+_UNTITLED = re.compile(r"[^\d]*\d+")
+
+
+def read_workbook(
+    sheets: list[Grid], vertices: Grid | None, options: Options, log: Log, *, wants_demands: bool
+) -> Draft:
+    links = _link_sheet(sheets, options, log)
+    others = [sheet for sheet in sheets if sheet is not links]
+    vertices = vertices or next(
+        (each for each in others if _title(each) == "vertices" and find_vertices(each)), None
+    )
+    draft = read_tables("xlsx", links, vertices, options)
+    unused = []
+    for sheet in others:
+        title = _title(sheet)
+        if title in ("groups", "srlgs"):
+            read_members(sheet, Group if title == "groups" else Srlg, draft, options)
+        elif wants_demands and _holds_demands(sheet):
+            draft.demand_sets += read_demand_table(sheet, options)
+        elif sheet is not vertices:
+            unused.append(shown(sheet.name))
+    if unused:
+        log.note(f"Sheets left out: {some(unused)}.")
+    return draft
+
+
+def read_workbook_demands(sheets: list[Grid], options: Options, log: Log) -> list[DemandSet]:
+    chosen = [sheet for sheet in sheets if _holds_demands(sheet)] or [
+        sheet for sheet in sheets if not _title(sheet) and find_demands(sheet)
+    ]
+    if not chosen:
+        log.refuse("", NO_DEMAND_HEADER)
+    return [demand_set for sheet in chosen for demand_set in read_demand_table(sheet, options)]
+
+
+def _title(sheet: Grid) -> str | None:
+    return next((role for role, pattern in _TITLES.items() if pattern.fullmatch(squeezed(sheet.name))), None)
+
+
+def _has_capacities(sheet: Grid) -> bool:
+    table = find_links(sheet)
+    return table is not None and "capacity" in table.columns
+
+
+def _holds_demands(sheet: Grid) -> bool:
+    if title := _title(sheet):
+        return title == "demands"
+    if _has_capacities(sheet) or not find_demands(sheet):
+        return False
+    # A matrix titled "Distances" is not traffic. One on "Sheet2" or "Hour 18" is.
+    return bool(find_links(sheet) or _UNTITLED.fullmatch(sheet.name))
+
+
+def _link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:
+    def titles(chosen: list[Grid]) -> str:
+        return ", ".join(shown(sheet.name) for sheet in chosen)
+
+    if options.sheet is not None:
+        named = next((sheet for sheet in sheets if sheet.name == options.sheet), None)
+        return named or log.refuse("", f"there is no sheet {shown(options.sheet)}, only {titles(sheets)}")
+    possible = [sheet for sheet in sheets if find_links(sheet) and not _holds_demands(sheet)]
+    likely = (
+        [sheet for sheet in possible if _title(sheet) == "links"]
+        or [sheet for sheet in possible if _has_capacities(sheet)]
+        or possible
+    )
+    if not likely:
+        log.refuse("", f"no sheet holds links: {NO_LINK_HEADER}")
+    if len(likely) > 1:
+        log.refuse("", f"the sheets {titles(likely)} all hold links: choose one with --sheet")
+    return likely[0]

@@ -1,0 +1,1 @@
+"""Numbers, units and the words of headers, as people write them."""

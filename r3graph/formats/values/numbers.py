@@ -1,0 +1,112 @@
+"""Numbers and rates as people write them. A ValueError here carries the message for the user."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.values.units import converted, line_rate, unit_factor
+
+CURRENCY = "$€£¥ \u00a0"
+_LONGEST = 100
+_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-"})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_QUANTITY = re.compile(
+    r"(?:(?P<times>\d+) ?[x×*] ?)?(?P<sign>[+-]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
+    r"(?P<exponent>e[+-]?\d+)? *(?P<unit>.*)",
+    re.IGNORECASE | re.ASCII,
+)
+_EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What the mark in `1,000` or `1.000` means. If it is in neither set, such a number is ambiguous."""
+
+    decimal: frozenset[str] = frozenset(".")
+    grouping: frozenset[str] = frozenset()
+
+    @staticmethod
+    def declared(decimal: str | None) -> "Notation":
+        return Notation(frozenset(decimal), frozenset(_OTHER[decimal])) if decimal else Notation()
+
+    @staticmethod
+    def shown_by(cells: Iterable[object], delimiter: str | None) -> "Notation":
+        """The notation that a table's other numbers prove."""
+        decimal, grouping = set(), set()
+        for cell in cells:
+            match = (
+                _match(cell.strip(CURRENCY))
+                if isinstance(cell, str) and ("," in cell or "." in cell)
+                else None
+            )
+            if not match or _EITHER.fullmatch(digits := match["digits"]):
+                continue
+            if grouped := _GROUPED.fullmatch(digits):
+                grouping.add(grouped["group"])
+                decimal |= set(digits) & _OTHER.keys() - {grouped["group"]}
+            elif _PLAIN.fullmatch(digits):
+                decimal |= set(digits) & _OTHER.keys()
+        # Semicolons are what a spreadsheet writes where the decimal mark is a comma.
+        if not decimal and delimiter != ";":
+            decimal = {"."} - grouping
+        if len(decimal) > 1:
+            decimal = set() if delimiter == ";" else {"."}
+        return Notation(frozenset(decimal - grouping), frozenset(grouping - decimal))
+
+
+def parse_quantity(text: str, notation: Notation) -> tuple[float, str]:
+    """The number that the text starts with, and the rest."""
+    match = _match(text)
+    if not match:
+        raise ValueError(f"must be a finite number, not {shown(text)}")
+    digits = _without_grouping(match["digits"], text, notation).replace(",", ".")
+    number = float(f"{match['sign']}{digits}{match['exponent'] or ''}") * int(match["times"] or 1)
+    if not math.isfinite(number):
+        raise ValueError(f"must be a finite number, not {shown(text)}")
+    return number, match["unit"]
+
+
+def parse_rate(text: str, notation: Notation) -> tuple[float, bool]:
+    """The rate, and whether it had a unit and so is now in Mbit/s."""
+    if text[:1].isalpha() and (rate := line_rate(text)):
+        return rate, True
+    number, unit = parse_quantity(text, notation)
+    if not unit:
+        return number, False
+    try:
+        factor = unit_factor(unit)
+    except ValueError as error:
+        raise ValueError(f"{shown(text)} is ambiguous: {error}") from None
+    if factor is None:
+        raise ValueError(f"must be a number or a rate such as 10G or 100 Mbit/s, not {shown(text)}")
+    return converted(number, factor), True
+
+
+def _match(text: str) -> re.Match[str] | None:
+    if not text.isascii():
+        text = text.translate(_SPACES).translate(_FULL_WIDTH)
+    return _QUANTITY.fullmatch(text.strip()) if len(text) <= _LONGEST else None
+
+
+def _without_grouping(digits: str, text: str, notation: Notation) -> str:
+    if either := _EITHER.fullmatch(digits):
+        mark = either[1]
+        if mark in notation.decimal:
+            return digits
+        if mark in notation.grouping:
+            return digits.replace(mark, "")
+        whole, fraction = digits.replace(mark, ""), float(digits.replace(mark, "."))
+        raise ValueError(
+            f"{shown(text)} is ambiguous: it is {whole} if {mark!r} separates thousands, and {fraction:g} "
+            "if it is the decimal mark. Rewrite it, or give --decimal point or --decimal comma"
+        )
+    if _PLAIN.fullmatch(digits):
+        return digits
+    if grouped := _GROUPED.fullmatch(digits):
+        return digits.replace(grouped["group"], "")
+    raise ValueError(f"must be a finite number, not {shown(text)}")
