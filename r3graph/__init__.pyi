@@ -24,7 +24,7 @@ from .network.parts import Link as Link
 from .network.parts import Matrix as Matrix
 from .network.parts import Srlg as Srlg
 from .network.parts import Vertex as Vertex
-from .planning.plan import Plan as Plan
+from .planning.plan_result import Plan as Plan
 from .planning.planner import plan as plan
 from .progress import Progress as Progress
 from .report.page import write_report as write_report

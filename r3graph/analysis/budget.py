@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from r3graph.errors import InfeasibleError, InputError, R3GraphError, SolverError
 from r3graph.network.model import Network
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 
 DEFAULT_SECONDS = 120.0
 REPORT_SECONDS = 300.0

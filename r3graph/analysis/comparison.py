@@ -11,7 +11,7 @@ from r3graph.analysis.carriers import Carrier, Detours, ShortestPaths
 from r3graph.analysis.evaluation import Score, evaluate
 from r3graph.analysis.floor import Floor, find_floor
 from r3graph.network.arrays import Arrays
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 
 _COLUMNS = ["scheme", "worst_utilization", "kind", "id", "scenario", "overloaded", "lossy", "lost", "status"]

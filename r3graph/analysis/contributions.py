@@ -6,7 +6,7 @@ import pandas as pd
 from r3graph.failures.routing import Routing
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Floats
-from r3graph.planning.plan import Limit, Plan
+from r3graph.planning.plan_result import Limit, Plan
 
 COLUMNS = ["kind", "id", "origin", "destination", "volume", "utilization"]
 

@@ -12,7 +12,7 @@ from r3graph.analysis.limits import find_bottlenecks
 from r3graph.analysis.single_points import single_points
 from r3graph.network.demand_models import pagerank_scale
 from r3graph.network.scenarios import check_failures
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 
 

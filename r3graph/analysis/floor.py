@@ -9,7 +9,7 @@ from r3graph.analysis.budget import COMPLETE, TIME_LIMIT, Budget, attempt
 from r3graph.analysis.evaluation import Links
 from r3graph.failures.sweep import sweep
 from r3graph.network.model import Network
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 
 # Ten times the solver's gap: a ceiling this close to the floor cannot raise it.

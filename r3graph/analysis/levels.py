@@ -8,7 +8,7 @@ import pandas as pd
 
 from r3graph.analysis.budget import Attempt, Budget, attempt
 from r3graph.failures.sweep import sweep
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 
 

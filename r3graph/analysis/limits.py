@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from r3graph.analysis.budget import COMPLETE, Attempt, Budget, attempt
 from r3graph.network.model import Network
-from r3graph.planning.plan import Limit, Plan
+from r3graph.planning.plan_result import Limit, Plan
 from r3graph.progress import OnProgress, Progress
 
 # Small, since widening an airtime group widens its links, which may belong to another bottleneck.

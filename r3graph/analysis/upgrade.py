@@ -9,15 +9,15 @@ import pandas as pd
 from r3graph.errors import InfeasibleError, InputError
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
-from r3graph.planning.assembly import assemble
 from r3graph.planning.clock import Clock, Stopped
-from r3graph.planning.index_sets import compute_index_sets
+from r3graph.planning.model.index_sets import compute_index_sets
+from r3graph.planning.plan_assembly import assemble
 from r3graph.planning.planner import build_model, plan, solve
-from r3graph.planning.purchases import Catalogue, Shopper
-from r3graph.planning.search import Search
-from r3graph.planning.seeds import Seed
+from r3graph.planning.search.cheapest_capacity import Catalogue, Shopper
+from r3graph.planning.search.generation import Search
+from r3graph.planning.search.seeds import Seed
+from r3graph.planning.search.warm_start import carry_over
 from r3graph.planning.settings import Settings
-from r3graph.planning.warm_start import carry_over
 from r3graph.progress import OnProgress, silent
 
 

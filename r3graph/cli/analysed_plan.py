@@ -10,7 +10,7 @@ from r3graph.cli.database import open_database
 from r3graph.cli.executors import add_executor_options
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.terminal import Terminal
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.text import printable
 
 if TYPE_CHECKING:

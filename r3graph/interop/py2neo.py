@@ -10,7 +10,7 @@ import numpy as np
 from r3graph.errors import InputError
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.store import fractions
 from r3graph.store.client import Row
 from r3graph.store.head import FORMAT

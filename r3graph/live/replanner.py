@@ -13,7 +13,7 @@ from r3graph.failures.state import State
 from r3graph.live.budget import remaining_failures
 from r3graph.live.events import Event
 from r3graph.live.movement import moved_traffic
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.store.errors import OvertakenError
 from r3graph.store.networks import read_network
 from r3graph.store.operation import Operation

@@ -11,7 +11,7 @@ from r3graph.phrasing.naming import (
     scenario_in_words,
     vertex_name,
 )
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 
 _WHY_STOPPED = {

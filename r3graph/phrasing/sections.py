@@ -12,7 +12,7 @@ from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
 from r3graph.network.model import Network
 from r3graph.phrasing.naming import failures_in_words, link_ends, links_in_words, resource_name, vertex_name
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
 
 SCHEME_NAMES = {"tight": "tight", "paper": "paper", "ecmp": "shortest paths", "floor": "floor"}

@@ -13,17 +13,17 @@ from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.planning.assembly import assemble
 from r3graph.planning.clock import Clock, Stopped
-from r3graph.planning.index_sets import IndexSets, compute_index_sets
-from r3graph.planning.models import Model, Paper, Tight
-from r3graph.planning.plan import Plan
-from r3graph.planning.search import NoPlan, Search
-from r3graph.planning.seeds import Seed, seed
+from r3graph.planning.model.index_sets import IndexSets, compute_index_sets
+from r3graph.planning.model.models import Model, Paper, Tight
+from r3graph.planning.plan_assembly import assemble
+from r3graph.planning.plan_result import Plan
+from r3graph.planning.search.generation import NoPlan, Search
+from r3graph.planning.search.seeds import Seed, seed
+from r3graph.planning.search.strategy import optimise, resume
+from r3graph.planning.search.tidying import tidy
+from r3graph.planning.search.warm_start import carry_over
 from r3graph.planning.settings import DEFAULT_GAP, Settings
-from r3graph.planning.strategy import optimise, resume
-from r3graph.planning.tidying import tidy
-from r3graph.planning.warm_start import carry_over
 from r3graph.progress import OnProgress, silent
 
 _BLAS = ThreadpoolController()

@@ -19,7 +19,7 @@ from r3graph.network.scenarios import check_failures
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.plan_summary import plan_facts, verdict
 from r3graph.phrasing.sections import comparison_section, explanation_sections
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.report.outcomes import outcomes
 from r3graph.report.page_data import chart_data, map_data

@@ -9,7 +9,7 @@ import numpy as np
 from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
 from r3graph.phrasing.sections import SCHEME_NAMES, records
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.report.outcomes import Outcome, sparse_vector
 from r3graph.report.positions import positions
 from r3graph.text import printable

@@ -4,7 +4,7 @@ from r3graph.analysis.budget import Budget, pass_on_interruption
 from r3graph.analysis.upgrade import upgrade
 from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.phrasing.sections import Section, Table, records, thing_name
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress
 from r3graph.text import number, percent
 

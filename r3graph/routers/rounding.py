@@ -12,7 +12,7 @@ import numpy as np
 
 from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Ints
-from r3graph.planning.certificate import certified_bound
+from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress, Progress
 from r3graph.routers.layout import Choices, Detours, NextHops
 

@@ -11,8 +11,8 @@ from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import State
 from r3graph.network.outage import Outage
-from r3graph.planning.certificate import certified_bound
-from r3graph.planning.plan import Plan
+from r3graph.planning.model.certificate import certified_bound
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, silent
 from r3graph.routers.layout import Choices, Detours, NextHops
 from r3graph.routers.rounding import Rounded, closest, round_scheme

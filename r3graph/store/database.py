@@ -8,7 +8,7 @@ from r3graph.errors import InputError
 from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
 from r3graph.store import head as heads

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Bools, Ints
-from r3graph.planning.index_sets import IndexSets
+from r3graph.planning.model.index_sets import IndexSets
 from r3graph.store.client import Transaction
 from r3graph.store.errors import OvertakenError
 

@@ -12,7 +12,7 @@ from r3graph.errors import InputError, R3GraphError, StalePlanError
 from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.store import head as heads
 from r3graph.store import history, snapshots
 from r3graph.store.client import Client, Transaction

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from r3graph.failures.state import State
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.store import head as heads

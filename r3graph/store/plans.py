@@ -8,7 +8,7 @@ import numpy as np
 from r3graph.failures.scheme import Scheme
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
-from r3graph.planning.plan import Limit, Plan, Size
+from r3graph.planning.plan_result import Limit, Plan, Size
 from r3graph.store import fractions
 from r3graph.store.client import Row, Transaction
 from r3graph.store.ragged import flatten, unflatten

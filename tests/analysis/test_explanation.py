@@ -128,7 +128,7 @@ def test_the_sweep_ends_when_every_unit_is_down():
 
 
 def test_the_sweep_marks_an_f_with_too_many_scenarios(monkeypatch):
-    monkeypatch.setattr("r3graph.planning.scenario_table.MAX_PLANNED_SCENARIOS", 5)
+    monkeypatch.setattr("r3graph.planning.model.scenario_table.MAX_PLANNED_SCENARIOS", 5)
     assert list(explain(planned("triangle")).bounds["status"]) == [
         "complete",
         "complete",

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import r3graph
 from r3graph.planning.clock import Clock
-from r3graph.planning.glop import InfeasibleProgram, solve_program
-from r3graph.planning.unreduced import unreduced_program
+from r3graph.planning.lp.glop import InfeasibleProgram, solve_program
+from r3graph.planning.model.unreduced import unreduced_program
 from tests import oracle
 from tests.random_networks import networks, random_network, units
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import r3graph
-from r3graph.planning.index_sets import compute_index_sets
+from r3graph.planning.model.index_sets import compute_index_sets
 from r3graph.planning.planner import solve
 from r3graph.planning.settings import Settings
 from tests import oracle

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from r3graph.planning.index_sets import compute_index_sets
+from r3graph.planning.model.index_sets import compute_index_sets
 from r3graph.store import client
 from r3graph.store.catalogue import statement
 from r3graph.store.index_sets import read_index_sets

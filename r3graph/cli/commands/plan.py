@@ -13,7 +13,7 @@ from r3graph.cli.terminal import Terminal
 from r3graph.failures.state import State
 from r3graph.phrasing.naming import links_in_words, shortest_id, units_of
 from r3graph.phrasing.plan_summary import plan_document, plan_facts, verdict
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import MODELS, Settings
 from r3graph.text import command_line
 

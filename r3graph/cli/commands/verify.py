@@ -14,7 +14,7 @@ from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.failures.verification import MAX_SCENARIOS, Verification
 from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_in_words
-from r3graph.planning.plan import Plan
+from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, percent
 
 

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
 from r3graph.network.virtualization import Virtualization, virtualize
-from r3graph.planning.glop import Program
+from r3graph.planning.lp.glop import Program
 
 
 def unreduced_program(network: Network, failures: int) -> Program:

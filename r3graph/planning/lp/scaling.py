@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.models import Model
-from r3graph.planning.rows import Kind, RowArrays
+from r3graph.planning.model.models import Model
+from r3graph.planning.model.rows import Kind, RowArrays
 
 
 @dataclass(frozen=True, eq=False)

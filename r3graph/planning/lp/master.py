@@ -13,13 +13,13 @@ from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.clock import Clock
-from r3graph.planning.columns import Columns
-from r3graph.planning.entries import entries_in, entries_of, from_dense
-from r3graph.planning.glop import AT_LOWER, BASIC, FIXED, Basis, Program, solve_program
-from r3graph.planning.models import Model, Point
-from r3graph.planning.objectives import DETOUR_HOP_COST, Objective
-from r3graph.planning.rows import Kind, Row, RowArrays
-from r3graph.planning.scaling import Scaling
+from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.glop import AT_LOWER, BASIC, FIXED, Basis, Program, solve_program
+from r3graph.planning.lp.objectives import DETOUR_HOP_COST, Objective
+from r3graph.planning.lp.scaling import Scaling
+from r3graph.planning.model.models import Model, Point
+from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.sparse_matrices import entries_in, entries_of, from_dense
 
 _IDLE_ROUNDS = 5
 

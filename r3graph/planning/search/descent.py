@@ -8,12 +8,12 @@ import numpy as np
 from scipy import optimize
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.columns import Columns
-from r3graph.planning.entries import from_dense
-from r3graph.planning.models import Point, Tight
-from r3graph.planning.objectives import DETOUR_HOP_COST
-from r3graph.planning.rows import Row
-from r3graph.planning.smoothing import Evaluation, SmoothBound
+from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.objectives import DETOUR_HOP_COST
+from r3graph.planning.model.models import Point, Tight
+from r3graph.planning.model.rows import Row
+from r3graph.planning.search.smoothing import Evaluation, SmoothBound
+from r3graph.planning.sparse_matrices import from_dense
 
 # The second stage's cost is weighed by this over the sharpness, so it fades as the bound gets exact.
 _TIDINESS = 3

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.models import Model
+from r3graph.planning.model.models import Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import ANY_ORIGIN, splits_of
 from r3graph.failures.update import reconfigure, xi
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
-from r3graph.planning.models import Model, Point
-from r3graph.planning.plan import Plan
-from r3graph.planning.rows import Kind, Row
-from r3graph.planning.seeds import base_use, blend_detours, disjoint_detours
+from r3graph.planning.model.models import Model, Point
+from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.plan_result import Plan
+from r3graph.planning.search.seeds import base_use, blend_detours, disjoint_detours
 
 
 def carry_over(earlier: Plan, model: Model, absent: Bools) -> Point | None:

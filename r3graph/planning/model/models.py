@@ -11,12 +11,12 @@ from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
 from r3graph.network.scenarios import Units
 from r3graph.network.virtualization import parallel_links
-from r3graph.planning.certificate import Worst, certify, excess_rows, worst_landing
 from r3graph.planning.clock import Clock
-from r3graph.planning.commodities import Commodities
-from r3graph.planning.index_sets import IndexSets
-from r3graph.planning.rows import Kind, Row, RowArrays, row_arrays
-from r3graph.planning.scenario_table import ScenarioTable
+from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
+from r3graph.planning.model.commodities import Commodities
+from r3graph.planning.model.index_sets import IndexSets
+from r3graph.planning.model.rows import Kind, Row, RowArrays, row_arrays
+from r3graph.planning.model.scenario_table import ScenarioTable
 
 # How far a row may be broken, in utilization, and still count as met.
 SLACK = 1e-8

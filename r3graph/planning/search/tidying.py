@@ -3,15 +3,15 @@
 import numpy as np
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.certificate import least_room
 from r3graph.planning.clock import Clock
-from r3graph.planning.glop import InfeasibleProgram, TooMuchWork
-from r3graph.planning.models import SLACK, Model, Point, Tight
-from r3graph.planning.objectives import KNEES, tidiness
-from r3graph.planning.pricing import add_columns
-from r3graph.planning.rows import Kind, Row
-from r3graph.planning.search import Search
-from r3graph.planning.seeds import base_use
+from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
+from r3graph.planning.lp.objectives import KNEES, tidiness
+from r3graph.planning.model.certificate import least_room
+from r3graph.planning.model.models import SLACK, Model, Point, Tight
+from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.search.generation import Search
+from r3graph.planning.search.pricing import add_columns
+from r3graph.planning.search.seeds import base_use
 
 _PRICING_ROUNDS = 8
 _WORK = 4e6

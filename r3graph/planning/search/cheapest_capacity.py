@@ -8,15 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.certificate import Worst
 from r3graph.planning.clock import Clock
-from r3graph.planning.master import Solution
-from r3graph.planning.models import SLACK, Point
-from r3graph.planning.objectives import Objective
-from r3graph.planning.pricing import add_columns
-from r3graph.planning.rows import Kind
-from r3graph.planning.search import Search
-from r3graph.planning.seeds import congestion_lengths
+from r3graph.planning.lp.master import Solution
+from r3graph.planning.lp.objectives import Objective
+from r3graph.planning.model.certificate import Worst
+from r3graph.planning.model.models import SLACK, Point
+from r3graph.planning.model.rows import Kind
+from r3graph.planning.search.generation import Search
+from r3graph.planning.search.pricing import add_columns
+from r3graph.planning.search.seeds import congestion_lengths
 from r3graph.progress import Progress
 
 _WHOLE = 1e-6

@@ -8,8 +8,8 @@ from scipy import sparse
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
-from r3graph.planning.entries import by_rows
-from r3graph.planning.index_sets import IndexSets
+from r3graph.planning.model.index_sets import IndexSets
+from r3graph.planning.sparse_matrices import by_rows
 
 
 def blank_routing(arrays: Arrays, counted_links: Bools) -> Routing:

@@ -7,16 +7,16 @@ from scipy import sparse
 
 from r3graph.errors import SolverError
 from r3graph.network.arrays import Floats
-from r3graph.planning import objectives
-from r3graph.planning.certificate import Worst
 from r3graph.planning.clock import Clock
-from r3graph.planning.entries import from_dense
-from r3graph.planning.master import Master, Solution
-from r3graph.planning.models import SLACK, Model, Point
-from r3graph.planning.pricing import add_columns, lower_bound
-from r3graph.planning.rows import Kind, Row, RowArrays
-from r3graph.planning.scaling import Scaling
-from r3graph.planning.seeds import Seed, congestion_lengths
+from r3graph.planning.lp import objectives
+from r3graph.planning.lp.master import Master, Solution
+from r3graph.planning.lp.scaling import Scaling
+from r3graph.planning.model.certificate import Worst
+from r3graph.planning.model.models import SLACK, Model, Point
+from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.search.pricing import add_columns, lower_bound
+from r3graph.planning.search.seeds import Seed, congestion_lengths
+from r3graph.planning.sparse_matrices import from_dense
 from r3graph.progress import OnProgress, Progress
 
 # The pull shrinks by this factor, until it is below the least one and ends.

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.columns import Columns
-from r3graph.planning.models import Tight
-from r3graph.planning.objectives import DETOUR_HOP_COST, KNEES
-from r3graph.planning.rows import Kind, Row, RowArrays, build_rows
+from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
+from r3graph.planning.model.models import Tight
+from r3graph.planning.model.rows import Kind, Row, RowArrays, build_rows
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
 _ROOM_STEPS = 3

@@ -11,8 +11,8 @@ from scipy.sparse import csgraph, linalg
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import MAX_PASSES
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.rows import Kind, Row
-from r3graph.planning.scenario_table import ScenarioTable
+from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.scenario_table import ScenarioTable
 
 # A larger scenario replaces a smaller one as the worst only if it is worse by more than rounding.
 _WORSE = 1 + 1e-12

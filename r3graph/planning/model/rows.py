@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.entries import by_rows, entries_of
+from r3graph.planning.sparse_matrices import by_rows, entries_of
 
 
 class Kind(IntEnum):

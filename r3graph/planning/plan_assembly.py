@@ -14,12 +14,12 @@ from r3graph.failures.verification import verify
 from r3graph.network.arrays import Arrays, Bools, Floats
 from r3graph.network.model import Network
 from r3graph.network.virtualization import virtualize
-from r3graph.planning.certificate import Worst, certify
-from r3graph.planning.index_sets import IndexSets
-from r3graph.planning.models import Model, Paper, Tight
-from r3graph.planning.plan import Limit, Plan, Size
-from r3graph.planning.rows import Kind, Row
-from r3graph.planning.search import Search
+from r3graph.planning.model.certificate import Worst, certify
+from r3graph.planning.model.index_sets import IndexSets
+from r3graph.planning.model.models import Model, Paper, Tight
+from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.plan_result import Limit, Plan, Size
+from r3graph.planning.search.generation import Search
 from r3graph.planning.settings import Settings
 from r3graph.progress import silent
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.models import Model, Point
+from r3graph.planning.model.models import Model, Point
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Bools, Floats, Ints
-from r3graph.planning.entries import entries_of, with_rows
-from r3graph.planning.glop import AT_LOWER, Statuses
+from r3graph.planning.lp.glop import AT_LOWER, Statuses
+from r3graph.planning.sparse_matrices import entries_of, with_rows
 
 
 class Columns:

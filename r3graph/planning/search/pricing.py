@@ -3,10 +3,10 @@
 import numpy as np
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.entries import from_dense
-from r3graph.planning.master import Master, Solution
-from r3graph.planning.models import Model
-from r3graph.planning.rows import Kind, RowArrays
+from r3graph.planning.lp.master import Master, Solution
+from r3graph.planning.model.models import Model
+from r3graph.planning.model.rows import Kind, RowArrays
+from r3graph.planning.sparse_matrices import from_dense
 
 
 def add_columns(master: Master, solution: Solution, nudge: Floats | float = 1e-12) -> tuple[int, float]:

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from r3graph.planning.certificate import least_room
 from r3graph.planning.clock import Clock
-from r3graph.planning.glop import TooMuchWork
-from r3graph.planning.models import Tight
-from r3graph.planning.plan import Plan
-from r3graph.planning.rows import Kind
-from r3graph.planning.search import Search
-from r3graph.planning.seeds import seed
-from r3graph.planning.warm_start import earlier_limits
+from r3graph.planning.lp.glop import TooMuchWork
+from r3graph.planning.model.certificate import least_room
+from r3graph.planning.model.models import Tight
+from r3graph.planning.model.rows import Kind
+from r3graph.planning.plan_result import Plan
+from r3graph.planning.search.generation import Search
+from r3graph.planning.search.seeds import seed
+from r3graph.planning.search.warm_start import earlier_limits
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def _bound_by_bridges(search: Search) -> None:
 def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Clock) -> None:
     """Get near the optimum on ever sharper smooth bounds, and hand the columns and tight rows to the LP."""
     # SciPy's optimizers take a while to import, and small networks do without them.
-    from r3graph.planning.descent import Descent
+    from r3graph.planning.search.descent import Descent
 
     master = search.master
     start = master.resting

@@ -1,0 +1,1 @@
+"""How a plan is found: seeds, the descent, pricing, warm starts and the later stages."""
