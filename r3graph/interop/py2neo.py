@@ -11,12 +11,12 @@ from r3graph.errors import InputError
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.planning.plan_result import Plan
-from r3graph.store import fractions
-from r3graph.store.client import Row
-from r3graph.store.head import FORMAT
-from r3graph.store.networks import split_matrices
-from r3graph.store.plans import assemble_plan, plan_properties
-from r3graph.store.snapshots import demands_by_origin, snapshot_of
+from r3graph.store.driver.client import Row
+from r3graph.store.graph import fraction_lists as fractions
+from r3graph.store.graph.network_node import FORMAT
+from r3graph.store.graph.networks import split_matrices
+from r3graph.store.graph.plans import assemble_plan, plan_properties
+from r3graph.store.graph.snapshots import demands_by_origin, snapshot_of
 
 try:
     from py2neo import Node, Relationship, Subgraph

@@ -15,8 +15,8 @@ from queue import SimpleQueue
 from r3graph.errors import DatabaseError
 from r3graph.live.events import Event
 from r3graph.live.replanner import Replanner
-from r3graph.store.client import Address, Client
-from r3graph.store.operation import Operation
+from r3graph.store.driver.client import Address, Client
+from r3graph.store.rerouting import Operation
 
 
 class Background:

@@ -1,10 +1,10 @@
 """Reroutes when a flag changes, and tells what the history has gained."""
 
 from r3graph.live.events import Event, timestamp
-from r3graph.store import history
-from r3graph.store.client import Row
-from r3graph.store.flags import Flags
-from r3graph.store.operation import Operation
+from r3graph.store.driver.client import Row
+from r3graph.store.graph import history
+from r3graph.store.graph.up_flags import Flags
+from r3graph.store.rerouting import Operation
 
 
 class Follower:

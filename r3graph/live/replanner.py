@@ -14,10 +14,18 @@ from r3graph.live.budget import remaining_failures
 from r3graph.live.events import Event
 from r3graph.live.movement import moved_traffic
 from r3graph.planning.plan_result import Plan
-from r3graph.store.errors import OvertakenError
-from r3graph.store.networks import read_network
-from r3graph.store.operation import Operation
-from r3graph.store.planner import Request, Task, is_overtaken, is_planned, publish, read_task, solve_task
+from r3graph.store.graph.networks import read_network
+from r3graph.store.overtaken import OvertakenError
+from r3graph.store.plan_publishing import (
+    Request,
+    Task,
+    is_overtaken,
+    is_planned,
+    publish,
+    read_task,
+    solve_task,
+)
+from r3graph.store.rerouting import Operation
 
 _INTERVAL_SECONDS = 0.25
 _RETRY_SECONDS = 5

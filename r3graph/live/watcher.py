@@ -9,8 +9,8 @@ from r3graph.errors import DatabaseError
 from r3graph.live.background import Background
 from r3graph.live.events import Event
 from r3graph.live.follower import Follower
-from r3graph.store.client import Address, Client
-from r3graph.store.operation import Operation
+from r3graph.store.driver.client import Address, Client
+from r3graph.store.rerouting import Operation
 
 _POLL_SECONDS = 0.1
 _RESTART_SECONDS = 5

@@ -11,16 +11,16 @@ from r3graph.network.outage import resolve
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
-from r3graph.store import head as heads
-from r3graph.store import history, snapshots
-from r3graph.store.catalogue import operator_query
-from r3graph.store.client import Address, Client, Table, Transaction
-from r3graph.store.flags import read_flags
-from r3graph.store.frames import to_frame
-from r3graph.store.head import Head
-from r3graph.store.networks import delete_network, read_network, write_network
-from r3graph.store.operation import Operation
-from r3graph.store.planner import Request, plan_network
+from r3graph.store.driver.client import Address, Client, Table, Transaction
+from r3graph.store.driver.cypher_files import operator_query
+from r3graph.store.driver.result_frames import to_frame
+from r3graph.store.graph import history, snapshots
+from r3graph.store.graph import network_node as heads
+from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.networks import delete_network, read_network, write_network
+from r3graph.store.graph.up_flags import read_flags
+from r3graph.store.plan_publishing import Request, plan_network
+from r3graph.store.rerouting import Operation
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from r3graph.progress import silent
 from r3graph.server import managed, process
 from r3graph.server.home import Home
 from r3graph.server.jars import ensure_jars
-from r3graph.store.client import Transaction
+from r3graph.store.driver.client import Transaction
 from tests.live.watching import PATIENCE_SECONDS, watching
 from tests.store.helpers import assert_graph_holds, set_up, store
 from tests.store.versions import CHANGES, NETWORK, contents, prepare

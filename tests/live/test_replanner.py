@@ -110,6 +110,8 @@ def test_a_write_back_that_the_server_refuses_is_reported_and_tried_again(db, mo
     db.fail(name, "c0")
     with monkeypatch.context() as patch:
         patch.setattr(replanner, "_RETRY_SECONDS", 0)
-        patch.setattr("r3graph.store.planner.write_plan", lambda tx, plan: tx.run("store/update_links"))
+        patch.setattr(
+            "r3graph.store.plan_publishing.write_plan", lambda tx, plan: tx.run("store/update_links")
+        )
         assert step() == ["planning", "error"]
     assert (step(), db.stored_plan(name).absent) == (["planning"], ("c0+", "c0-"))

@@ -76,7 +76,7 @@ def test_the_main_job_runs_from_an_install(origin, request, neo4j_server, tmp_pa
         environment = os.environ | {"PYTHONPATH": str(site)}
         return subprocess.check_output(words, cwd=tmp_path, env=environment, text=True)
 
-    where = "from r3graph.store.catalogue import FOLDER; print(FOLDER)"
+    where = "from r3graph.store.driver.cypher_files import FOLDER; print(FOLDER)"
     assert run(sys.executable, "-c", where).strip() == str(site.resolve() / "r3graph" / "cypher")
     command, name = site / "bin" / "r3graph", f"installed-from-{origin}"
     plan = json.loads(run(command, "plan", "example:wireless", "--name", name, "--show-failure", "--json"))

@@ -4,7 +4,7 @@ import pytest
 
 import r3graph
 from r3graph import Demand, Group, InputError, Matrix, Srlg, StalePlanError
-from r3graph.store.catalogue import operator_query
+from r3graph.store.driver.cypher_files import operator_query
 from tests.store.helpers import LINKS, assert_graph_holds, edit, link_properties, ring, store
 
 NETWORK = ring(

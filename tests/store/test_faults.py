@@ -13,9 +13,9 @@ import pytest
 
 from r3graph import connect
 from r3graph.planning.settings import Settings
-from r3graph.store.client import Transaction
-from r3graph.store.history import KEPT_EVENTS
-from r3graph.store.planner import Request, publish, read_task
+from r3graph.store.driver.client import Transaction
+from r3graph.store.graph.history import KEPT_EVENTS
+from r3graph.store.plan_publishing import Request, publish, read_task
 from tests.store.helpers import assert_graph_holds, edit, graph_size, link_properties, ring, set_up, store
 from tests.store.versions import CHANGES, NETWORK, contents, prepare
 

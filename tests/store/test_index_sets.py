@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from r3graph.planning.model.index_sets import compute_index_sets
-from r3graph.store import client
-from r3graph.store.catalogue import statement
-from r3graph.store.index_sets import read_index_sets
+from r3graph.store.driver import client
+from r3graph.store.driver.cypher_files import statement
+from r3graph.store.graph.index_set_queries import read_index_sets
 from tests.store.helpers import case, networks, renamed, ring, some_links, store
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from r3graph import Demand, InputError, Matrix
 from r3graph.failures.replay import Replay
-from r3graph.store.catalogue import FOLDER, operator_queries, operator_query, statement
-from r3graph.store.history import KEPT_EVENTS
+from r3graph.store.driver.cypher_files import FOLDER, operator_queries, operator_query, statement
+from r3graph.store.graph.history import KEPT_EVENTS
 from tests.store.helpers import case, edit, networks, ring, set_up, some_links, store
 from tests.support import ROOT
 

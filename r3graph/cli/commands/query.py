@@ -10,7 +10,7 @@ from r3graph.cli.database import open_database
 from r3graph.cli.results import add_result_options, check_result_options, show_result
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
-from r3graph.store.catalogue import Query, operator_queries, operator_query
+from r3graph.store.driver.cypher_files import Query, operator_queries, operator_query
 
 
 def add_arguments(parser: ArgumentParser) -> None:

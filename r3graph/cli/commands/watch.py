@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.live.watcher import watch
-    from r3graph.store.client import Address
+    from r3graph.store.driver.client import Address
 
     def report(event: Event) -> None:
         terminal.json({"network": args.network, **asdict(event)})

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from neo4j import graph, spatial, time, vector
 
-from r3graph.store.client import Table
+from r3graph.store.driver.client import Table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,15 +13,15 @@ from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
-from r3graph.store import head as heads
-from r3graph.store import history, snapshots
-from r3graph.store.client import Client, Transaction
-from r3graph.store.errors import plan_command
-from r3graph.store.flags import Flags, read_flags, write_flags
-from r3graph.store.head import Head
-from r3graph.store.networks import read_network
-from r3graph.store.plans import read_plan
-from r3graph.store.states import write_state
+from r3graph.store.driver.client import Client, Transaction
+from r3graph.store.graph import history, snapshots
+from r3graph.store.graph import network_node as heads
+from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.networks import read_network
+from r3graph.store.graph.plans import read_plan
+from r3graph.store.graph.states import write_state
+from r3graph.store.graph.up_flags import Flags, read_flags, write_flags
+from r3graph.store.overtaken import plan_command
 
 T = TypeVar("T")
 _DAMAGED = "part of the plan was deleted or overwritten"

@@ -9,9 +9,9 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
 from r3graph.planning.plan_result import Limit, Plan, Size
-from r3graph.store import fractions
-from r3graph.store.client import Row, Transaction
-from r3graph.store.ragged import flatten, unflatten
+from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph import fraction_lists as fractions
+from r3graph.store.graph.nested_lists import flatten, unflatten
 
 
 def write_plan(tx: Transaction, plan: Plan) -> None:

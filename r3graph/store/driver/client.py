@@ -13,7 +13,7 @@ from neo4j import exceptions
 
 from r3graph.errors import DatabaseError, InputError
 from r3graph.progress import OnProgress
-from r3graph.store.catalogue import statement
+from r3graph.store.driver.cypher_files import statement
 
 T = TypeVar("T")
 Row = dict[str, Any]

@@ -3,7 +3,7 @@
 import math
 
 from r3graph.failures.state import State
-from r3graph.store.client import Row, Transaction
+from r3graph.store.driver.client import Row, Transaction
 from r3graph.text import listed
 
 KEPT_EVENTS = 500

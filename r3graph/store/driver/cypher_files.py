@@ -9,7 +9,7 @@ from pathlib import Path
 
 from r3graph.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 # The wheel carries the folder inside the package, and a checkout has it beside the package.
 FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 # A parameter is declared in the opening comment, as `// $name: meaning` or `// $name = 10: meaning`.

@@ -10,7 +10,7 @@ from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError
 from r3graph.network.virtualization import parallel_links, virtualize
-from r3graph.store.client import Row, Transaction
+from r3graph.store.driver.client import Row, Transaction
 
 _DERIVED = ["HALF_LINK", "HAS_GROUP"]
 _RELATIONSHIPS = ["LINK", "DEMAND", "MATRIX_DEMAND", *_DERIVED]

@@ -8,9 +8,9 @@ import numpy as np
 from r3graph.errors import InputError
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
-from r3graph.store.client import Row, Transaction
-from r3graph.store.networks import split_matrices
-from r3graph.store.ragged import flatten, unflatten
+from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.nested_lists import flatten, unflatten
+from r3graph.store.graph.networks import split_matrices
 
 _CHANGES_SHOWN = 5
 

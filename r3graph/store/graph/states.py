@@ -3,8 +3,8 @@
 import numpy as np
 
 from r3graph.failures.state import State
-from r3graph.store.client import Row, Transaction
-from r3graph.store.fractions import split_lists
+from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.fraction_lists import split_lists
 
 
 def write_state(tx: Transaction, state: State, before: State | None) -> None:

@@ -12,17 +12,17 @@ from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress, silent
-from r3graph.store import head as heads
-from r3graph.store import history, snapshots
-from r3graph.store.client import Row, Transaction
-from r3graph.store.errors import OvertakenError
-from r3graph.store.flags import Flags, read_flags
-from r3graph.store.head import Head
-from r3graph.store.index_sets import read_index_sets
-from r3graph.store.networks import number_nodes, read_network, write_derived
-from r3graph.store.operation import Operation
-from r3graph.store.plans import write_plan, write_seconds
-from r3graph.store.states import write_state
+from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph import history, snapshots
+from r3graph.store.graph import network_node as heads
+from r3graph.store.graph.index_set_queries import read_index_sets
+from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.networks import number_nodes, read_network, write_derived
+from r3graph.store.graph.plans import write_plan, write_seconds
+from r3graph.store.graph.states import write_state
+from r3graph.store.graph.up_flags import Flags, read_flags
+from r3graph.store.overtaken import OvertakenError
+from r3graph.store.rerouting import Operation
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Arrays, Floats, Ints
-from r3graph.store.client import Row
+from r3graph.store.driver.client import Row
 
 # A list cannot hold a null, and no id is empty.
 _ANY = ""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from r3graph.errors import InputError
-from r3graph.store.client import Transaction
-from r3graph.store.errors import plan_command
+from r3graph.store.driver.client import Transaction
+from r3graph.store.overtaken import plan_command
 
 FORMAT = 1
 

@@ -6,7 +6,7 @@ from r3graph.errors import InputError
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage
 from r3graph.network.validation import list_problems
-from r3graph.store.client import Transaction
+from r3graph.store.driver.client import Transaction
 
 
 @dataclass(frozen=True)

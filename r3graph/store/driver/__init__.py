@@ -1,0 +1,1 @@
+"""Connections, transactions and retries, and the Cypher files that they run."""

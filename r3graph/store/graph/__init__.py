@@ -1,0 +1,1 @@
+"""How networks, plans and states lie in the graph."""
