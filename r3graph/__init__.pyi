@@ -1,7 +1,7 @@
+from .analysis.cheapest_upgrade import Upgrade as Upgrade
+from .analysis.cheapest_upgrade import upgrade as upgrade
 from .analysis.comparison import compare as compare
 from .analysis.explanation import explain as explain
-from .analysis.upgrade import Upgrade as Upgrade
-from .analysis.upgrade import upgrade as upgrade
 from .errors import DatabaseError as DatabaseError
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
@@ -28,7 +28,7 @@ from .planning.plan_result import Plan as Plan
 from .planning.planner import plan as plan
 from .progress import Progress as Progress
 from .report.page import write_report as write_report
-from .routers.tables import RouterTables as RouterTables
-from .routers.tables import router_tables as router_tables
+from .routers.router_tables import RouterTables as RouterTables
+from .routers.router_tables import router_tables as router_tables
 from .store.database import Database as Database
 from .store.database import connect as connect

@@ -14,11 +14,11 @@ from itertools import takewhile
 import numpy as np
 from scipy import sparse
 
-from r3graph.analysis.budget import Budget
-from r3graph.analysis.carriers import Carrier
+from r3graph.analysis.compared_schemes import Carrier
+from r3graph.analysis.time_budget import Budget
+from r3graph.execution.sweep import sweep
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import TOLERANCE
-from r3graph.failures.sweep import sweep
 from r3graph.network.arrays import Bools
 from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from r3graph.analysis.budget import Budget, check_plan
+from r3graph.analysis.bottlenecks import find_bottlenecks
+from r3graph.analysis.bounds_by_failure_count import plan_levels
 from r3graph.analysis.contributions import demands_on
-from r3graph.analysis.levels import plan_levels
-from r3graph.analysis.limits import find_bottlenecks
 from r3graph.analysis.single_points import single_points
+from r3graph.analysis.time_budget import Budget, check_plan
 from r3graph.network.demand_models import pagerank_scale
 from r3graph.network.scenarios import check_failures
 from r3graph.planning.plan_result import Plan

@@ -5,9 +5,9 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
-from r3graph.analysis.budget import COMPLETE, TIME_LIMIT, Budget, attempt
 from r3graph.analysis.evaluation import Links
-from r3graph.failures.sweep import sweep
+from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, attempt
+from r3graph.execution.sweep import sweep
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress

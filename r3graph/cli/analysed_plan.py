@@ -4,9 +4,9 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from r3graph.analysis.budget import qualified
+from r3graph.analysis.time_budget import qualified
 from r3graph.cli.arguments import add_scenario_options, positive_number, whole_number
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.terminal import Terminal

@@ -60,7 +60,7 @@ def _follow_parent() -> None:
 
 def _cluster(address: str) -> AbstractContextManager[Executor]:
     try:
-        from r3graph.cli.cluster import open_cluster
+        from r3graph.execution.dask_cluster import open_cluster
     except ImportError:
         raise InputError('--scheduler needs Dask: run pip install ".[dask]" in the checkout') from None
     return open_cluster(address)

@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
-from r3graph.failures.frames import fractions_frame, protection_frame
-from r3graph.routers.tables import RouterTables
+from r3graph.failures.routing_frames import fractions_frame, protection_frame
+from r3graph.routers.router_tables import RouterTables
 from r3graph.text import number, percent
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.loading import load
 from r3graph.cli.source_options import add_source_options, given_source_options, read_source
 from r3graph.cli.terminal import Terminal

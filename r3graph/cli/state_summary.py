@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import StalePlanError
 from r3graph.failures.state import TOLERANCE, State

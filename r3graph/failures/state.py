@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.failures.frames import fractions_frame, utilization_frame
 from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import Routing, splits_of
+from r3graph.failures.routing_frames import fractions_frame, utilization_frame
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Floats

@@ -11,10 +11,10 @@ from math import comb
 import numpy as np
 
 from r3graph.errors import InputError
+from r3graph.execution.sweep import sweep
 from r3graph.failures.replay import Replay
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import TOLERANCE
-from r3graph.failures.sweep import sweep
 from r3graph.network.arrays import Ints
 from r3graph.network.scenarios import Units, check_failures
 from r3graph.progress import OnProgress, Progress

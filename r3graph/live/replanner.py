@@ -10,9 +10,9 @@ from typing import NoReturn
 
 from r3graph.errors import DatabaseError, InfeasibleError, InputError, R3GraphError, SolverError
 from r3graph.failures.state import State
-from r3graph.live.budget import remaining_failures
 from r3graph.live.events import Event
 from r3graph.live.movement import moved_traffic
+from r3graph.live.remaining_failures import remaining_failures
 from r3graph.planning.plan_result import Plan
 from r3graph.store.graph.networks import read_network
 from r3graph.store.overtaken import OvertakenError

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.failures.frames import fractions_frame, protection_frame, utilization_frame
+from r3graph.failures.routing_frames import fractions_frame, protection_frame, utilization_frame
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import State
 from r3graph.failures.verification import Verification, verify

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from r3graph.analysis.budget import Budget
+from r3graph.analysis.time_budget import Budget
+from r3graph.execution.sweep import sweep
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import State
-from r3graph.failures.sweep import sweep
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.outage import Outage
 from r3graph.progress import OnProgress, Progress

@@ -11,9 +11,9 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from r3graph.analysis.budget import REPORT_SECONDS, Budget, check_plan
 from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
+from r3graph.analysis.time_budget import REPORT_SECONDS, Budget, check_plan
 from r3graph.network.demand_models import check_positive
 from r3graph.network.scenarios import check_failures
 from r3graph.phrasing import strict_json
@@ -23,7 +23,7 @@ from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.report.outcomes import outcomes
 from r3graph.report.page_data import chart_data, map_data
-from r3graph.report.purchases import default_target, upgrade_section
+from r3graph.report.upgrade_section import default_target, upgrade_section
 from r3graph.text import number, percent, printable
 from r3graph.whole_files import replacing
 

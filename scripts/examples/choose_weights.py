@@ -6,7 +6,7 @@ usage: python choose_weights.py SOURCE
 import sys
 
 import r3graph
-from r3graph.routers.tables import router_tables
+from r3graph.routers.router_tables import router_tables
 
 plan = r3graph.plan(r3graph.read(sys.argv[1]))
 for limit in (1, 2, 4, 8, 16, 32, 64, 128, 256):

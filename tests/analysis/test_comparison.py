@@ -12,7 +12,7 @@ from scipy import sparse
 
 import r3graph
 from r3graph import Demand, Group, Matrix
-from r3graph.analysis.carriers import Detours, ShortestPaths
+from r3graph.analysis.compared_schemes import Detours, ShortestPaths
 from r3graph.analysis.comparison import compare
 from r3graph.planning import planner
 from tests.analysis.helpers import build, planned

@@ -9,8 +9,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 from r3graph import InputError, SolverError, read
-from r3graph.cli.cluster import open_cluster
 from r3graph.cli.terminal import Terminal
+from r3graph.execution.dask_cluster import open_cluster
 
 
 @pytest.fixture
@@ -110,7 +110,7 @@ def test_a_cluster_that_goes_away_is_an_error(verify, cluster, after_the_first_j
 
 
 def test_a_scheduler_that_is_not_there_is_an_error(cli, monkeypatch):
-    monkeypatch.setattr("r3graph.cli.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("r3graph.execution.dask_cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

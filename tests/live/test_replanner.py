@@ -7,8 +7,8 @@ import pytest
 import r3graph
 from r3graph import Demand, Srlg
 from r3graph.live import replanner
-from r3graph.live.budget import remaining_failures
 from r3graph.live.movement import moved_traffic
+from r3graph.live.remaining_failures import remaining_failures
 from r3graph.network.outage import resolve
 from r3graph.planning.settings import Settings
 from tests.store.helpers import LINKS, edit, ring, set_up, store

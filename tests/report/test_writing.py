@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from r3graph import InputError
-from r3graph.analysis.budget import Budget
+from r3graph.analysis.time_budget import Budget
 from r3graph.progress import silent
 from r3graph.report.outcomes import outcomes
 from r3graph.report.page import write_report

@@ -13,7 +13,7 @@ from scipy import sparse
 import r3graph
 from r3graph import Demand, InputError, Link, Matrix, Network, Vertex
 from r3graph.routers import rounding
-from r3graph.routers.tables import router_tables
+from r3graph.routers.router_tables import router_tables
 from tests.support import case_file
 
 

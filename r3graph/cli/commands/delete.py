@@ -6,7 +6,7 @@ Other networks and other data in the database stay. `export --format native` sav
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import add_stored_network
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.terminal import Terminal
 
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.terminal import Terminal
 
 

@@ -5,7 +5,7 @@ A stored network of the same name is replaced, with its plan. A source with erro
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.loading import load
 from r3graph.cli.source_options import add_source_options, read_source
 from r3graph.cli.terminal import Terminal

@@ -6,8 +6,8 @@ With no QUERY they are listed. With no NETWORK the query's Cypher is printed, re
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import parameters_of, unicode_text
-from r3graph.cli.database import open_database
-from r3graph.cli.results import add_result_options, check_result_options, show_result
+from r3graph.cli.connecting import open_database
+from r3graph.cli.query_results import add_result_options, check_result_options, show_result
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.store.driver.cypher_files import Query, operator_queries, operator_query

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_scenario_options, positive_number, rate, utilization
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
@@ -19,7 +19,7 @@ from r3graph.planning.settings import DEFAULT_TIME_LIMIT
 from r3graph.text import counted, number, percent
 
 if TYPE_CHECKING:
-    from r3graph.analysis.upgrade import Upgrade
+    from r3graph.analysis.cheapest_upgrade import Upgrade
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace, terminal: Terminal) -> None:
-    from r3graph.analysis.upgrade import upgrade
+    from r3graph.analysis.cheapest_upgrade import upgrade
     from r3graph.formats.readers.native import save
 
     network, failures, unit = _subject(args, terminal)

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from r3graph.cli.arguments import add_scenario_options, add_stored_network, refuse_together, whole_number
-from r3graph.cli.database import open_database
+from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError

@@ -6,8 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from r3graph.analysis.budget import Attempt, Budget, attempt
-from r3graph.failures.sweep import sweep
+from r3graph.analysis.time_budget import Attempt, Budget, attempt
+from r3graph.execution.sweep import sweep
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 

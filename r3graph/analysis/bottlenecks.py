@@ -10,7 +10,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from r3graph.analysis.budget import COMPLETE, Attempt, Budget, attempt
+from r3graph.analysis.time_budget import COMPLETE, Attempt, Budget, attempt
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Limit, Plan
 from r3graph.progress import OnProgress, Progress

@@ -1,0 +1,1 @@
+"""Where independent jobs run: here, in worker processes or on a Dask cluster."""
