@@ -1,16 +1,13 @@
 """The rules that every network obeys, whatever it was read from."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 from r3graph.errors import InputError
+from r3graph.network.attributes import ATTRIBUTES, Part, finite, text, zero_or_more
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 
 MAX_PROBLEMS_SHOWN = 20
-# Any ratio of two amounts, and its square, must be a finite number.
-_SMALLEST, LARGEST = 1e-50, 1e50
 
 
 @dataclass(frozen=True)
@@ -59,7 +56,7 @@ def find_problems(
     link_ids = {link.id for link in links if isinstance(link.id, str)}
     circuit_ids = {link.circuit for link in links if isinstance(link.circuit, str)}
 
-    def faults(item: Vertex | Link | Group | Srlg | Matrix) -> Iterator[str]:
+    def faults(item: Part | Matrix) -> Iterator[str]:
         if isinstance(item, Vertex):
             yield from _vertex_faults(item)
         elif isinstance(item, Link):
@@ -69,8 +66,9 @@ def find_problems(
                 yield from (f"{_pair(demand)}: {cause}" for cause in _demand_faults(demand, vertex_ids))
         else:
             yield from _member_faults(item, link_ids)
+            yield from _attribute_faults(item)
 
-    sections: list[tuple[str, str, Sequence[Vertex | Link | Group | Srlg | Matrix]]] = [
+    sections: list[tuple[str, str, Sequence[Part | Matrix]]] = [
         ("vertices", "vertex", vertices),
         ("links", "link", links),
         ("groups", "group", groups),
@@ -98,30 +96,14 @@ def _pair(demand: Demand) -> str:
 
 
 def _text_faults(what: str, value: object) -> Iterator[str]:
-    if not isinstance(value, str):
-        yield f"{what} must be text, not {value!r}"
-    elif not value:
-        yield f"{what} is empty"
-    elif not value.isascii() and any("\ud800" <= character <= "\udfff" for character in value):
-        yield f"{what} is not valid Unicode"
+    if cause := text(value):
+        yield f"{what} {cause}"
 
 
-def _is_finite(value: object) -> bool:
-    try:
-        return isinstance(value, float | Real) and not isinstance(value, bool) and math.isfinite(value)
-    except OverflowError:
-        return False
-
-
-def _amount_faults(what: str, value: float | None, *, zero: bool) -> Iterator[str]:
-    if value is None:
-        yield f"the {what} is missing"
-    elif not _is_finite(value):
-        yield f"the {what} must be a finite number, not {value!r}"
-    elif value and not _SMALLEST <= abs(value) <= LARGEST:
-        yield f"the {what} must lie between {_SMALLEST:g} and {LARGEST:g}, not {value!r}"
-    elif value < 0 or (value == 0 and not zero):
-        yield f"the {what} must be {'zero or more' if zero else 'above zero'}, not {value!r}"
+def _attribute_faults(part: Part, but: Sequence[str] = ()) -> Iterator[str]:
+    for attribute in ATTRIBUTES[type(part)]:
+        if attribute.name not in but and (fault := attribute.fault(getattr(part, attribute.name))):
+            yield fault
 
 
 def _end_faults(item: Link | Demand, vertex_ids: set[str]) -> Iterator[str]:
@@ -133,23 +115,16 @@ def _end_faults(item: Link | Demand, vertex_ids: set[str]) -> Iterator[str]:
 
 
 def _vertex_faults(vertex: Vertex) -> Iterator[str]:
-    if vertex.label is not None:
-        yield from _text_faults("the label", vertex.label)
-    if (vertex.x, vertex.y) != (None, None) and not (_is_finite(vertex.x) and _is_finite(vertex.y)):
+    yield from _attribute_faults(vertex, but=("x", "y"))
+    if (vertex.x, vertex.y) != (None, None) and (finite(vertex.x) or finite(vertex.y)):
         yield f"the coordinates must be two finite numbers, not {vertex.x!r} and {vertex.y!r}"
 
 
 def _link_faults(link: Link, vertex_ids: set[str], circuit_ids: set[str]) -> Iterator[str]:
     yield from _end_faults(link, vertex_ids)
-    yield from _amount_faults("capacity", link.capacity, zero=False)
-    if link.circuit is not None:
-        yield from _text_faults("the circuit", link.circuit)
-    elif isinstance(link.id, str) and link.id in circuit_ids:
+    yield from _attribute_faults(link)
+    if link.circuit is None and isinstance(link.id, str) and link.id in circuit_ids:
         yield "it names no circuit, so it is a circuit by itself, but another circuit has its id"
-    if link.cost is not None:
-        yield from _amount_faults("cost", link.cost, zero=True)
-    if link.metric is not None:
-        yield from _amount_faults("metric", link.metric, zero=False)
 
 
 def _member_faults(item: Group | Srlg, link_ids: set[str]) -> Iterator[str]:
@@ -163,12 +138,9 @@ def _member_faults(item: Group | Srlg, link_ids: set[str]) -> Iterator[str]:
             yield f"it names link {link!r} twice"
         else:
             seen.add(link)
-    if isinstance(item, Group) and item.capacity is not None:
-        yield from _amount_faults("capacity", item.capacity, zero=False)
-    if isinstance(item, Group) and item.cost is not None:
-        yield from _amount_faults("cost", item.cost, zero=True)
 
 
 def _demand_faults(demand: Demand, vertex_ids: set[str]) -> Iterator[str]:
     yield from _end_faults(demand, vertex_ids)
-    yield from _amount_faults("volume", demand.volume, zero=True)
+    if cause := "is missing" if demand.volume is None else zero_or_more(demand.volume):
+        yield f"the volume {cause}"
