@@ -62,7 +62,7 @@ def assemble(
     no_path = np.flatnonzero(~sets.reach[arrays.origin, arrays.destination])
     return Plan(
         scheme=replace(scheme, promise=promise),
-        model=settings.model,
+        settings=replace(settings, unit=settings.chosen_unit),
         bound=worst.peak,
         lower_bound=min(search.lower * model.scale, worst.peak),
         congestion_free=congestion_free,

@@ -16,6 +16,7 @@ from r3graph.failures.verification import Verification, verify
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage, resolve
+from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Plan:
     """A base routing and a detour for every link, with the bound that they are certified to keep."""
 
     scheme: Scheme
-    model: str
+    settings: Settings  # with its unit spelled out
     bound: float  # U, or the paper's raw μ
     lower_bound: float  # no plan of this model has a lower bound
     congestion_free: bool
@@ -70,6 +71,10 @@ class Plan:
     @property
     def network(self) -> Network:
         return self.scheme.network
+
+    @property
+    def model(self) -> str:
+        return self.settings.model
 
     @property
     def unit(self) -> str:

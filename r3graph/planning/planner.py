@@ -56,6 +56,18 @@ def plan(
     if not isinstance(network, Network):
         raise InputError(f"plan takes a Network, such as r3graph.read gives, not {type(network).__name__}")
     settings = Settings(failures, unit, model, time_limit, gap)
+    return plan_with(network, settings, down=down, start=start, progress=progress)
+
+
+def plan_with(
+    network: Network,
+    settings: Settings,
+    *,
+    down: Iterable[str] = (),
+    start: Plan | None = None,
+    progress: OnProgress = silent,
+) -> Plan:
+    """`plan`, with its options as one value."""
     absent = resolve(network, [down] if isinstance(down, str) else down).down_mask(network)
     started = time.perf_counter()
     sets = compute_index_sets(network, absent)

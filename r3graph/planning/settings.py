@@ -1,7 +1,9 @@
-"""What to plan for, and how long to try."""
+"""What to plan for, and how long to try: one value, from the flag to the stored plan and the watcher."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 from r3graph.errors import InputError
 from r3graph.network.scenarios import UNITS, check_failures
@@ -35,6 +37,12 @@ class Settings:
             )
         if self.gap is not None and not (isinstance(self.gap, int | float) and 0 <= self.gap < 1):
             raise InputError(f"the gap must be a share from 0 to below 1, such as 0.01, not {self.gap!r}")
+
+    @staticmethod
+    def among(values: Mapping[str, Any]) -> "Settings":
+        """From parsed flags or stored properties, which have the fields' names. Other keys are ignored."""
+        given = {field.name: values.get(field.name) for field in fields(Settings)}
+        return Settings(**{name: value for name, value in given.items() if value is not None})
 
     @property
     def chosen_unit(self) -> str:

@@ -127,6 +127,10 @@ class Database:
     ) -> Plan:
         """Plan for `failures` more failures of the links that are up, and store the plan."""
         settings = Settings(failures=failures, unit=unit, model=model, time_limit=time_limit, gap=gap)
+        return self.plan_with(name, settings, progress)
+
+    def plan_with(self, name: str, settings: Settings, progress: OnProgress = silent) -> Plan:
+        """`plan`, with its options as one value. Not public."""
         return plan_network(self._operation(name), settings, progress)
 
     def stored_plan(self, name: str) -> Plan:

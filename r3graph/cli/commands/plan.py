@@ -37,17 +37,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace, terminal: Terminal) -> None:
     # Options that contradict each other must be refused before a source replaces anything.
-    Settings(args.failures, args.unit, args.model, args.time_limit, args.gap)
+    settings = Settings.among(vars(args))
     with open_network(args, terminal) as (database, name):
-        plan = database.plan(
-            name,
-            args.failures,
-            args.unit,
-            args.model,
-            time_limit=args.time_limit,
-            gap=args.gap,
-            progress=terminal.progress,
-        )
+        plan = database.plan_with(name, settings, terminal.progress)
     document = plan_document(plan)
     terminal.line(verdict(plan))
     terminal.facts(plan_facts(plan))

@@ -9,6 +9,7 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
 from r3graph.planning.plan_result import Limit, Plan, Size
+from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph import fraction_lists as fractions
 from r3graph.store.graph.nested_lists import flatten, unflatten
@@ -53,9 +54,7 @@ def plan_properties(plan: Plan) -> Row:
     destinations, origins = fractions.row_names(plan.network.arrays, plan.scheme.routing)
     scenarios, starts = flatten([limit.scenario for limit in plan.limits])
     return {
-        "model": plan.model,
-        "unit": plan.unit,
-        "failures": int(plan.failures),
+        **asdict(plan.settings),
         "bound": float(plan.bound),
         "lower_bound": float(plan.lower_bound),
         "promise": None if plan.scheme.promise is None else float(plan.scheme.promise),
@@ -96,7 +95,7 @@ def assemble_plan(network: Network, plan: Row, links: list[Row], groups: list[Ro
     limits = plan["limit_kinds"], plan["limit_ids"], scenarios, plan["limit_matrices"], plan["limit_shares"]
     return Plan(
         scheme=scheme,
-        model=plan["model"],
+        settings=Settings.among(plan),
         bound=plan["bound"],
         lower_bound=plan["lower_bound"],
         congestion_free=plan["congestion_free"],
