@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -36,7 +36,10 @@ def own_environment(tmp_path_factory):
 def neo4j_server(own_environment, tmp_path_factory, pytestconfig):
     """A real, empty Neo4j for the whole run, named by the NEO4J_* variables."""
     version = pinned_release().version
-    if docker_answers():
+    if uri := os.environ.get("R3GRAPH_TEST_URI"):
+        given = Connection(uri, "neo4j", os.environ["R3GRAPH_TEST_PASSWORD"])
+        server, kind = nullcontext(given), f"or whichever is at {uri}"
+    elif docker_answers():
         server, kind = container(version), "in a container, through testcontainers"
     else:
         server, kind = managed_server(tmp_path_factory.mktemp("neo4j")), "managed (no Docker engine answered)"

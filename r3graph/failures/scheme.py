@@ -5,11 +5,21 @@ from functools import cached_property
 
 from scipy import sparse
 
+from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.routing import Routing, Traffic
 from r3graph.failures.update import xi
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.model import Network
 from r3graph.network.scenarios import Units
+
+
+@dataclass(frozen=True)
+class GivenUp:
+    """An exception: a scenario that the bound does not cover, so that all the others can keep the limit."""
+
+    down: tuple[str, ...]  # link ids, in the network's order. Of a cut, only its repairable links.
+    unavoidable: bool  # no routing at all keeps it within the limit
+    vertex: str | None = None  # the dead vertex whose links these are
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +31,10 @@ class Scheme:
     unit: str
     failures: int
     promise: float | None  # no covered scenario exceeds this utilization; None if nothing is promised
+    bypasses: Bypasses | None = None  # None unless vertex failures were planned for
+    # These can fail, yet nothing is promised for them: one-way links leave a needed bypass no path.
+    unprotected_vertices: tuple[str, ...] = ()
+    exceptions: tuple[GivenUp, ...] = ()
 
     @cached_property
     def traffic(self) -> Traffic:

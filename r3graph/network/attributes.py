@@ -51,6 +51,11 @@ def above_zero(value: float) -> str | None:
     return _amount(value) or (f"must be above zero, not {value!r}" if value <= 0 else None)
 
 
+def share_of_time(value: float) -> str | None:
+    expected = f"must be a share of time above 0 and up to 1, such as 0.999, not {value!r}"
+    return finite(value) or (None if 0 < value <= 1 else expected)
+
+
 def _amount(value: float) -> str | None:
     if fault := finite(value):
         return fault
@@ -76,24 +81,32 @@ class Attribute:
         return cause and f"the {self.name} {cause}"
 
 
+_CAN_FAIL = Attribute("can_fail", bool, flag, default=True, stales_plan=True)
+_AVAILABILITY = Attribute("availability", float, share_of_time)
+
 ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
     Vertex: (
         Attribute("label", str, text),
         Attribute("x", float, finite),
         Attribute("y", float, finite),
         Attribute("gateway", bool, flag, default=False),
+        _CAN_FAIL,
+        _AVAILABILITY,
     ),
     Link: (
         Attribute("capacity", float, above_zero, "Mbit/s", required=True, stales_plan=True),
         Attribute("circuit", str, text, stales_plan=True),
         Attribute("cost", float, zero_or_more),
         Attribute("metric", float, above_zero),
+        _CAN_FAIL,
+        Attribute("delay", float, zero_or_more, "ms"),
+        _AVAILABILITY,
     ),
     Group: (
         Attribute("capacity", float, above_zero, "Mbit/s", stales_plan=True),
         Attribute("cost", float, zero_or_more),
     ),
-    Srlg: (),
+    Srlg: (_AVAILABILITY,),
 }
 
 

@@ -13,6 +13,8 @@ class Vertex:
     x: float | None = None
     y: float | None = None
     gateway: bool = False
+    can_fail: bool = True
+    availability: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,8 @@ class Link:
     """One direction of a connection. Links with the same `circuit` fail together.
 
     `cost` is the price of a unit of added capacity. `metric` is the weight in shortest-path routing.
+    Unless it `can_fail`, it is in no scenario by itself. `delay` is in milliseconds. `availability` is
+    the share of time that its circuit is up.
     """
 
     id: str
@@ -30,6 +34,9 @@ class Link:
     _: KW_ONLY
     cost: float | None = None
     metric: float | None = None
+    can_fail: bool = True
+    delay: float | None = None
+    availability: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +59,8 @@ class Srlg:
 
     id: str
     links: tuple[str, ...]
+    _: KW_ONLY
+    availability: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", tuple(self.links))

@@ -30,6 +30,8 @@ class Units:
             members = {f"link:{link.id}": (link.id,) for link in network.links}
         else:
             members = {f"circuit:{circuit}": links for circuit, links in network.circuits.items()}
+        fallible = {link.id for link in network.links if link.can_fail}
+        members = {name: links for name, links in members.items() if not fallible.isdisjoint(links)}
         if unit == "group":
             members |= {f"group:{group.id}": group.links for group in network.groups}
         if unit == "srlg":

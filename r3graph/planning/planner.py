@@ -44,6 +44,8 @@ def plan(
     *,
     time_limit: float | None = None,
     gap: float | None = None,
+    vertex_failures: bool = False,
+    limit: float | None = None,
     down: Iterable[str] = (),
     start: Plan | None = None,
     progress: OnProgress = silent,
@@ -55,7 +57,7 @@ def plan(
     """
     if not isinstance(network, Network):
         raise InputError(f"plan takes a Network, such as r3graph.read gives, not {type(network).__name__}")
-    settings = Settings(failures, unit, model, time_limit, gap)
+    settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit)
     return plan_with(network, settings, down=down, start=start, progress=progress)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from r3graph.errors import InputError
+from r3graph.network.attributes import above_zero, flag
 from r3graph.network.scenarios import UNITS, check_failures
 
 MODELS = ("tight", "paper")
@@ -22,6 +23,8 @@ class Settings:
     model: str = "tight"
     time_limit: float | None = None
     gap: float | None = None
+    vertex_failures: bool = False
+    limit: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "failures", check_failures(self.failures))
@@ -37,6 +40,13 @@ class Settings:
             )
         if self.gap is not None and not (isinstance(self.gap, int | float) and 0 <= self.gap < 1):
             raise InputError(f"the gap must be a share from 0 to below 1, such as 0.01, not {self.gap!r}")
+        if fault := flag(self.vertex_failures):
+            raise InputError(f"vertex_failures {fault}")
+        object.__setattr__(self, "vertex_failures", bool(self.vertex_failures))
+        if self.limit is not None and above_zero(self.limit):
+            raise InputError(f"the limit must be a utilization above zero, such as 0.8, not {self.limit!r}")
+        if self.model == "paper" and (self.vertex_failures or self.limit):
+            raise InputError("the paper's model knows neither vertex failures nor a limit")
 
     @staticmethod
     def among(values: Mapping[str, Any]) -> "Settings":

@@ -123,10 +123,12 @@ class Database:
         *,
         time_limit: float | None = None,
         gap: float | None = None,
+        vertex_failures: bool = False,
+        limit: float | None = None,
         progress: OnProgress = silent,
     ) -> Plan:
         """Plan for `failures` more failures of the links that are up, and store the plan."""
-        settings = Settings(failures=failures, unit=unit, model=model, time_limit=time_limit, gap=gap)
+        settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit)
         return self.plan_with(name, settings, progress)
 
     def plan_with(self, name: str, settings: Settings, progress: OnProgress = silent) -> Plan:

@@ -6,10 +6,10 @@ from r3graph.errors import InputError
 from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.options import Options
+from r3graph.network.attributes import LARGEST
 from r3graph.network.demand_models import scale_demands, with_demands
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Matrix
-from r3graph.network.attributes import LARGEST
 from r3graph.text import counted
 
 
