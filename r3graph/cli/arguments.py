@@ -1,6 +1,7 @@
 """Arguments that several commands take, checked while they are parsed."""
 
 import math
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable
 from typing import TypeVar
@@ -8,6 +9,9 @@ from typing import TypeVar
 from r3graph.errors import InputError
 
 Value = TypeVar("Value")
+
+# Bounds of 2 or 3 occur on real networks. From here on, a forgotten percent sign is the likelier story.
+_LOOKS_LIKE_A_PERCENTAGE = 5
 
 
 def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
@@ -107,7 +111,15 @@ def add_solver_options(parser: ArgumentParser) -> None:
 
 
 def utilization(word: str) -> float:
-    return _share(word, math.inf, "a utilization such as 0.8 or 80%")
+    """0.8 or 80%. A bare 80 means 8,000%, with a warning."""
+    share = _share(word, math.inf, "a utilization such as 0.8 or 80%")
+    if share >= _LOOKS_LIKE_A_PERCENTAGE and not word.endswith("%"):
+        print(
+            f"r3graph: warning: a utilization of {share:g} is taken as {share:,.0%}. "
+            f"You probably meant {share:g}%: write {share:g}% or {share / 100:g}.",
+            file=sys.stderr,
+        )
+    return share
 
 
 def _gap(word: str) -> float:

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from r3graph.cli import commands
+from r3graph.cli.arguments import utilization
 from r3graph.cli.main import command_names
 from tests.support import CASES, ROOT
 
@@ -84,6 +85,17 @@ def test_bad_arguments_are_refused_before_any_server_starts(cli, no_server, word
     refusal = cli(*words, status=2)
     assert message in refusal.err
     assert refusal.out == ""
+
+
+@pytest.mark.parametrize(
+    ("word", "value", "warned"),
+    [("80", 80, True), ("80%", 0.8, False), ("0.8", 0.8, False), ("2.5", 2.5, False), ("800%", 8, False)],
+)
+def test_a_forgotten_percent_sign_is_pointed_out(capsys, word, value, warned):
+    assert utilization(word) == value
+    printed = capsys.readouterr()
+    assert ("taken as 8,000%. You probably meant 80%" in printed.err) == bool(printed.err) == warned
+    assert printed.out == ""
 
 
 def test_an_error_is_a_document_too(cli, no_server):
