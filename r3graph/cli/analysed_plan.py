@@ -2,15 +2,18 @@
 
 import textwrap
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from r3graph.analysis.time_budget import qualified
-from r3graph.cli.arguments import add_scenario_options, positive_number, whole_number
+from r3graph.cli.arguments import positive_number, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options
 from r3graph.cli.network_argument import add_network_argument, read_if_source
+from r3graph.cli.plan_options import add_plan_options, overridden
 from r3graph.cli.terminal import Terminal
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 from r3graph.text import printable
 
 if TYPE_CHECKING:
@@ -21,7 +24,7 @@ _LINE_LENGTH = 100
 
 def add_analysis_arguments(parser: ArgumentParser, seconds: float) -> None:
     add_network_argument(parser)
-    add_scenario_options(parser, as_planned=True)
+    add_plan_options(parser, as_planned=True)
     parser.add_argument(
         "--time-limit",
         metavar="SECONDS",
@@ -44,29 +47,20 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
     """The stored plan, if there is one for these failures. Else one made here, which is not stored."""
     from r3graph.planning import planner
 
-    failures, unit, model, down = 1, None, "tight", []
     if reading := read_if_source(args):
-        network = reading.network
+        network, settings, down = reading.network, Settings.among(vars(args)), []
         for note in (f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)):
             terminal.note(note)
     else:
         with open_database(terminal) as database:
             stored = database.stored_plan(args.network)
-        if args.failures in (None, stored.failures) and args.unit in (None, stored.unit):
+        settings = overridden(stored.settings, args)
+        if settings == stored.settings:
             return stored
-        network, failures, unit, down = stored.network, stored.failures, stored.unit, qualified(stored.absent)
-        model = stored.model if args.unit in (None, stored.unit) else model
+        network, down = stored.network, qualified(stored.absent)
+        settings = replace(settings, time_limit=args.time_limit, gap=None)
         terminal.note("The stored plan is for other failures. It stays as it is, and a new one is analysed.")
-    failures = failures if args.failures is None else args.failures
-    return planner.plan(
-        network,
-        failures,
-        args.unit or unit,
-        model,
-        time_limit=args.time_limit,
-        down=down,
-        progress=terminal.progress,
-    )
+    return planner.plan_with(network, settings, down=down, progress=terminal.progress)
 
 
 def show_sections(plan: Plan, sections: list["Section"], terminal: Terminal) -> None:

@@ -41,6 +41,7 @@ def state_document(state: State) -> dict[str, object]:
         "network": state.network.name,
         "stale": False,
         "guaranteed": state.guaranteed,
+        "bound_holds": state.bound_holds,
         "reason": state.reason,
         "down": state.down,
         "max_utilization": state.max_utilization,
@@ -57,7 +58,15 @@ def _show_stale(name: str, reason: str, down: tuple[str, ...], terminal: Termina
         ["max_utilization", "matrix_utilization", "lost", "dropped", "loads", "group_utilization"]
     )
     terminal.json(
-        {"network": name, "stale": True, "guaranteed": False, "reason": reason, "down": down} | unknown
+        {
+            "network": name,
+            "stale": True,
+            "guaranteed": False,
+            "bound_holds": False,
+            "reason": reason,
+            "down": down,
+        }
+        | unknown
     )
     first, *more = reason.split("\n")
     terminal.line(f"{name} is OUTSIDE the guarantee: its plan is stale.")

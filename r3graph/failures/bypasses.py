@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Ints
@@ -18,3 +19,7 @@ class Bypasses:
     link: Ints
     merge: Ints
     fractions: sparse.csr_array  # rows x links
+
+    @staticmethod
+    def none(link_count: int) -> "Bypasses":
+        return Bypasses(np.zeros(0, np.intp), np.zeros(0, np.intp), sparse.csr_array((0, link_count)))

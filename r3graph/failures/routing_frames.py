@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.routing import Routing
 from r3graph.network.arrays import Arrays, Floats
 
@@ -34,6 +35,22 @@ def protection_frame(arrays: Arrays, protection: sparse.csr_array) -> "pd.DataFr
     links = np.array(arrays.link_ids, dtype=object)
     return pd.DataFrame(
         {"protects": links[fractions.row], "link": links[fractions.col], "fraction": fractions.data}
+    )
+
+
+def bypass_frame(arrays: Arrays, bypasses: Bypasses | None) -> "pd.DataFrame":
+    import pandas as pd
+
+    bypasses = bypasses or Bypasses.none(arrays.link_count)
+    fractions = bypasses.fractions.sorted_indices().tocoo()
+    vertices, links = np.array(arrays.vertex_ids, dtype=object), np.array(arrays.link_ids, dtype=object)
+    return pd.DataFrame(
+        {
+            "protects": links[bypasses.link[fractions.row]],
+            "merge": vertices[bypasses.merge[fractions.row]],
+            "link": links[fractions.col],
+            "fraction": fractions.data,
+        }
     )
 
 

@@ -125,6 +125,11 @@ class State:
         """Whether the plan's bound covers this state. If not, `reason` says why."""
         return self.reason is None
 
+    @property
+    def bound_holds(self) -> bool:
+        """Whether a proof keeps all traffic that still has a path within the plan's bound."""
+        return self.guaranteed
+
     @cached_property
     def reason(self) -> str | None:
         """Why this state is outside the guarantee, or None."""

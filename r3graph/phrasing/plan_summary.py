@@ -33,6 +33,9 @@ def plan_document(plan: Plan) -> dict[str, object]:
         "gap": plan.gap,
         "stopped": plan.stopped,
         "congestion_free": plan.congestion_free,
+        "rest_utilization": plan.rest_utilization,
+        "exceptions": plan.exceptions,
+        "unprotected_vertices": plan.unprotected_vertices,
         "headroom": plan.headroom,
         "evaluated_load": plan.evaluated_load,
         "bottleneck": bottleneck,
@@ -51,6 +54,8 @@ def plan_heading(plan: Plan) -> dict[str, object]:
         "model": plan.model,
         "unit": plan.unit,
         "failures": plan.failures,
+        "vertex_failures": plan.vertex_failures,
+        "limit": plan.limit,
         "bound": plan.bound,
         "assumptions": plan.network.assumptions,
     }

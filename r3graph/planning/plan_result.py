@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.failures.routing_frames import fractions_frame, protection_frame, utilization_frame
-from r3graph.failures.scheme import Scheme
+from r3graph.failures.routing_frames import bypass_frame, fractions_frame, protection_frame, utilization_frame
+from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
 from r3graph.failures.verification import Verification, verify
 from r3graph.network.arrays import Floats
@@ -85,6 +85,31 @@ class Plan:
         return self.scheme.failures
 
     @property
+    def vertex_failures(self) -> bool:
+        """Whether the bound also holds with any one vertex down."""
+        return self.settings.vertex_failures
+
+    @property
+    def limit(self) -> float | None:
+        """The utilization that the operator accepts, if one was given."""
+        return self.settings.limit
+
+    @property
+    def exceptions(self) -> tuple[GivenUp, ...]:
+        """The scenarios that were given up to keep the limit. The bound says nothing of them."""
+        return self.scheme.exceptions
+
+    @property
+    def unprotected_vertices(self) -> tuple[str, ...]:
+        """The vertices that `vertex_failures` could not cover, for one-way links leave no way round."""
+        return self.scheme.unprotected_vertices
+
+    @property
+    def rest_utilization(self) -> float:
+        """The highest utilization with nothing down, in the worst matrix."""
+        return float((self.network.arrays.usage @ self.scheme.loads.T).max(initial=0))
+
+    @property
     def absent(self) -> tuple[str, ...]:
         """The links that were down already, and that the plan does without."""
         return self.network.arrays.name_links(np.flatnonzero(self.scheme.absent))
@@ -115,6 +140,11 @@ class Plan:
     def protection(self) -> "pd.DataFrame":
         """p: `protects`, `link` and `fraction`."""
         return protection_frame(self.network.arrays, self.scheme.protection)
+
+    @cached_property
+    def bypass(self) -> "pd.DataFrame":
+        """`protects`, `merge`, `link` and `fraction`: the tunnels round vertices, with `vertex_failures`."""
+        return bypass_frame(self.network.arrays, self.scheme.bypasses)
 
     @property
     def utilization(self) -> "pd.DataFrame":

@@ -6,8 +6,9 @@ Ctrl-C ends the search, and stores the best plan so far with its true bound.
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.arguments import add_scenario_options, add_solver_options
+from r3graph.cli.arguments import add_solver_options
 from r3graph.cli.network_argument import add_network_argument, open_network
+from r3graph.cli.plan_options import add_plan_options
 from r3graph.cli.state_summary import show_state, state_document
 from r3graph.cli.terminal import Terminal
 from r3graph.failures.state import State
@@ -20,7 +21,7 @@ from r3graph.text import command_line
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_network_argument(parser)
-    add_scenario_options(parser)
+    add_plan_options(parser)
     parser.add_argument(
         "--model",
         choices=MODELS,
