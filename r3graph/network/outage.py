@@ -1,11 +1,18 @@
 """What is down, and how the ids that users give are understood."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
+from r3graph.text import listed
+
+# What may stand between the two ends of a circuit. Names hold these too, so every place is tried.
+_BETWEEN_ENDS = re.compile(r"(?=(<->|->|--|[-–—↔→/,:~]| to ))")
+_ONE_WAY = ("->", "→")
+_LONGEST_PAIR = 1_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,11 @@ class Outage:
 
 
 def resolve(network: Network, ids: Iterable[str]) -> Outage:
-    """The outage of these links, circuits, groups, SRLGs and vertices, each plain or as `kind:id`."""
+    """The outage of these links, circuits, groups, SRLGs and vertices, each plain or as `kind:id`.
+
+    Where nothing has that id, a name is a vertex's label, or a circuit's ends as in `Paris--Berlin`.
+    `Paris->Berlin` is one direction.
+    """
     outage = Outage()
     for name in ids:
         outage |= _resolve_one(network, name)
@@ -47,7 +58,7 @@ def _resolve_one(network: Network, name: str) -> Outage:
         return qualified
     meanings = _meanings(network, name)
     if not meanings:
-        raise InputError(f"network {network.name!r} has no link, circuit, group, SRLG or vertex {name!r}")
+        return _resolve_one(network, _described_by(network, name))
     # A link that is a circuit by itself is one thing under two names.
     if meanings.get("circuit") == meanings.get("link"):
         meanings.pop("circuit", None)
@@ -55,6 +66,46 @@ def _resolve_one(network: Network, name: str) -> Outage:
         choices = " or ".join(repr(f"{kind}:{name}") for kind in meanings)
         raise InputError(f"{name!r} is ambiguous in network {network.name!r}: write {choices}")
     return next(iter(meanings.values()))
+
+
+def _described_by(network: Network, name: str) -> str:
+    """The `kind:id` of the one thing that has this label or these ends."""
+    kind, _, rest = name.partition(":")
+    text = rest if kind in ("vertex", "circuit", "link") else name
+    choices = [f"vertex:{vertex.id}" for vertex in network.vertices if vertex.label == name]
+    if kind == "vertex":
+        choices += (f"vertex:{vertex.id}" for vertex in network.vertices if vertex.label == text)
+    elif not choices and len(text) <= _LONGEST_PAIR:
+        choices = _between_ends(network, text, one_way=kind == "link")
+    if not choices:
+        raise InputError(
+            f"network {network.name!r} has no link, circuit, group, SRLG or vertex {name!r}. "
+            "Give an id, a vertex's label, or a circuit's two ends as A--B"
+        )
+    if len(choices) > 1:
+        raise InputError(
+            f"{name!r} is ambiguous in network {network.name!r}: "
+            f"write one of {listed([repr(choice) for choice in choices], 20)}"
+        )
+    return choices[0]
+
+
+def _between_ends(network: Network, text: str, *, one_way: bool) -> list[str]:
+    def named(end: str) -> set[str]:
+        if end in network.arrays.vertex_number:
+            return {end}
+        return {vertex.id for vertex in network.vertices if vertex.label == end}
+
+    choices: dict[str, None] = {}
+    for mark in _BETWEEN_ENDS.finditer(text):
+        first, second = named(text[: mark.start(1)].strip()), named(text[mark.end(1) :].strip())
+        for link in network.links if first and second else ():
+            leads_out = link.source in first and link.target in second
+            if one_way or mark[1] in _ONE_WAY:
+                choices |= {f"link:{link.id}": None} if leads_out else {}
+            elif leads_out or (link.source in second and link.target in first):
+                choices[f"circuit:{link.circuit or link.id}"] = None
+    return list(choices)
 
 
 def _meanings(network: Network, name: str) -> dict[str, Outage]:
