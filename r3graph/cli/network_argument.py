@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from r3graph.cli.connecting import open_database
-from r3graph.cli.loading import load
 from r3graph.cli.source_options import add_source_options, given_source_options, read_source
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.formats.reading import Reading, looks_like_source
+from r3graph.phrasing.reading_summary import reading_lines
 
 if TYPE_CHECKING:
     from r3graph.store.database import Database
@@ -43,6 +43,6 @@ def open_network(args: Namespace, terminal: Terminal) -> Iterator[tuple["Databas
     name = reading.network.name if reading else args.network
     with open_database(terminal) as database:
         if reading:
-            for line in load(database, reading).lines():
+            for line in reading_lines(reading, database.load(reading.network)):
                 terminal.note(line)
         yield database, name

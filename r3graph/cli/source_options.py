@@ -3,8 +3,10 @@
 import argparse
 from typing import Any
 
+from r3graph.cli.arguments import utilization
 from r3graph.formats.options import DECIMAL_MARKS, DEMAND_MODELS, DIRECTIONS
-from r3graph.formats.reading import Reading, read_with_notes
+from r3graph.formats.reading import Reading
+from r3graph.sources import read_with_notes
 
 # Under each heading: the flag, its help, and what else argparse needs. All default to None.
 _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
@@ -45,8 +47,8 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ),
         (
             "--utilization",
-            "scale the demands until the best utilization with nothing down is U, such as 0.3",
-            {"metavar": "U", "type": float},
+            "scale the demands until the best utilization with nothing down is U, such as 0.3 or 30%%",
+            {"metavar": "U", "type": utilization},
         ),
         (
             "--gateway",

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from r3graph.formats.notes_and_faults import Log, some
 from r3graph.formats.syntax.size_limits import MAX_LINKS, MAX_VERTICES
@@ -11,6 +11,9 @@ from r3graph.formats.values.units import converted
 from r3graph.network.demand_models import without_demand_assumptions
 from r3graph.network.parts import Demand, Group, Srlg, Vertex
 from r3graph.text import counted
+
+# The attributes of links that reading works on, and that an edge therefore has as fields.
+EDGE_FIELDS = ("capacity", "circuit", "metric")
 
 
 @dataclass(slots=True)
@@ -30,8 +33,8 @@ class Edge:
     source_radio: str | None = None
     target_radio: str | None = None
     srlgs: tuple[str, ...] = ()
-    cost: float | None = None
     metric: float | None = None
+    attributes: dict[str, Any] = field(default_factory=dict)  # its links' other attributes, such as delay
 
 
 class Placed(NamedTuple):

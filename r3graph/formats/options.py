@@ -1,7 +1,7 @@
 """What a user may say about how a source is to be read."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ from r3graph.errors import InputError
 from r3graph.formats.values.numbers import Notation, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
 from r3graph.network.demand_models import MODELS, check_positive
+from r3graph.network.model import Network
 
 PathLike = str | os.PathLike[str]
 
@@ -33,11 +34,14 @@ class Options:
     demand_scale: float | None = None
     utilization: float | None = None
     two_way_demands: bool = False
+    include: Sequence[str] = ()
     gateways: Sequence[str] = ()
     wired_capacity: float | str | None = None
     min_quality: float | None = None
     radio_per_vertex: bool = False
     half_duplex: bool = False
+    # No flag: `utilization` needs the solver, which `r3graph.sources` hands in from above.
+    best_utilization: Callable[[Network], float] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.gateways, str):

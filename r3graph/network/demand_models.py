@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.assumed_figures import DEMANDS_MODELLED
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Matrix
 from r3graph.network.paths import Graph
@@ -52,7 +53,7 @@ def with_demands(network: Network, model: str = "pagerank", *, scale: float | No
         peak = shortest_path_peak(network.arrays, pattern.origin, pattern.destination, pattern.volume)
         scale = float(f"{DEFAULT_UTILIZATION / peak:.2g}") if peak else 1.0
     check_positive("the demand scale", scale)
-    sentence = f"{_SUBJECT}are modelled, not measured: {description.format(scale=f'{scale:.4g}')}"
+    sentence = f"{DEMANDS_MODELLED}, not measured: {description.format(scale=f'{scale:.4g}')}"
     if model != "gateway" and len(network.vertices) > MAX_ENDPOINTS:
         sentence += f", among the {MAX_ENDPOINTS:,} vertices of highest PageRank"
     ids = np.array(network.arrays.vertex_ids, dtype=object)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from r3graph.errors import InputError
-from r3graph.formats.reading import read_with_notes
+from r3graph.sources import read_with_notes
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from r3graph.formats.readers.native import save
 from r3graph.formats.readers.networkx_graphs import from_networkx, to_networkx
 from r3graph.formats.reading import read
 from r3graph.formats.syntax.csv_output import write_csv
+from r3graph.network.attributes import ATTRIBUTES, share_of_time
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 
@@ -26,6 +27,13 @@ NAMES = st.sampled_from(["007", "NA", "1e3", "-", "total", "demands", " a", "A",
 AMOUNTS = st.floats(1e-4, 1e10)
 
 
+def values_for(attribute):
+    if attribute.type is bool:
+        return st.booleans()
+    numbers = st.floats(1e-4, 1) if attribute.check is share_of_time else AMOUNTS
+    return st.none() | (NAMES if attribute.type is str else numbers)
+
+
 @st.composite
 def networks(draw):
     def ids(least, most):
@@ -33,6 +41,9 @@ def networks(draw):
 
     def maybe(values):
         return draw(st.none() | values)
+
+    def attributes(kind, *but):
+        return {each.name: draw(values_for(each)) for each in ATTRIBUTES[kind] if each.name not in but}
 
     def ends():
         return draw(st.permutations([vertex.id for vertex in vertices]))[:2]
@@ -44,12 +55,12 @@ def networks(draw):
         return [Demand(*ends(), draw(AMOUNTS)) for _ in range(draw(st.integers(1, 3)))]
 
     vertices = [
-        Vertex(name, label=maybe(NAMES), x=(x := maybe(AMOUNTS)), y=x and -x, gateway=draw(st.booleans()))
+        Vertex(name, x=(x := maybe(AMOUNTS)), y=x and -x, **attributes(Vertex, "x", "y"))
         for name in ids(2, 4)
     ]
     circuits = st.sampled_from(["first circuit", "second circuit"])
     links = [
-        Link(name, *ends(), draw(AMOUNTS), maybe(circuits), cost=maybe(AMOUNTS), metric=maybe(AMOUNTS))
+        Link(name, *ends(), draw(AMOUNTS), maybe(circuits), **attributes(Link, "capacity", "circuit"))
         for name in ids(1, 5)
     ]
     return Network(
@@ -57,8 +68,8 @@ def networks(draw):
         vertices,
         links,
         demands(),
-        groups=[Group(name, members(), maybe(AMOUNTS), cost=maybe(AMOUNTS)) for name in ids(0, 2)],
-        srlgs=[Srlg(name, members()) for name in ids(0, 2)],
+        groups=[Group(name, members(), **attributes(Group)) for name in ids(0, 2)],
+        srlgs=[Srlg(name, members(), **attributes(Srlg)) for name in ids(0, 2)],
         matrices=[Matrix(name, demands()) for name in ids(0, 2)],
         assumptions=ids(0, 2),
     )

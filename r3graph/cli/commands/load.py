@@ -6,9 +6,9 @@ A stored network of the same name is replaced, with its plan. A source with erro
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.connecting import open_database
-from r3graph.cli.loading import load
 from r3graph.cli.source_options import add_source_options, read_source
 from r3graph.cli.terminal import Terminal
+from r3graph.phrasing.reading_summary import reading_document, reading_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace, terminal: Terminal) -> None:
     reading = read_source(args.source, args)
     with open_database(terminal) as database:
-        loaded = load(database, reading)
-    terminal.json(loaded.document())
-    terminal.lines(loaded.lines())
+        replaced = database.load(reading.network)
+    terminal.json(reading_document(reading, replaced))
+    terminal.lines(reading_lines(reading, replaced))
     terminal.lines(f"  Assumed: {assumption}" for assumption in reading.network.assumptions)

@@ -6,6 +6,7 @@ from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import some
 from r3graph.formats.options import Options
 from r3graph.formats.values.records import FAULTY
+from r3graph.network.assumed_figures import CAPACITIES_ASSUMED
 from r3graph.text import counted
 
 _POOR_QUALITY = 0.01
@@ -30,7 +31,7 @@ def with_capacities(links: list[Edge], draft: Draft, options: Options) -> list[E
         if default and (served := [link for link in missing if defaults[link.wired] == default]):
             scaled = any(link.quality for link in served)
             draft.log.assume(
-                f"Capacities are assumed for {_share(len(served), len(links))}: "
+                f"{CAPACITIES_ASSUMED} for {_share(len(served), len(links))}: "
                 f"{default[0]:,.10g}{' Mbit/s' if draft.in_mbps else ''}"
                 f"{' times the link quality' if scaled else ' each'}."
             )

@@ -44,7 +44,7 @@ def assemble(draft: Draft, options: Options, fallback_name: str) -> Network:
         network = Network(
             options.name if options.name is not None else draft.name or fallback_name,
             _with_gateways(draft, names, options),
-            tuple(map(_link, links)),
+            tuple(map(link_of, links)),
             matrices[0].demands if matrices else (),
             groups=tuple(groups),
             srlgs=(*draft.srlgs, *_srlgs(links)),
@@ -52,7 +52,7 @@ def assemble(draft: Draft, options: Options, fallback_name: str) -> Network:
             assumptions=tuple(log.assumptions),
         )
     except InvalidNetworkError as error:
-        _log_problems(error.problems, draft, links)
+        log_problems(error.problems, draft, links)
     log.raise_faults()
     _note_parts(network, log)
     if draft.wants_no_demands and not (options.demand_model or matrices):
@@ -60,10 +60,10 @@ def assemble(draft: Draft, options: Options, fallback_name: str) -> Network:
     return with_traffic(network, options, has_demands=any(matrix.demands for matrix in matrices))
 
 
-def _link(edge: Edge) -> Link:
+def link_of(edge: Edge) -> Link:
     assert edge.id is not None and edge.capacity is not None
     return Link(
-        edge.id, edge.source, edge.target, edge.capacity, edge.circuit, cost=edge.cost, metric=edge.metric
+        edge.id, edge.source, edge.target, edge.capacity, edge.circuit, metric=edge.metric, **edge.attributes
     )
 
 
@@ -85,7 +85,7 @@ def _with_gateways(draft: Draft, names: VertexNames, options: Options) -> tuple[
     return tuple(replace(vertex, gateway=vertex.id in chosen) for vertex in draft.vertices)
 
 
-def _log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge]) -> None:
+def log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge]) -> None:
     """Tell validation's findings by the source's own rows and lines."""
     places = draft.places | {"links": [Placed(draft.log, link.place) for link in links]}
     # Both directions of an edge have the same faults: those of the first say it all.

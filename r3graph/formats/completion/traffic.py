@@ -6,6 +6,7 @@ from r3graph.errors import InputError
 from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.options import Options
+from r3graph.network.assumed_figures import DEMANDS_FITTED
 from r3graph.network.attributes import LARGEST
 from r3graph.network.demand_models import scale_demands, with_demands
 from r3graph.network.model import Network
@@ -89,21 +90,20 @@ def with_traffic(network: Network, options: Options, *, has_demands: bool) -> Ne
         modelled = with_demands(network, model, scale=1.0 if options.utilization else options.demand_scale)
         if not options.utilization:
             return modelled
-        scaled = with_demands(network, model, scale=_factor_to(options.utilization, modelled))
+        scaled = with_demands(network, model, scale=_factor(modelled, options))
     elif options.utilization:
-        scaled = scale_demands(network, _factor_to(options.utilization, network))
+        scaled = scale_demands(network, _factor(network, options))
     else:
         return scale_demands(network, options.demand_scale) if options.demand_scale else network
-    sentence = (
-        f"Demands are scaled so that the best utilization with nothing down is {options.utilization:g}."
-    )
+    sentence = f"{DEMANDS_FITTED} the best utilization with nothing down is {options.utilization:g}."
     return replace(scaled, assumptions=(*scaled.assumptions, sentence))
 
 
-def _factor_to(utilization: float, network: Network) -> float:
+def _factor(network: Network, options: Options) -> float:
     from r3graph.planning.planner import plan
 
-    best = plan(network, failures=0).bound
+    assert options.utilization
+    best = options.best_utilization(network) if options.best_utilization else plan(network, failures=0).bound
     if best <= 0:
         raise InputError(f"network {network.name!r} carries no traffic that --utilization could scale")
-    return float(utilization / best)
+    return float(options.utilization / best)

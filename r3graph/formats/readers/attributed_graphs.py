@@ -9,6 +9,7 @@ from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.readers.native import read_sections
+from r3graph.formats.values.attribute_values import vertex_of
 from r3graph.formats.values.edge_values import named_values, read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, find_columns
 from r3graph.formats.values.numbers import Notation, parse_rate
@@ -125,8 +126,9 @@ def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:
     x, y = record.position()
     if draft.lenient and None in (x, y):
         x = y = None
-    label = record.text("label") or node.text("name")
-    return Vertex(name, label=label, x=x, y=y, gateway=bool(record.flag("gateway flag")))
+    if not record.has("label"):
+        record.values = {**record.values, "label": node.values.get("name")}
+    return vertex_of(name, record, (x, y))
 
 
 def _take_rates_from_labels(unrated: list[tuple[Edge, Record]], draft: Draft) -> None:

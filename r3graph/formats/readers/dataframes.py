@@ -11,6 +11,7 @@ from r3graph.formats.options import Options
 from r3graph.formats.tables.demand_tables import read_demand_table
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import read_members, read_tables
+from r3graph.network.attributes import ATTRIBUTES, values_of
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 
@@ -34,21 +35,21 @@ def from_frames(
     """
     chosen = Options(**options)
     log = Log("links")
-    vertex_grid = None if vertices is None else _grid(vertices, log.for_file("vertices"))
-    draft = read_tables("DataFrames", _grid(links, log), vertex_grid, chosen)
+    vertex_grid = None if vertices is None else frame_grid(vertices, log.for_file("vertices"))
+    draft = read_tables("DataFrames", frame_grid(links, log), vertex_grid, chosen)
     draft.name = links.attrs.get("name")
     log.assumptions.extend(links.attrs.get("assumptions", ()))
     draft.wants_no_demands = bool(links.attrs.get("no_demands"))
     for frame, kind, title in ((groups, Group, "groups"), (srlgs, Srlg, "srlgs")):
         if frame is not None:
-            read_members(_grid(frame, log.for_file(title)), kind, draft, chosen)
+            read_members(frame_grid(frame, log.for_file(title)), kind, draft, chosen)
     if demands is not None and not (draft.wants_no_demands and not len(demands)):
         draft.demand_sets = read_demand_frame(demands, chosen, log)
     return assemble(draft, chosen, "network")
 
 
 def read_demand_frame(frame: "pd.DataFrame", options: Options, log: Log) -> list[DemandSet]:
-    return read_demand_table(_grid(frame, log.for_file("demands")), options)
+    return read_demand_table(frame_grid(frame, log.for_file("demands")), options)
 
 
 def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
@@ -64,6 +65,12 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
             {field.name: [getattr(part, field.name) for part in parts] for field in fields(kind)}
         )
 
+    def members(kind: type[Group | Srlg], parts: tuple[Group | Srlg, ...]) -> pd.DataFrame:
+        return pd.DataFrame(
+            [(part.id, link, *values_of(part).values()) for part in parts for link in part.links],
+            columns=["id", "link", *(attribute.name for attribute in ATTRIBUTES[kind])],
+        )
+
     links = frame(Link, network.links).assign(direction="one-way")
     links.attrs = {"name": network.name, "assumptions": network.assumptions}
     if not (network.demands or network.matrices):
@@ -76,21 +83,12 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
             [(each.source, each.target, each.volume, name) for name, demands in matrices for each in demands],
             columns=["source", "target", "volume", "matrix"],
         ),
-        "groups": pd.DataFrame(
-            [
-                (group.id, link, group.capacity, group.cost)
-                for group in network.groups
-                for link in group.links
-            ],
-            columns=["id", "link", "capacity", "cost"],
-        ),
-        "srlgs": pd.DataFrame(
-            [(srlg.id, link) for srlg in network.srlgs for link in srlg.links], columns=["id", "link"]
-        ),
+        "groups": members(Group, network.groups),
+        "srlgs": members(Srlg, network.srlgs),
     }
 
 
-def _grid(frame: "pd.DataFrame", log: Log) -> Grid:
+def frame_grid(frame: "pd.DataFrame", log: Log) -> Grid:
     """The frame as a sheet would show it: the index to the left, and the column names on top."""
     import pandas as pd
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from r3graph.formats.draft import DemandSet, Draft, Edge
+from r3graph.formats.draft import EDGE_FIELDS, DemandSet, Draft, Edge
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import PathLike
+from r3graph.formats.values.attribute_values import read_attributes, vertex_of
 from r3graph.formats.values.records import Record
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
@@ -24,7 +25,7 @@ _SECTIONS: dict[str, type[_Part]] = {
     "demands": Demand,
     "matrices": Matrix,
 }
-_KEYS = {kind: tuple(field.name for field in fields(kind)) for kind in _SECTIONS.values()}
+_DEFAULTS = {kind: {field.name: field.default for field in fields(kind)} for kind in _SECTIONS.values()}
 _COORDINATES = (("x", "y"), ("longitude", "latitude"), ("lon", "lat"))
 
 
@@ -45,13 +46,13 @@ def to_document(network: Network) -> dict[str, Any]:
 
 
 def _to_object(part: _Part) -> dict[str, Any]:
-    values = {}
-    for key in _KEYS[type(part)]:
+    values: dict[str, Any] = {}
+    for key, default in _DEFAULTS[type(part)].items():
         value = getattr(part, key)
         if isinstance(value, tuple):
             values[key] = [_to_object(item) if isinstance(item, Demand) else item for item in value]
-        elif value is not None and value is not False:
-            values[key] = value
+        elif value != default:
+            values[key] = bool(value) if isinstance(default, bool) else value
     return values
 
 
@@ -78,14 +79,12 @@ def read_native(document: Record) -> Draft:
     for record in document.records("vertices"):
         if name := record.text("id", required=True):
             keys = next((keys for keys in _COORDINATES if any(map(record.has, keys))), _COORDINATES[0])
-            x, y = record.position(*keys)
-            label, gateway = record.text("label"), bool(record.flag("gateway"))
-            draft.add_vertex(Vertex(name, label=label, x=x, y=y, gateway=gateway), record)
+            draft.add_vertex(vertex_of(name, record, record.position(*keys)), record)
     for record in document.records("links"):
         name, source, target = (record.text(key, required=True) for key in ("id", "source", "target"))
         if source and target:
             edge = Edge(record.place, source, target, record.number("capacity"), name, record.text("circuit"))
-            edge.cost, edge.metric = record.number("cost"), record.number("metric")
+            edge.metric, edge.attributes = record.number("metric"), read_attributes(record, Link, EDGE_FIELDS)
             draft.add_edge(edge)
     draft.in_mbps = False if any(edge.capacity for edge in draft.edges) else None
     read_sections(document, draft)
@@ -97,11 +96,11 @@ def read_sections(document: Record, draft: Draft) -> None:
     """All but the vertices and links."""
     for record in document.records("groups"):
         if name := record.text("id", required=True):
-            group = Group(name, record.texts("links"), record.number("capacity"), cost=record.number("cost"))
+            group = Group(name, record.texts("links"), **read_attributes(record, Group))
             draft.add_shared(group, record)
     for record in document.records("srlgs"):
         if name := record.text("id", required=True):
-            draft.add_shared(Srlg(name, record.texts("links")), record)
+            draft.add_shared(Srlg(name, record.texts("links"), **read_attributes(record, Srlg)), record)
     draft.demand_sets = read_native_demands(document, "demands")
     draft.wants_no_demands = bool(document.flag("no_demands"))
     for sentence in document.texts("assumptions"):
@@ -140,7 +139,7 @@ def _note_unknown_keys(document: Record) -> None:
     ]
     for section, kind in _SECTIONS.items():
         keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}
-        keys -= {*_KEYS[kind], *(key for pair in _COORDINATES for key in pair if kind is Vertex)}
+        keys -= {*_DEFAULTS[kind], *(key for pair in _COORDINATES for key in pair if kind is Vertex)}
         unknown += [f"{shown(key)} in {section}" for key in sorted(keys)]
     if unknown:
         document.log.note(f"Ignored unknown keys: {some(unknown)}.")

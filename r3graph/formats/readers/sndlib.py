@@ -113,11 +113,11 @@ def read_sndlib(content: Sndlib, options: Options) -> Draft:
                     target,
                     capacity,
                     link.text("id"),
-                    cost=_price(link, Rates(options.bare_factor)),
+                    attributes={"cost": _price(link, Rates(options.bare_factor))},
                 )
             )
     draft.in_mbps = rates.in_mbps()
-    if any(edge.cost is not None for edge in draft.edges):
+    if any(edge.attributes["cost"] is not None for edge in draft.edges):
         draft.log.note("A link's cost is the lowest price per unit among its modules.")
     draft.demand_sets = read_sndlib_demands(content, "demands", options)
     return draft

@@ -24,7 +24,7 @@ from r3graph.formats.values.records import Record, as_text
 HEADER_SEARCH = 50
 _COLUMN_SEARCH = 500
 TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
-_NUMERIC = {*RATES, "cost", "metric", "x", "y"}
+_NUMERIC = {*RATES, "cost", "metric", "delay", "x", "y"}
 
 
 @dataclass(frozen=True)

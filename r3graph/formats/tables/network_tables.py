@@ -1,16 +1,18 @@
 """A network in tables: the links, and perhaps vertices, groups and SRLGs."""
 
 from dataclasses import replace
+from typing import Any
 
 from r3graph.formats.completion.vertex_names import VertexNames, plain_spelling
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.grids import Grid, Table
+from r3graph.formats.values.attribute_values import read_attributes, vertex_of
 from r3graph.formats.values.edge_values import read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, MEMBERS, VERTICES
 from r3graph.formats.values.records import Rates, Record
-from r3graph.network.parts import Group, Srlg, Vertex
+from r3graph.network.parts import Group, Srlg
 
 NO_LINK_HEADER = "a table of links needs a header such as source, target, capacity"
 NO_VERTEX_HEADER = "a table of vertices needs a header such as id, longitude, latitude"
@@ -29,8 +31,18 @@ def find_vertices(grid: Grid) -> Table | None:
 
 
 def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: Options) -> Draft:
-    table = find_links(links) or links.log.refuse("", NO_LINK_HEADER)
     draft = Draft(format_name, links.log, direction="either", lenient=False)
+    read_edges(links, draft, options)
+    if vertices:
+        _read_vertices(vertices, draft, options)
+    else:
+        draft.add_unlisted_vertices()
+        _check_spellings(draft)
+    return draft
+
+
+def read_edges(grid: Grid, draft: Draft, options: Options) -> None:
+    table = find_links(grid) or grid.log.refuse("", NO_LINK_HEADER)
     rates = Rates(options.bare_factor)
     for record in table.records(options):
         if edge := read_edge(record, rates):
@@ -41,12 +53,6 @@ def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: O
     draft.in_mbps = rates.in_mbps()
     if "circuit" in table.columns and all(edge.two_way is False for edge in draft.edges):
         draft.direction = "exact"
-    if vertices:
-        _read_vertices(vertices, draft, options)
-    else:
-        draft.add_unlisted_vertices()
-        _check_spellings(draft)
-    return draft
 
 
 def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Options) -> None:
@@ -59,16 +65,15 @@ def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Op
             rows.setdefault(name, []).append(record)
     for name, records in rows.items():
         links = tuple(link for record in records if (link := record.text("link", required=True)))
-        if kind is Srlg:
-            draft.add_shared(Srlg(name, links), records[0])
-            continue
-        capacities = {rates.read(record, "capacity") for record in records} - {None}
-        costs = {record.number("cost") for record in records} - {None}
-        if len(capacities) > 1 or len(costs) > 1:
-            records[0].fault(f"the rows of group {shown(name)} differ in capacity or cost")
-        draft.add_shared(
-            Group(name, links, next(iter(capacities), None), cost=next(iter(costs), None)), records[0]
-        )
+        attributes: dict[str, Any] = {}
+        for record in records:
+            values = read_attributes(record, kind, but=("capacity",))
+            if kind is Group and record.has("capacity"):
+                values["capacity"] = rates.read(record, "capacity")
+            for key, value in values.items():
+                if attributes.setdefault(key, value) != value:
+                    record.fault(f"the rows of {shown(name)} differ in {key}")
+        draft.add_shared(kind(name, links, **attributes), records[0])
     if rates.in_mbps() not in (None, bool(draft.in_mbps)):
         grid.log.fault("", "the capacities of groups and links need units on both or neither")
 
@@ -77,9 +82,7 @@ def _read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
     table = find_vertices(grid) or grid.log.refuse("", NO_VERTEX_HEADER)
     for record in table.records(options):
         if name := record.text("id", required=True):
-            x, y = record.position()
-            gateway = bool(record.flag("gateway flag"))
-            draft.add_vertex(Vertex(name, label=record.text("label"), x=x, y=y, gateway=gateway), record)
+            draft.add_vertex(vertex_of(name, record, record.position()), record)
     names = VertexNames(draft)
     for edge in draft.edges:
         for end, name in (("source", edge.source), ("target", edge.target)):

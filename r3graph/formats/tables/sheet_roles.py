@@ -30,7 +30,7 @@ _UNTITLED = re.compile(r"[^\d]*\d+")
 def read_workbook(
     sheets: list[Grid], vertices: Grid | None, options: Options, log: Log, *, wants_demands: bool
 ) -> Draft:
-    links = _link_sheet(sheets, options, log)
+    links = link_sheet(sheets, options, log)
     others = [sheet for sheet in sheets if sheet is not links]
     vertices = vertices or next(
         (each for each in others if _title(each) == "vertices" and find_vertices(each)), None
@@ -77,7 +77,7 @@ def _holds_demands(sheet: Grid) -> bool:
     return bool(find_links(sheet) or _UNTITLED.fullmatch(sheet.name))
 
 
-def _link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:
+def link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:
     def titles(chosen: list[Grid]) -> str:
         return ", ".join(shown(sheet.name) for sheet in chosen)
 

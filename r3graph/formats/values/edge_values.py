@@ -4,14 +4,16 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from r3graph.formats.draft import Edge
+from r3graph.formats.draft import EDGE_FIELDS, Edge
 from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.values.attribute_values import read_attributes
 from r3graph.formats.values.header_vocabulary import Column, squeezed
 from r3graph.formats.values.numbers import CURRENCY
 from r3graph.formats.values.records import Rates, Record
+from r3graph.network.parts import Link
 
 _BLANKS = {"-", "–", "—", "n/a", "none"}
-_MAY_BE_BLANK = {"capacity", "reverse capacity", "source radio", "target radio", "srlg", "cost", "metric"}
+_NEVER_BLANK = {"source", "target", "id", "link", "circuit", "label", "matrix", "volume"}
 _TWO_WAY = (
     "twoway both bothways bidirectional bidir bi duplex fullduplex undirected symmetric 2 2way <-> <=> ↔"
 )
@@ -27,7 +29,7 @@ def named_values(cells: Sequence[Any], columns: Mapping[str, list[Column]]) -> d
     """The cells by their meaning. The unit in a rate's header goes under `<meaning> unit`."""
     values: dict[str, Any] = {}
     for meaning, (column, *_) in columns.items():
-        if column.index < len(cells) and not (meaning in _MAY_BE_BLANK and is_blank(cells[column.index])):
+        if column.index < len(cells) and (meaning in _NEVER_BLANK or not is_blank(cells[column.index])):
             values[meaning] = cells[column.index]
             if column.unit:
                 values[f"{meaning} unit"] = column.unit
@@ -56,9 +58,11 @@ def read_edge(record: Record, rates: Rates) -> Edge | None:
         source_radio=record.text("source radio"),
         target_radio=record.text("target radio"),
         srlgs=_srlgs(record),
-        cost=record.number("cost"),
         metric=record.number("metric"),
+        attributes=read_attributes(record, Link, but=EDGE_FIELDS),
     )
+    if record.has("protected") and record.flag("protected"):
+        edge.attributes["can_fail"] = False
     _set_direction(edge, record)
     return edge if source and target else None
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from r3graph.formats.values.units import unit_factor
+from r3graph.formats.values.units import milliseconds, unit_factor
 
 _LONGEST_HEADER = 80
 _PLACES = ("node", "site", "vertex", "router", "device", "pop", "city", "id", "name")
@@ -65,6 +65,7 @@ _ENDS: dict[str, str | list[str]] = {
     ],
     "unit": "unit units capacityunit bandwidthunit linkspeedunits",
 }
+_FAILING: dict[str, str | list[str]] = {"can_fail": "canfail", "availability": "availability"}
 _RADIOS = ("radio", "radioid", "sector", "antenna")
 _CAPACITY = [
     "linkspeedraw",
@@ -87,6 +88,9 @@ LINKS = Vocabulary.of(
         "srlg": "srlg srlgs srlgid srlgids sharedrisk riskgroup sharedriskgroup duct ducts conduit",
         "cost": "cost unitcost price costperunit upgradecost",
         "metric": "metric weight igpmetric igpweight igpcost ospfcost isismetric igp",
+        "protected": "protected",
+        "delay": "delay latency",
+        **_FAILING,
     }
 )
 DEMANDS = Vocabulary.of(
@@ -102,11 +106,18 @@ VERTICES = Vocabulary.of(
         "label": "label hostname sitename nodename",
         "x": "longitude lon lng long x",
         "y": "latitude lat y",
-        "gateway flag": "gateway isgateway",
+        "gateway": "gateway isgateway",
+        **_FAILING,
     }
 )
 MEMBERS = Vocabulary.of(
-    {"id": "id group srlg radio name", "link": "link linkid", "capacity": _CAPACITY, "cost": "cost"}
+    {
+        "id": "id group srlg radio name",
+        "link": "link linkid",
+        "capacity": _CAPACITY,
+        "cost": "cost",
+        "availability": "availability",
+    }
 )
 
 
@@ -125,7 +136,7 @@ def find_columns(headers: tuple[str, ...], vocabulary: Vocabulary) -> dict[str, 
         word, unit = _split(header, vocabulary)
         if word in vocabulary.words:
             meaning, rank = vocabulary.words[word]
-            unit = (unit or _IMPLIED_UNITS.get(word)) if meaning in RATES else None
+            unit = (unit or _IMPLIED_UNITS.get(word)) if meaning in (*RATES, "delay") else None
             found.setdefault(meaning, []).append((rank, Column(index, header, unit)))
     return {
         meaning: [column for _, column in sorted(columns, key=lambda ranked: ranked[0])]
@@ -155,6 +166,8 @@ def _split(header: str, vocabulary: Vocabulary) -> tuple[str, str | None]:
     for cut in range(len(header)):
         word, tail = squeezed(header[:cut]), header[cut:].strip(" _-,.:*()[]/")
         tail = re.sub(r"^in[ _]+", "", tail, flags=re.IGNORECASE).replace("_", "/")
+        if vocabulary.words.get(word, ("",))[0] == "delay" and milliseconds(tail):
+            return word, tail
         if word in vocabulary.words and (header[cut] in "([" or (len(tail) > 1 and _is_unit(tail))):
             return word, tail if _is_unit(tail) else unit_named_in(tail)
         if not word and len(tail) > 3 and _is_unit(tail):

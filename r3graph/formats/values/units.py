@@ -1,4 +1,4 @@
-"""Units of rate. Every rate that has a unit is converted to Mbit/s."""
+"""Units of rate and of time. Every rate that has a unit is converted to Mbit/s, and every time to ms."""
 
 import re
 from functools import lru_cache
@@ -12,6 +12,8 @@ _UNIT = re.compile(
 _SONET = re.compile(r"(oc|sts|stm)-?(\d{1,4})c?")
 _OC1 = 51.84
 _CARRIERS = {"t1": 1.544, "ds1": 1.544, "e1": 2.048, "e3": 34.368, "t3": 44.736, "ds3": 44.736}
+_TIME = re.compile(r"(?P<prefix>milli|micro|nano|[muµμn]?)s(ec(ond)?s?)?")
+_TIME_PREFIXES = {"": 1e3, "m": 1.0, "milli": 1.0, "n": 1e-6, "nano": 1e-6}
 
 
 @lru_cache(maxsize=256)
@@ -30,6 +32,12 @@ def unit_factor(unit: str) -> float | None:
         letter = prefix.upper()
         raise ValueError(f"{unit.strip()!r} could mean bits or bytes: write {letter}bit/s or {letter}byte/s")
     return _PREFIXES[prefix] * (8 if base.lower().startswith("byte") else 1)
+
+
+def milliseconds(unit: str) -> float | None:
+    """How many ms one of this unit is, or None if it is no unit of time."""
+    match = _TIME.fullmatch(unit.strip().lower())
+    return _TIME_PREFIXES.get(match["prefix"], 1e-3) if match else None
 
 
 def line_rate(name: str) -> float | None:

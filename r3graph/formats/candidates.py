@@ -1,0 +1,112 @@
+"""Circuits that could be added to a network, from a table with the columns of links."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from r3graph.formats.completion.capacities import with_capacities
+from r3graph.formats.completion.directions import directed_links
+from r3graph.formats.completion.draft_to_network import link_of, log_problems
+from r3graph.formats.completion.vertex_names import VertexNames
+from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.options import Options, PathLike
+from r3graph.formats.readers.dataframes import frame_grid
+from r3graph.formats.syntax.decoding import decode, read_bytes
+from r3graph.formats.syntax.delimited import parse_delimited
+from r3graph.formats.syntax.workbooks import parse_workbook
+from r3graph.formats.tables.grids import Grid
+from r3graph.formats.tables.network_tables import NO_LINK_HEADER, find_links, read_edges
+from r3graph.formats.tables.sheet_roles import link_sheet
+from r3graph.network.model import Network
+from r3graph.network.parts import Link
+from r3graph.network.validation import InvalidNetworkError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A circuit that could be built. `cost` is the price of all of it, and its links have none."""
+
+    id: str
+    links: tuple[Link, ...]
+    cost: float | None
+    srlgs: tuple[str, ...]  # the risks that it would share, spelt as in the network if it has them
+
+
+def read_candidates(
+    source: "PathLike | pd.DataFrame", network: Network, **options: Any
+) -> tuple[tuple[Candidate, ...], tuple[str, ...]]:
+    """The candidates, whose ids are free in the network, and notes on how they were read.
+
+    Each row is one, whatever its status. The options are those of `read`.
+    """
+    chosen = Options(**{"include": ("all",), **options})
+    grid = _grid(source, chosen)
+    log = grid.log
+    draft = Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
+    read_edges(grid, draft, chosen)
+    if not draft.edges:
+        log.raise_faults()
+        log.refuse("", "there are no candidates")
+    _fit_to(network, draft)
+    edges = with_capacities(directed_links(draft, chosen), draft, chosen)
+    links = [link_of(edge) for edge in edges]
+    try:
+        Network("candidates", network.vertices, tuple(links))
+    except InvalidNetworkError as error:
+        log_problems(error.problems, draft, edges)
+    log.raise_faults()
+    circuits: dict[str, list[tuple[Edge, Link]]] = {}
+    for edge, link in zip(edges, links, strict=True):
+        circuits.setdefault(link.circuit or link.id, []).append((edge, link))
+    candidates = tuple(_candidate(name, members) for name, members in circuits.items())
+    return candidates, (*log.notes, *log.assumptions)
+
+
+def _grid(source: "PathLike | pd.DataFrame", options: Options) -> Grid:
+    if not isinstance(source, str | os.PathLike):
+        return frame_grid(source, Log("candidates"))
+    path, log = Path(source), Log(os.fspath(source))
+    data = read_bytes(path, log)
+    if data.startswith(b"PK\x03\x04"):
+        return link_sheet(parse_workbook(data, log), options, log)
+    grid = parse_delimited(decode(data, options.encoding, log), path.stem, log, find_links)
+    return grid or log.refuse("", NO_LINK_HEADER)
+
+
+def _fit_to(network: Network, draft: Draft) -> None:
+    """Give each edge the network's ids for its ends, and an id of its own that the network lacks."""
+    names = VertexNames(draft)
+    taken = {*network.circuits, *(link.id.rstrip("+-") for link in network.links)}
+    in_use = taken | {name for edge in draft.edges for name in (edge.id, edge.circuit)}
+    for number, edge in enumerate(draft.edges, 1):
+        for end, name in (("source", edge.source), ("target", edge.target)):
+            if name not in names.known:
+                draft.log.fault(edge.place, f"the {end} {names.why_unknown(name)}")
+        edge.source, edge.target = (names.known.get(name, name) for name in (edge.source, edge.target))
+        for clash in taken & {edge.id, edge.circuit}:
+            draft.log.fault(
+                edge.place, f"the network already has a circuit {shown(clash)}: choose another id"
+            )
+        if not (edge.id or edge.circuit):
+            edge.id = f"new{number}"
+            while edge.id in in_use:
+                edge.id += "x"
+    draft.log.raise_faults()
+    if any(edge.source_radio or edge.target_radio for edge in draft.edges):
+        draft.log.note("The candidates' radios are ignored: each is taken to have its own.")
+
+
+def _candidate(name: str, members: list[tuple[Edge, Link]]) -> Candidate:
+    """Where several rows make up one circuit, their prices add up."""
+    prices = {edge.place: link.cost for edge, link in members if link.cost is not None}
+    return Candidate(
+        name,
+        tuple(replace(link, cost=None) for _, link in members),
+        sum(prices.values()) if prices else None,
+        tuple(dict.fromkeys(srlg for edge, _ in members for srlg in edge.srlgs)),
+    )
