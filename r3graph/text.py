@@ -24,6 +24,14 @@ def number(value: float) -> str:
     return f"{value:.4g}"
 
 
+def rate(megabits: float) -> str:
+    """A rate in Mbit/s, in the unit that suits its size."""
+    for unit, size in (("T", 1e6), ("G", 1e3), ("M", 1.0)):
+        if abs(megabits) >= size * (1 - 5e-5):
+            return f"{number(megabits / size)} {unit}bit/s"
+    return f"{number(megabits * 1e3)} kbit/s" if megabits else "0 Mbit/s"
+
+
 def percent(share: float) -> str:
     """A utilization. One just past its limit never looks as if it were within it."""
     if not math.isfinite(share):

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from r3graph.analysis.compared_schemes import Carrier, Detours, ShortestPaths
+from r3graph.analysis.compared_schemes import Carrier, Detours
 from r3graph.analysis.evaluation import Score, evaluate
 from r3graph.analysis.floor import Floor, find_floor
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Attempt, Budget, attempt, check_plan
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.network.arrays import Arrays
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent

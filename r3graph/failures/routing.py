@@ -43,6 +43,10 @@ class Routing:
 
     def flows(self, arrays: Arrays, supply: Floats) -> Floats:
         """rows x links: the traffic on each link when `supply` enters at each vertex."""
+        return np.asarray(self.passing(arrays, supply)[:, arrays.source] * self.splits)
+
+    def passing(self, arrays: Arrays, supply: Floats) -> Floats:
+        """rows x vertices: the traffic that enters at or reaches each vertex."""
         step = self._step(arrays).T
         moving = supply.ravel()
         passing = moving.copy()
@@ -51,7 +55,14 @@ class Routing:
             if not moving.any():
                 break
             passing += moving
-        return np.asarray(passing.reshape(supply.shape)[:, arrays.source] * self.splits)
+        return passing.reshape(supply.shape)
+
+    def has_route(self, arrays: Arrays) -> Bools:
+        """rows x vertices: the vertex has a next hop."""
+        routed = np.zeros((len(self.splits), arrays.vertex_count), dtype=bool)
+        row, link = np.nonzero(self.splits)
+        routed[row, arrays.source[link]] = True
+        return routed
 
     def fractions(self, arrays: Arrays) -> sparse.csr_array:
         """pairs x links: r_ab, for each of `arrays`' pairs."""

@@ -5,8 +5,9 @@ from functools import cached_property
 
 from scipy import sparse
 
-from r3graph.failures.bypasses import Bypasses
+from r3graph.failures.bypasses import Bypasses, Turns
 from r3graph.failures.routing import Routing, Traffic
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.update import xi
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.model import Network
@@ -54,6 +55,14 @@ class Scheme:
     def detours(self) -> Floats:
         """ξ of (4): links x links."""
         return xi(self.protection).toarray()
+
+    @cached_property
+    def turns(self) -> Turns | None:
+        return None if self.bypasses is None else Turns(self.network.arrays, self.bypasses)
+
+    @cached_property
+    def shortest_paths(self) -> ShortestPaths:
+        return ShortestPaths(self.network, self.absent)
 
     @cached_property
     def units(self) -> Units:

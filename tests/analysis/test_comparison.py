@@ -12,8 +12,9 @@ from scipy import sparse
 
 import r3graph
 from r3graph import Demand, Group, Matrix
-from r3graph.analysis.compared_schemes import Detours, ShortestPaths
+from r3graph.analysis.compared_schemes import Detours
 from r3graph.analysis.comparison import compare
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.planning import planner
 from tests.analysis.helpers import build, planned
 from tests.store.helpers import networks

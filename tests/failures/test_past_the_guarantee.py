@@ -1,0 +1,155 @@
+"""Cuts, dead vertices, exceptions and more failures than were planned for."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import r3graph
+from r3graph.failures.judge import PlanJudge, ShortestPathsJudge
+from r3graph.failures.replay import Replay
+from r3graph.failures.scheme import GivenUp
+from tests import oracle
+from tests.failures import packets
+from tests.random_networks import networks, units
+from tests.support import case_file, two_way
+
+any_network = st.one_of(networks(), networks(matrices=1))
+
+
+def feasible_plan(network, *arguments, **options):
+    try:
+        return r3graph.plan(network, *arguments, **options)
+    except r3graph.InfeasibleError:
+        assume(False)
+
+
+def made_two_way(network):
+    back = [
+        r3graph.Link(f"{link.circuit}-", link.target, link.source, link.capacity, link.circuit)
+        for link in network.links
+        if len(network.circuits[link.circuit]) == 1
+    ]
+    return replace(network, links=[*network.links, *back])
+
+
+def matrices(network):
+    return [network.demands, *(matrix.demands for matrix in network.matrices)]
+
+
+def peaks(state):
+    return [state.max_utilization, *state.matrix_utilization.values()]
+
+
+def giving_up(plan, *scenarios):
+    exceptions = tuple(GivenUp(plan.fail(*ids).down, False) for ids in scenarios)
+    return replace(plan, scheme=replace(plan.scheme, exceptions=exceptions))
+
+
+@settings(max_examples=25)
+@given(any_network, st.integers(1, 2), st.sampled_from(["circuit", "group", "srlg"]))
+def test_cuts_of_two_way_circuits_are_within_the_bound(network, failures, unit):
+    network = made_two_way(network)
+    plan = feasible_plan(network, failures, unit)
+    for down, repairable in oracle.scenarios(network, failures, "circuit"):
+        state = plan.fail(*down)
+        assert (state.bound_holds, state.guaranteed) == (True, down == repairable)
+        routes = oracle.fractions(state.current)
+        for demands in matrices(network):
+            assert oracle.max_utilization(network, oracle.loads_of(routes, demands)) <= plan.bound * (
+                1 + 1e-6
+            )
+
+
+@settings(max_examples=40)
+@given(any_network, st.integers(0, 2), units, st.booleans(), st.data())
+def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failures, unit, bypassed, data):
+    plan = feasible_plan(network, failures, unit)
+    plan = packets.with_bypasses(plan, plan.bound) if bypassed else plan
+    ids = [*network.arrays.link_ids, *network.circuits, *network.arrays.vertex_ids]
+    chosen = data.draw(
+        st.lists(st.lists(st.sampled_from(ids), min_size=1, max_size=3), min_size=4, max_size=4)
+    )
+    plan = giving_up(plan, chosen[0])
+    states = [plan.fail(*ids) for ids in chosen]
+    assert not states[0].bound_holds or not states[0].down
+    down = np.array([state.down_mask for state in states])
+    judged = pickle.loads(pickle.dumps(PlanJudge(plan.scheme)))(down, details=True)
+    baseline = ShortestPathsJudge(network, plan.scheme.absent)(down)
+    for at, state in enumerate(states):
+        shortest = [
+            packets.shortest_paths_peak(network, demands, state.down) for demands in matrices(network)
+        ]
+        for peak, other in zip(peaks(state), shortest, strict=True):
+            assert peak <= max(plan.bound, 0 if state.bound_holds else other) * (1 + 1e-6)
+        assert state.bound_holds or not state.guaranteed
+        assert state.loads == plan.fail(*state.down).loads
+        assert (judged.bound_holds[at], judged.lost[at]) == (state.bound_holds, pytest.approx(state.lost))
+        assert (baseline.peak[at], baseline.lost[at]) == pytest.approx((max(shortest), state.lost))
+        assert (judged.cut_off @ network.arrays.volumes[0])[at] == pytest.approx(state.lost)
+        highest = plan.bound if state.bound_holds else max(peaks(state))
+        assert max(peaks(state)) * (1 - 1e-9) <= judged.peak[at] <= highest * (1 + 1e-6)
+
+
+@settings(max_examples=25)
+@given(st.one_of(networks(vertices=(4, 6), circuits=(7, 10)), networks(circuits=(6, 9), matrices=1)))
+def test_bypasses_carry_what_routers_would_send_on_them(network):
+    plan = packets.with_bypasses(feasible_plan(network, 2), 1e9)
+    covered = [down for down, repairable in oracle.scenarios(network, 2, "circuit") if down == repairable]
+    utilization, lossy = Replay.of(plan.scheme).run(np.array(list(map(network.arrays.link_mask, covered))))
+    for down, found in zip(np.array(covered)[~lossy], utilization[~lossy], strict=True):
+        expected = [packets.forwarded(plan, demands, down)[0] for demands in matrices(network)]
+        worst = [max(loads[link.id] for loads in expected) / link.capacity for link in network.links]
+        assert found[: len(worst)] == pytest.approx(worst, abs=1e-7)
+        state = plan.fail(*down)
+        assert state.guaranteed
+        assert all(load <= expected[0][link] + 1e-7 for link, load in state.loads.items())
+
+
+@settings(max_examples=15)
+@given(any_network)
+def test_bypasses_get_all_that_has_a_path_round_a_dead_vertex(network):
+    network = made_two_way(network)
+    plan = packets.with_bypasses(r3graph.plan(network, 0), 1e9)
+    for vertex in network.arrays.vertex_ids:
+        state = plan.fail(vertex)
+        expected = [packets.forwarded(plan, demands, state.down) for demands in matrices(network)]
+        assert [lost for _, lost in expected] == pytest.approx([0] * len(expected))
+        assert (state.bound_holds, state.routed_by) == (True, "plan")
+        assert PlanJudge(plan.scheme)(state.down_mask[None]).peak[0] == pytest.approx(
+            max(oracle.max_utilization(network, loads) for loads, _ in expected)
+        )
+
+
+def test_a_dead_vertex_is_guaranteed_only_with_bypasses_and_no_loss():
+    plain = r3graph.plan(two_way({"ab": 10, "bc": 10, "cd": 10, "da": 10}, {"ac": 4}))
+    plan = packets.with_bypasses(plain, plain.bound)
+    assert (plain.fail("b").guaranteed, plain.fail("b").bound_holds) == (False, False)
+    assert (plan.fail("b").guaranteed, plan.fail("b").failures_left) == (True, 0)
+    assert (plan.fail("c").guaranteed, plan.fail("c").bound_holds) == (False, True)
+    assert not plan.fail("b", "cd").bound_holds
+    unprotected = replace(plan, scheme=replace(plan.scheme, unprotected_vertices=("b",)))
+    assert not unprotected.fail("b").bound_holds
+
+
+def test_a_cut_has_no_proof_where_its_conditions_fail():
+    ring = two_way({"ab": 10, "bc": 10, "ca": 10, "cd": 10}, {"ad": 1, "ab": 1})
+    assert r3graph.plan(ring).fail("cd").bound_holds
+    assert not r3graph.plan(ring, 2, "link").fail("cd").bound_holds
+    one_way = replace(ring, links=[*ring.links, r3graph.Link("x", "a", "b", 1)])
+    assert not r3graph.plan(one_way).fail("cd").bound_holds
+    duct = replace(ring, srlgs=[r3graph.Srlg("duct", ["ab+", "ab-", "cd+", "cd-"])])
+    assert not r3graph.plan(duct, 1, "srlg").fail("duct").bound_holds
+    twice = r3graph.plan(ring, 2)
+    assert giving_up(twice, ["ab"]).fail("ab", "bc").bound_holds
+    assert not giving_up(twice, ["ab"], ["bc"]).fail("ab", "bc").bound_holds
+    assert "exceptions" in giving_up(twice, ["ab"]).fail("ab").reason
+
+
+def test_a_backbone_is_not_poured_into_a_thin_link():
+    plan = r3graph.plan(r3graph.read(case_file("geant2009")))
+    assert plan.fail("c1", "c5").max_utilization < 0.675
+    assert max(plan.fail(f"vertex:{vertex.id}").max_utilization for vertex in plan.network.vertices) < 0.815
