@@ -19,7 +19,7 @@ from r3graph.planning.settings import DEFAULT_TIME_LIMIT
 from r3graph.text import counted, number, percent
 
 if TYPE_CHECKING:
-    from r3graph.analysis.cheapest_upgrade import Upgrade
+    from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace, terminal: Terminal) -> None:
-    from r3graph.analysis.cheapest_upgrade import upgrade
+    from r3graph.analysis.upgrades.cheapest_upgrade import upgrade
     from r3graph.formats.readers.native import save
 
     network, failures, unit = _subject(args, terminal)
