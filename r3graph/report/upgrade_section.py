@@ -1,7 +1,7 @@
 """The report's section on what to buy."""
 
-from r3graph.analysis.upgrades.cheapest_upgrade import upgrade
 from r3graph.analysis.time_budget import Budget, pass_on_interruption
+from r3graph.analysis.upgrades.cheapest_upgrade import upgrade
 from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.phrasing.sections import Section, Table, records, thing_name
 from r3graph.planning.plan_result import Plan
