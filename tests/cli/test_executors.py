@@ -6,11 +6,13 @@ import socket
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
 
 from r3graph import InputError, SolverError, read
 from r3graph.cli.terminal import Terminal
 from r3graph.execution.dask_cluster import open_cluster
+from tests.execution.conftest import cluster, losing_workers
+
+__all__ = ["cluster", "losing_workers"]
 
 
 @pytest.fixture
@@ -39,15 +41,6 @@ def after_the_first_job(monkeypatch):
     return arrange
 
 
-@pytest.fixture
-def cluster():
-    """Tests break it, so each has its own."""
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    ) as cluster:
-        yield cluster
-
-
 def test_local_workers_give_the_same_answer_and_are_gone_afterwards(verify, after_the_first_job):
     alone, before, workers = verify().json, set(multiprocessing.active_children()), set()
     after_the_first_job(lambda: workers.update(set(multiprocessing.active_children()) - before))
@@ -74,16 +67,7 @@ def test_a_cluster_gives_the_same_answer_when_a_worker_is_killed(verify, cluster
     assert not waiting
 
 
-def test_a_result_counts_though_its_worker_is_lost_just_after_sending_it(verify, cluster, monkeypatch):
-    """A real kill seldom hits this moment, so the test delivers the news of the loss itself."""
-    gather = Client._gather
-
-    async def gather_and_lose(client, futures, **options):
-        results = await gather(client, futures, **options)
-        client._handle_lost_data(futures[0].key)
-        return results
-
-    monkeypatch.setattr(Client, "_gather", gather_and_lose)
+def test_a_result_counts_though_its_worker_is_lost_just_after_sending_it(verify, cluster, losing_workers):
     assert verify("--scheduler", cluster.scheduler_address).json == verify().json
 
 
