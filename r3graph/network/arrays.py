@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from r3graph.network.parts import Demand, Group, Link, Vertex
+from r3graph.network.demand_columns import DemandColumns
+from r3graph.network.parts import Group, Link, Vertex
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -23,7 +24,7 @@ class Arrays:
         vertices: Sequence[Vertex],
         links: Sequence[Link],
         groups: Sequence[Group],
-        matrices: Sequence[Sequence[Demand]],
+        matrices: Sequence[DemandColumns],
     ) -> None:
         self.vertex_ids = tuple(vertex.id for vertex in vertices)
         self.link_ids = tuple(link.id for link in links)
@@ -86,14 +87,12 @@ class Arrays:
             shape=(self.link_count + len(groups), self.link_count),
         )
 
-    def _pairs(self, matrices: Sequence[Sequence[Demand]]) -> tuple[Ints, Ints, Floats]:
-        demands = [demand for matrix in matrices for demand in matrix]
+    def _pairs(self, matrices: Sequence[DemandColumns]) -> tuple[Ints, Ints, Floats]:
         matrix = np.repeat(np.arange(len(matrices)), [len(matrix) for matrix in matrices])
-        keys = self.number_vertices(demand.source for demand in demands) * self.vertex_count
-        keys += self.number_vertices(demand.target for demand in demands)
+        keys = np.concatenate([each.source * self.vertex_count + each.target for each in matrices])
         pairs, pair = np.unique(keys, return_inverse=True)
         volumes = np.zeros((len(matrices), len(pairs)))
-        np.add.at(volumes, (matrix, pair), np.array([demand.volume for demand in demands], dtype=float))
+        np.add.at(volumes, (matrix, pair), np.concatenate([each.volume for each in matrices]))
         used = volumes.any(axis=0)
         origin, destination = np.divmod(pairs[used], max(self.vertex_count, 1))
         return origin, destination, volumes[:, used]

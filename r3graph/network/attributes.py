@@ -18,7 +18,7 @@ Part = Vertex | Link | Group | Srlg
 Check = Callable[[Any], str | None]
 
 # Any ratio of two amounts, and its square, must be a finite number.
-_SMALLEST, LARGEST = 1e-50, 1e50
+SMALLEST, LARGEST = 1e-50, 1e50
 
 
 def text(value: object) -> str | None:
@@ -59,8 +59,8 @@ def share_of_time(value: float) -> str | None:
 def _amount(value: float) -> str | None:
     if fault := finite(value):
         return fault
-    if value and not _SMALLEST <= abs(value) <= LARGEST:
-        return f"must lie between {_SMALLEST:g} and {LARGEST:g}, not {value!r}"
+    if value and not SMALLEST <= abs(value) <= LARGEST:
+        return f"must lie between {SMALLEST:g} and {LARGEST:g}, not {value!r}"
     return None
 
 

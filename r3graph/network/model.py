@@ -2,10 +2,19 @@
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from typing import Any
 
 from r3graph.network.arrays import Arrays
+from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError, find_problems
+
+
+class _MadeOnFirstUse:
+    """`Network.demands`, where a `DemandColumns` over the network's vertices was given in their place."""
+
+    def __get__(self, network: "Network | None", owner: object = None) -> Any:
+        return () if network is None else vars(network).setdefault("demands", tuple(network.demand_columns))
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,7 +28,7 @@ class Network:
     name: str
     vertices: tuple[Vertex, ...]
     links: tuple[Link, ...]
-    demands: tuple[Demand, ...] = ()
+    demands: tuple[Demand, ...] = _MadeOnFirstUse()  # type: ignore[assignment]
     _: KW_ONLY
     groups: tuple[Group, ...] = ()
     srlgs: tuple[Srlg, ...] = ()
@@ -27,25 +36,36 @@ class Network:
     assumptions: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for field in ("vertices", "links", "demands", "groups", "srlgs", "matrices", "assumptions"):
+        for field in ("vertices", "links", "groups", "srlgs", "matrices", "assumptions"):
             object.__setattr__(self, field, tuple(getattr(self, field)))
+        columns = self._take_demands()
         problems = find_problems(
             self.name,
             self.vertices,
             self.links,
             self.groups,
             self.srlgs,
-            self.demands,
+            () if columns is not None and columns.are_valid else self.demands,
             self.matrices,
             self.assumptions,
         )
         if problems:
             raise InvalidNetworkError(problems)
 
+    def _take_demands(self) -> DemandColumns | None:
+        own = vars(self)
+        columns = given = own.pop("demands")
+        if not isinstance(given, DemandColumns):
+            own["demands"] = tuple(given)
+            columns = DemandColumns.if_plain(self.vertices, self.demands)
+        if columns is not None:
+            own["demand_columns"] = columns
+        return columns  # type: ignore[no-any-return]
+
     def __repr__(self) -> str:
         return (
             f"<Network {self.name!r}: {len(self.vertices)} vertices, {len(self.links)} links, "
-            f"{len(self.groups)} groups, {len(self.demands)} demands>"
+            f"{len(self.groups)} groups, {len(self.demand_columns)} demands>"
         )
 
     @cached_property
@@ -57,7 +77,12 @@ class Network:
         return {circuit: tuple(links) for circuit, links in members.items()}
 
     @cached_property
+    def demand_columns(self) -> DemandColumns:
+        """`demands`, without an object for each. Not public."""
+        return DemandColumns.of(self.vertices, self.demands)
+
+    @cached_property
     def arrays(self) -> Arrays:
         """The numbered form that the mathematics works on. Not public."""
-        matrices = [self.demands, *(matrix.demands for matrix in self.matrices)]
-        return Arrays(self.vertices, self.links, self.groups, matrices)
+        matrices = [DemandColumns.of(self.vertices, matrix.demands) for matrix in self.matrices]
+        return Arrays(self.vertices, self.links, self.groups, [self.demand_columns, *matrices])
