@@ -10,12 +10,9 @@ from .errors import SolverError as SolverError
 from .errors import StalePlanError as StalePlanError
 from .failures.state import State as State
 from .failures.verification import Verification as Verification
-from .formats.readers.dataframes import from_frames as from_frames
 from .formats.readers.dataframes import to_frames as to_frames
 from .formats.readers.native import save as save
-from .formats.readers.networkx_graphs import from_networkx as from_networkx
 from .formats.readers.networkx_graphs import to_networkx as to_networkx
-from .formats.reading import read as read
 from .network.demand_models import with_demands as with_demands
 from .network.model import Network as Network
 from .network.parts import Demand as Demand
@@ -30,5 +27,8 @@ from .progress import Progress as Progress
 from .report.page import write_report as write_report
 from .routers.router_tables import RouterTables as RouterTables
 from .routers.router_tables import router_tables as router_tables
+from .sources import from_frames as from_frames
+from .sources import from_networkx as from_networkx
+from .sources import read as read
 from .store.database import Database as Database
 from .store.database import connect as connect

@@ -1,6 +1,6 @@
 """The network: an immutable value that is valid if it exists."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ class Network:
 
     `matrices` are demands that a plan must carry besides `demands`, one set at a time.
     `assumptions` are sentences that say which figures were not in the input.
+    `notes` say how it was read, as `load` does. They are not stored, and do not count in comparisons.
     """
 
     name: str
@@ -34,10 +35,11 @@ class Network:
     srlgs: tuple[Srlg, ...] = ()
     matrices: tuple[Matrix, ...] = ()
     assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for field in ("vertices", "links", "groups", "srlgs", "matrices", "assumptions"):
-            object.__setattr__(self, field, tuple(getattr(self, field)))
+        for part in ("vertices", "links", "groups", "srlgs", "matrices", "assumptions", "notes"):
+            object.__setattr__(self, part, tuple(getattr(self, part)))
         columns = self._take_demands()
         problems = find_problems(
             self.name,

@@ -1,10 +1,9 @@
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
 from r3graph.report.page import write_report
 from tests.cli.conftest import cli, name, plan
+from tests.programs import need_program
 
 __all__ = ["cli", "name", "plan"]
 
@@ -14,9 +13,7 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 # Playwright holds an event loop while it lives, which other packages' tests must not meet.
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        pytest.fail("the report's tests need Chromium on the PATH")
+    path = need_program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
