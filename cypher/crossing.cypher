@@ -1,53 +1,30 @@
 // Who crosses a link now: each demand with its share and its traffic there, the largest first.
 // $network: the network's name
-// $link: the link's id
+// $link: its id, or its source and target as `A->B` or `A--B`, each an id or a label
 
-// BEGIN CHECK: `problem` says why the graph cannot answer, or is null. The same in every query.
-OPTIONAL MATCH (n:R3Network {name: $network})
-OPTIONAL MATCH (snapshot:R3Snapshot {network: $network})
-WITH n, properties(snapshot) AS s,
-  COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position, v.id } AS vertices,
-  COLLECT { MATCH (:Vertex {network: $network})-[l:LINK]->(:Vertex {network: $network})
-    RETURN l ORDER BY l.position, l.id } AS links
-WITH n, vertices, links, CASE WHEN s.vertices + s.links + s.sets + s.matrices IS NOT NULL THEN
-  [i IN range(0, size(s.vertices) - 1) | [s.vertices[i], i]] = [v IN vertices | [v.id, v.position]]
-  AND [i IN range(0, size(s.links) - 1) | [s.links[i], s.tails[i], s.heads[i], s.capacities[i], s.circuits[i], i]]
-    = [l IN links | [l.id, startNode(l).id, endNode(l).id, l.capacity, coalesce(l.circuit, ''), l.position]]
-  AND [i IN range(0, size(s.sets) - 1) | [s.srlg[i], s.sets[i], s.limits[i], s.members[s.starts[i]..s.starts[i + 1]]]]
-    = COLLECT { MATCH (g:P2MPGroup|SRLG {network: $network})
-      RETURN [g:SRLG, g.id, CASE WHEN g:SRLG OR g.capacity IS NULL THEN Infinity ELSE g.capacity END, g.links]
-      ORDER BY g:SRLG, g.position, g.id }
-  AND all(a IN vertices WHERE a.planned_demands = COLLECT {
-    MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
-    WITH b.position AS target, d.volume AS volume, CASE WHEN d:DEMAND THEN 0
-      ELSE [i IN range(1, size(s.matrices)) WHERE s.matrices[i - 1] = d.matrix][0] END AS matrix
-    ORDER BY target, matrix, volume
-    UNWIND [target, matrix, volume] AS number
-    RETURN number }) END AS same
-WITH n, vertices, links, coalesce(same, false) AS fits
-WITH n, vertices, links, fits, CASE
-  WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
-  WHEN n.format > 1 THEN 'the network was stored by a newer r3graph: use its queries'
-  WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
-  WHEN NOT fits THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
-  WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]
-    THEN 'stale: `up` has changed and is not yet rerouted: run `r3graph status`, or keep `r3graph watch` running'
-  END AS problem
-// END CHECK
-
-WITH vertices, links, coalesce(problem, CASE WHEN none(l IN links WHERE l.id = $link) THEN 'there is no link ' + $link END) AS problem
-OPTIONAL CALL (vertices, links, problem) {
-  MATCH (p:R3Plan {network: $network}) WHERE problem IS NULL
-  WITH p.row_destinations AS all_destinations, p.row_origins AS all_origins,
-    [l IN links WHERE l.id = $link][0].destinations AS crossing
+WITH COLLECT {
+  MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+    AND (l.id = $link OR any(x IN [a.id, a.label] WHERE any(y IN [b.id, b.label] WHERE $link IN [x + '--' + y, x + '->' + y])))
+  RETURN l ORDER BY l.id <> $link, l.position
+} AS named
+WITH named[0] AS asked, CASE
+  WHEN named = [] THEN 'there is no link ' + $link
+  WHEN size(named) > 1 AND named[0].id <> $link
+    THEN reduce(text = $link + ' could be several links. Give an id:', l IN named | text + ' ' + l.id)
+  END AS refusal
+WITH asked, refusal, asked.destinations AS crossing,
+  COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position } AS vertices
+WITH refusal, COLLECT {
+  MATCH (p:R3Plan {network: $network})
+  WITH p.row_destinations AS all_destinations, p.row_origins AS all_origins
   // The hops of each commodity. Vertices go by their position, so that lists can be indexed by them.
-  CALL (links, crossing) {
-    UNWIND links AS l
-    WITH l.id = $link AS asked, startNode(l).position AS tail, endNode(l).position AS head,
+  CALL (asked, crossing) {
+    MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+    WITH l = asked AS is_asked, a.position AS tail, b.position AS head,
       l.destinations AS destinations, l.origins AS origins, l.splits AS splits
-    UNWIND [i IN range(0, size(splits) - 1) WHERE destinations[i] IN crossing] AS i
+    UNWIND [i IN range(0, coalesce(size(splits), 0) - 1) WHERE destinations[i] IN crossing] AS i
     RETURN destinations[i] AS destination, origins[i] AS commodity,
-      collect([head, tail, splits[i]]) AS hops, collect(CASE WHEN asked THEN [tail, splits[i]] END) AS start
+      collect([head, tail, splits[i]]) AS hops, collect(CASE WHEN is_asked THEN [tail, splits[i]] END) AS start
   }
   WITH * WHERE start <> []
   WITH *, COLLECT {
@@ -66,7 +43,7 @@ OPTIONAL CALL (vertices, links, problem) {
     }] END) AS steps
   WITH destination, commodity, [v IN vertices WHERE v.id = destination][0] AS b,
     CASE WHEN commodity = '' THEN
-      [i IN range(0, size(all_origins) - 1) WHERE all_destinations[i] = destination | all_origins[i]]
+      [i IN range(0, coalesce(size(all_origins), 0) - 1) WHERE all_destinations[i] = destination | all_origins[i]]
     END AS apart,
     COLLECT {
       UNWIND steps + [[i IN range(0, size(vertices) - 1) | [i, 0.0]]] AS step
@@ -77,8 +54,49 @@ OPTIONAL CALL (vertices, links, problem) {
   MATCH (a)-[d:DEMAND]->(b)
   WHERE a = vertices[toIntegerOrNull(a.position)] AND shares[toIntegerOrNull(a.position)] > 0 AND d.volume > 0
     AND CASE WHEN commodity = '' THEN NOT a.id IN apart ELSE a.id = commodity END
-  RETURN a.id AS origin, destination, shares[a.position] AS fraction, toFloat(sum(d.volume)) AS volume
+  WITH a.id AS origin, destination, shares[a.position] AS fraction, toFloat(sum(d.volume)) AS volume
+  RETURN [origin, destination, volume, fraction] ORDER BY volume * fraction DESC, origin, destination
+} AS rows
+
+// BEGIN CHECK, from store/check.cypher: `misfit` says why the graph cannot answer, or is null.
+CALL () {
+  OPTIONAL MATCH (n:R3Network {name: $network})
+  OPTIONAL MATCH (snapshot:R3Snapshot {network: $network})
+  WITH n, properties(snapshot) AS s,
+    COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position, v.id } AS vertices,
+    COLLECT { MATCH (:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+      RETURN l ORDER BY l.position, l.id } AS links,
+    COLLECT { MATCH (g:P2MPGroup|SRLG {network: $network}) RETURN g ORDER BY g:SRLG, g.position, g.id } AS sets
+  WITH n, links, CASE WHEN s.vertices + s.links + s.sets + s.matrices IS NOT NULL THEN
+    [i IN range(0, size(s.vertices) - 1) | [s.vertices[i], i]] = [v IN vertices | [v.id, v.position]]
+    AND [i IN range(0, size(s.links) - 1) | [s.links[i], s.tails[i], s.heads[i], i]]
+      = [l IN links | [l.id, startNode(l).id, endNode(l).id, l.position]]
+    AND [i IN range(0, size(s.sets) - 1) | [s.srlg[i], s.sets[i], s.members[s.starts[i]..s.starts[i + 1]]]]
+      = [g IN sets | [g:SRLG, g.id, g.links]]
+    // The attributes:
+    AND coalesce(s.vertex_can_fail, [x IN vertices | true]) = [x IN vertices | (coalesce(x.can_fail, true) IN [true, 1])]
+    AND s.capacities = [x IN links | (coalesce(x.capacity, Infinity))]
+    AND s.circuits = [x IN links | (coalesce(x.circuit, ''))]
+    AND coalesce(s.link_can_fail, [x IN links | true]) = [x IN links | (coalesce(x.can_fail, true) IN [true, 1])]
+    AND s.limits = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.capacity END, Infinity))]
+    // The demands:
+    AND all(a IN vertices WHERE a.planned_demands = COLLECT {
+      MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
+      WITH b.position AS target, d.volume AS volume, CASE WHEN d:DEMAND THEN 0
+        ELSE [i IN range(1, size(s.matrices)) WHERE s.matrices[i - 1] = d.matrix][0] END AS matrix
+      ORDER BY target, matrix, volume
+      UNWIND [target, matrix, volume] AS number
+      RETURN number }) END AS same
+  RETURN coalesce(same, false) AS fits, CASE
+    WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
+    WHEN n.format > 2 THEN 'the network was stored by a newer r3graph: use its queries'
+    WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
+    WHEN NOT coalesce(same, false) THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
+    WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]
+      THEN 'stale: `up` has changed and is not yet rerouted: run `r3graph status`, or keep `r3graph watch` running'
+    END AS misfit
 }
-WITH * WHERE origin IS NOT NULL OR problem IS NOT NULL
-RETURN origin, destination, volume, fraction, volume * fraction AS traffic, problem
-ORDER BY traffic DESC, origin, destination
+// END CHECK
+WITH rows, coalesce(misfit, refusal) AS problem
+UNWIND CASE WHEN problem IS NULL THEN rows ELSE [null] END AS row
+RETURN row[0] AS origin, row[1] AS destination, row[2] AS volume, row[3] AS fraction, row[2] * row[3] AS traffic, problem

@@ -1,51 +1,71 @@
 // The planned detour of a link: the share of its traffic that each other link takes when it fails.
-// This is ξ of the paper's (4). An unprotected link has no rows.
+// This is ξ of the paper's (4). An unprotected link has no rows. In a plan for vertex failures, the share
+// `bypassed` of the link's planned traffic takes its bypasses instead, and the detour takes the rest.
 // $network: the network's name
-// $link: the id of the link that fails
+// $link: the link that fails: its id, or its source and target as `A->B` or `A--B`, each an id or a label
 
-// BEGIN CHECK: `problem` says why the graph cannot answer, or is null. The same in every query.
-OPTIONAL MATCH (n:R3Network {name: $network})
-OPTIONAL MATCH (snapshot:R3Snapshot {network: $network})
-WITH n, properties(snapshot) AS s,
-  COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position, v.id } AS vertices,
-  COLLECT { MATCH (:Vertex {network: $network})-[l:LINK]->(:Vertex {network: $network})
-    RETURN l ORDER BY l.position, l.id } AS links
-WITH n, vertices, links, CASE WHEN s.vertices + s.links + s.sets + s.matrices IS NOT NULL THEN
-  [i IN range(0, size(s.vertices) - 1) | [s.vertices[i], i]] = [v IN vertices | [v.id, v.position]]
-  AND [i IN range(0, size(s.links) - 1) | [s.links[i], s.tails[i], s.heads[i], s.capacities[i], s.circuits[i], i]]
-    = [l IN links | [l.id, startNode(l).id, endNode(l).id, l.capacity, coalesce(l.circuit, ''), l.position]]
-  AND [i IN range(0, size(s.sets) - 1) | [s.srlg[i], s.sets[i], s.limits[i], s.members[s.starts[i]..s.starts[i + 1]]]]
-    = COLLECT { MATCH (g:P2MPGroup|SRLG {network: $network})
-      RETURN [g:SRLG, g.id, CASE WHEN g:SRLG OR g.capacity IS NULL THEN Infinity ELSE g.capacity END, g.links]
-      ORDER BY g:SRLG, g.position, g.id }
-  AND all(a IN vertices WHERE a.planned_demands = COLLECT {
-    MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
-    WITH b.position AS target, d.volume AS volume, CASE WHEN d:DEMAND THEN 0
-      ELSE [i IN range(1, size(s.matrices)) WHERE s.matrices[i - 1] = d.matrix][0] END AS matrix
-    ORDER BY target, matrix, volume
-    UNWIND [target, matrix, volume] AS number
-    RETURN number }) END AS same
-WITH n, vertices, links, coalesce(same, false) AS fits
-WITH n, vertices, links, fits, CASE
-  WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
-  WHEN n.format > 1 THEN 'the network was stored by a newer r3graph: use its queries'
-  WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
-  WHEN NOT fits THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
-  WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]
-    THEN 'stale: `up` has changed and is not yet rerouted: run `r3graph status`, or keep `r3graph watch` running'
-  END AS problem
-// END CHECK
-
-WITH links, coalesce(problem, CASE WHEN none(l IN links WHERE l.id = $link) THEN 'there is no link ' + $link END) AS problem
-OPTIONAL CALL (links, problem) {
-  UNWIND CASE WHEN problem IS NULL THEN links END AS l
-  UNWIND [i IN range(0, size(l.protects) - 1) WHERE l.protects[i] = $link] AS i
+WITH COLLECT {
+  MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+    AND (l.id = $link OR any(x IN [a.id, a.label] WHERE any(y IN [b.id, b.label] WHERE $link IN [x + '--' + y, x + '->' + y])))
+  RETURN l ORDER BY l.id <> $link, l.position
+} AS named
+WITH named[0] AS asked, CASE
+  WHEN named = [] THEN 'there is no link ' + $link
+  WHEN size(named) > 1 AND named[0].id <> $link
+    THEN reduce(text = $link + ' could be several links. Give an id:', l IN named | text + ' ' + l.id)
+  END AS refusal
+WITH asked, refusal, COLLECT {
+  MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+  WITH l, l.protects AS protects
+  UNWIND [i IN range(0, coalesce(size(protects), 0) - 1) WHERE protects[i] = asked.id] AS i
   WITH collect({link: l, share: l.protection_fractions[i]}) AS hops,
-    sum(CASE WHEN l.id = $link THEN l.protection_fractions[i] ELSE 0.0 END) AS own
-  UNWIND [hop IN hops WHERE hop.link.id <> $link AND own < 1 - 1e-8] AS hop
-  RETURN hop.link AS l, hop.share / (1 - own) AS fraction
+    sum(CASE WHEN l = asked THEN l.protection_fractions[i] ELSE 0.0 END) AS own
+  UNWIND [hop IN hops WHERE hop.link <> asked AND own < 1 - 1e-8] AS hop
+  RETURN {link: hop.link, fraction: hop.share / (1 - own), bypassed: CASE WHEN asked.base_load > 0
+    THEN reduce(total = 0.0, load IN coalesce(asked.merge_loads, []) | total + load) / asked.base_load ELSE 0.0 END} AS row
+  ORDER BY row.fraction DESC, row.link.position
+} AS rows
+
+// BEGIN CHECK, from store/check.cypher: `misfit` says why the graph cannot answer, or is null.
+CALL () {
+  OPTIONAL MATCH (n:R3Network {name: $network})
+  OPTIONAL MATCH (snapshot:R3Snapshot {network: $network})
+  WITH n, properties(snapshot) AS s,
+    COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position, v.id } AS vertices,
+    COLLECT { MATCH (:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+      RETURN l ORDER BY l.position, l.id } AS links,
+    COLLECT { MATCH (g:P2MPGroup|SRLG {network: $network}) RETURN g ORDER BY g:SRLG, g.position, g.id } AS sets
+  WITH n, links, CASE WHEN s.vertices + s.links + s.sets + s.matrices IS NOT NULL THEN
+    [i IN range(0, size(s.vertices) - 1) | [s.vertices[i], i]] = [v IN vertices | [v.id, v.position]]
+    AND [i IN range(0, size(s.links) - 1) | [s.links[i], s.tails[i], s.heads[i], i]]
+      = [l IN links | [l.id, startNode(l).id, endNode(l).id, l.position]]
+    AND [i IN range(0, size(s.sets) - 1) | [s.srlg[i], s.sets[i], s.members[s.starts[i]..s.starts[i + 1]]]]
+      = [g IN sets | [g:SRLG, g.id, g.links]]
+    // The attributes:
+    AND coalesce(s.vertex_can_fail, [x IN vertices | true]) = [x IN vertices | (coalesce(x.can_fail, true) IN [true, 1])]
+    AND s.capacities = [x IN links | (coalesce(x.capacity, Infinity))]
+    AND s.circuits = [x IN links | (coalesce(x.circuit, ''))]
+    AND coalesce(s.link_can_fail, [x IN links | true]) = [x IN links | (coalesce(x.can_fail, true) IN [true, 1])]
+    AND s.limits = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.capacity END, Infinity))]
+    // The demands:
+    AND all(a IN vertices WHERE a.planned_demands = COLLECT {
+      MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
+      WITH b.position AS target, d.volume AS volume, CASE WHEN d:DEMAND THEN 0
+        ELSE [i IN range(1, size(s.matrices)) WHERE s.matrices[i - 1] = d.matrix][0] END AS matrix
+      ORDER BY target, matrix, volume
+      UNWIND [target, matrix, volume] AS number
+      RETURN number }) END AS same
+  RETURN coalesce(same, false) AS fits, CASE
+    WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
+    WHEN n.format > 2 THEN 'the network was stored by a newer r3graph: use its queries'
+    WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
+    WHEN NOT coalesce(same, false) THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
+    WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]
+      THEN 'stale: `up` has changed and is not yet rerouted: run `r3graph status`, or keep `r3graph watch` running'
+    END AS misfit
 }
-WITH * WHERE l IS NOT NULL OR problem IS NOT NULL
-RETURN l.id AS link, startNode(l).id AS source, endNode(l).id AS target, fraction,
-  CASE WHEN l IS NOT NULL THEN coalesce(l.up, true) END AS up, problem
-ORDER BY fraction DESC, l.position
+// END CHECK
+WITH rows, coalesce(misfit, refusal) AS problem
+UNWIND CASE WHEN problem IS NULL THEN rows ELSE [null] END AS row
+RETURN row.link.id AS link, startNode(row.link).id AS source, endNode(row.link).id AS target, row.fraction AS fraction,
+  CASE WHEN row IS NOT NULL THEN coalesce(row.link.up, true) END AS up, row.bypassed AS bypassed, problem

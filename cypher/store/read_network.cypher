@@ -1,4 +1,5 @@
 // The network as it stands, hand edits included. What was added by hand has no position, and comes last.
+// $attributes names the properties to read, by label. Their values come as a list in that order.
 MATCH (n:R3Network {name: $network})
 RETURN n.assumptions AS assumptions, n.matrices AS matrices,
   COLLECT {
@@ -8,21 +9,21 @@ RETURN n.assumptions AS assumptions, n.matrices AS matrices,
   } AS demands,
   COLLECT {
     MATCH (v:Vertex {network: $network})
-    RETURN v {.id, .label, .x, .y, gateway: coalesce(v.gateway, false)} AS row
+    RETURN v {.id, values: [name IN $attributes.Vertex | v[name]]} AS row
     ORDER BY v.position, v.id
-  } AS vertices,
+  } AS Vertex,
   COLLECT {
     MATCH (a:Vertex {network: $network})-[l:LINK]->(b:Vertex {network: $network})
-    RETURN l {.id, .capacity, .circuit, .cost, .metric, source: a.id, target: b.id} AS row
+    RETURN l {.id, source: a.id, target: b.id, values: [name IN $attributes.LINK | l[name]]} AS row
     ORDER BY l.position, l.id
-  } AS links,
+  } AS LINK,
   COLLECT {
     MATCH (g:P2MPGroup {network: $network})
-    RETURN g {.id, .links, .capacity, .cost} AS row
+    RETURN g {.id, .links, values: [name IN $attributes.P2MPGroup | g[name]]} AS row
     ORDER BY g.position, g.id
-  } AS groups,
+  } AS P2MPGroup,
   COLLECT {
     MATCH (s:SRLG {network: $network})
-    RETURN s {.id, .links} AS row
+    RETURN s {.id, .links, values: [name IN $attributes.SRLG | s[name]]} AS row
     ORDER BY s.position, s.id
-  } AS srlgs
+  } AS SRLG

@@ -1,21 +1,21 @@
 """Networks and plans to and from a py2neo Subgraph, with the labels and properties of the graph."""
 
 import uuid
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from r3graph.errors import InputError
 from r3graph.network.model import Network
-from r3graph.network.parts import Group, Link, Srlg, Vertex
+from r3graph.network.parts import Demand, Group, Link, Srlg, Vertex
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row
-from r3graph.store.graph import fraction_lists as fractions
-from r3graph.store.graph.network_node import FORMAT
+from r3graph.store.graph.network_node import FORMAT, format_needed
 from r3graph.store.graph.networks import split_matrices
-from r3graph.store.graph.plans import assemble_plan, plan_properties
+from r3graph.store.graph.parts_as_properties import parts_from, properties_of
+from r3graph.store.graph.plans import assemble_plan, plan_properties, planned_properties
 from r3graph.store.graph.snapshots import demands_by_origin, snapshot_of
 
 try:
@@ -55,12 +55,13 @@ def to_subgraph(source: Network | Plan) -> MultiSubgraph:
     name, planned = network.name, _planned_properties(plan) if plan else {}
 
     def node(label: str, part: Vertex | Group | Srlg, position: int) -> Node:
-        properties = _properties(part) | planned.get((label, part.id), {})
+        properties = properties_of(part) | planned.get((label, part.id), {})
         return Node(label, network=name, position=position, **properties)
 
     vertices = {vertex.id: node("Vertex", vertex, place) for place, vertex in enumerate(network.vertices)}
     matrices = [matrix.id for matrix in network.matrices]
-    head = {"format": FORMAT, "revision": uuid.uuid4().hex, "assumptions": list(network.assumptions)}
+    version = format_needed(network, plan.settings if plan else Settings())
+    head = {"format": version, "revision": uuid.uuid4().hex, "assumptions": list(network.assumptions)}
     nodes = [
         Node("R3Network", name=name, matrices=matrices, **head),
         *vertices.values(),
@@ -68,22 +69,24 @@ def to_subgraph(source: Network | Plan) -> MultiSubgraph:
         *(node("SRLG", srlg, place) for place, srlg in enumerate(network.srlgs)),
     ]
     if plan:
-        seconds = {"stages": list(plan.seconds), "seconds": list(map(float, plan.seconds.values()))}
-        nodes.append(Node("R3Plan", network=name, **plan_properties(plan), **seconds))
+        nodes.append(Node("R3Plan", network=name, **plan_properties(plan)))
         nodes.append(Node("R3Snapshot", network=name, **snapshot_of(network)))
 
-    def joining(kind: str, properties: Row, position: int) -> Relationship:
-        start, end = vertices[properties.pop("source")], vertices[properties.pop("target")]
-        return Relationship(start, kind, end, position=position, **properties)
+    def joining(kind: str, ends: Link | Demand, properties: Row) -> Relationship:
+        return Relationship(vertices[ends.source], kind, vertices[ends.target], **properties)
 
     relationships = [
-        joining("LINK", _properties(link) | {"up": True} | planned.get(("LINK", link.id), {}), place)
+        joining(
+            "LINK",
+            link,
+            properties_of(link) | {"up": True, "position": place} | planned.get(("LINK", link.id), {}),
+        )
         for place, link in enumerate(network.links)
     ]
     for matrix, demands in [(None, network.demands), *((m.id, m.demands) for m in network.matrices)]:
         kind = "MATRIX_DEMAND" if matrix else "DEMAND"
         relationships += (
-            joining(kind, _properties(demand) | {"matrix": matrix}, place)
+            joining(kind, demand, {"volume": float(demand.volume), "matrix": matrix, "position": place})
             for place, demand in enumerate(demands)
         )
     return MultiSubgraph(nodes, relationships)
@@ -106,7 +109,8 @@ def plan_from_subgraph(subgraph: Subgraph, name: str | None = None) -> Plan:
         raise InputError(f"the subgraph has no plan for {network.name!r}: it lacks R3Plan or R3Snapshot")
     sent = demands_by_origin(network)
     demands_fit = all(sent[row["id"]].items() <= row.items() for row in contents.nodes("Vertex"))
-    if not (demands_fit and snapshot_of(network).items() <= snapshots[0].items()):
+    rest_fits = all(snapshots[0].get(name) == value for name, value in snapshot_of(network).items())
+    if not (demands_fit and rest_fits):
         raise InputError(
             f"the plan no longer fits network {network.name!r}, which was edited or is incomplete"
         )
@@ -148,6 +152,10 @@ class _Contents:
 
     def network(self) -> Network:
         head = next((row for row in self.nodes("R3Network") if row.get("name") == self.name), {})
+        if head.get("format", 1) not in range(1, FORMAT + 1):
+            raise InputError(
+                f"network {self.name!r} is in format {head['format']!r}: install a newer r3graph"
+            )
         rows = [
             (
                 row.get("matrix") if kind == "MATRIX_DEMAND" else "",
@@ -161,11 +169,11 @@ class _Contents:
         demands, matrices = split_matrices(rows, head.get("matrices", ()))
         return Network(
             self.name,
-            tuple(_parts(Vertex, self.nodes("Vertex"), gateway=False)),
-            tuple(_parts(Link, self.relationships("LINK"))),
+            parts_from(Vertex, self.nodes("Vertex")),
+            parts_from(Link, self.relationships("LINK")),
             demands,
-            groups=tuple(_parts(Group, self.nodes("P2MPGroup"), links=())),
-            srlgs=tuple(_parts(Srlg, self.nodes("SRLG"), links=())),
+            groups=parts_from(Group, self.nodes("P2MPGroup")),
+            srlgs=parts_from(Srlg, self.nodes("SRLG")),
             matrices=matrices,
             assumptions=head.get("assumptions", ()),
         )
@@ -187,34 +195,13 @@ def _in_order(rows: Iterable[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: (row.get("position", np.inf), *(str(row.get(key)) for key in keys)))
 
 
-def _parts(kind: Any, rows: list[Row], **defaults: object) -> Iterator[Any]:
-    """What is missing is None here, so that the network's own validation names it."""
-    for row in rows:
-        yield kind(**{field.name: row.get(field.name, defaults.get(field.name)) for field in fields(kind)})
-
-
-def _properties(part: Any) -> Row:
-    """Only Python's own types can be sent to Neo4j."""
-    return {
-        key: list(value)
-        if isinstance(value, tuple)
-        else value.item()
-        if isinstance(value, np.generic)
-        else value
-        for key, value in asdict(part).items()
-    }
-
-
 def _planned_properties(plan: Plan) -> dict[tuple[str, str], Row]:
     """By label or type, and id."""
-    scheme, arrays = plan.scheme, plan.network.arrays
-    keys = [("LINK", link) for link in arrays.link_ids] + [("P2MPGroup", group) for group in arrays.group_ids]
-    utilizations = zip((arrays.usage @ scheme.loads[0]).tolist(), plan.worst.tolist(), strict=True)
-    rows: list[Row] = [{"utilization": now, "worst_utilization": worst} for now, worst in utilizations]
-    splits = fractions.split_lists(arrays, scheme.routing, np.arange(arrays.link_count), "base_")
-    protection = fractions.protection_lists(arrays, scheme.protection)
-    for link, load in enumerate(scheme.loads[0].tolist()):
-        rows[link] |= {"up": not scheme.absent[link], "load": load, "base_load": load}
-        rows[link] |= splits[link] | protection[link]
-    sent = {("Vertex", vertex): row for vertex, row in demands_by_origin(plan.network).items()}
-    return dict(zip(keys, rows, strict=True)) | sent
+    scheme, (links, groups) = plan.scheme, planned_properties(plan)
+    rows = {("LINK", link): row for link, row in links.items()}
+    rows |= {("P2MPGroup", group): row for group, row in groups.items()}
+    for row, now in zip(rows.values(), (plan.network.arrays.usage @ scheme.loads[0]).tolist(), strict=True):
+        row["utilization"] = now
+    for row, is_absent in zip(links.values(), scheme.absent.tolist(), strict=True):
+        row |= {"up": not is_absent, "load": row["base_load"]}
+    return rows | {("Vertex", vertex): row for vertex, row in demands_by_origin(plan.network).items()}

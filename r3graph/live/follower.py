@@ -10,23 +10,23 @@ from r3graph.store.rerouting import Operation
 class Follower:
     def __init__(self, operation: Operation) -> None:
         self._operation = operation
-        self._reported = operation.read(lambda tx, head: history.count_events(tx))
+        self._reported = operation.read(lambda tx, node: history.count_events(tx))
         self._seen: tuple[str | None, Flags] | None = None
         self._prepared: str | None = None
 
     def step(self) -> list[Event]:
         """The events since the last step, whoever caused them."""
         operation = self._operation
-        head, flags = operation.look()
-        if head.plan not in (None, self._prepared):
+        node, flags = operation.look()
+        if node.plan not in (None, self._prepared):
             # Have the plan in memory before a failure needs it.
-            operation.read(lambda tx, head: head.plan and operation.inspect(tx, head))
-            self._prepared = head.plan
-        if (head.revision, flags) == self._seen:
+            operation.read(lambda tx, node: node.plan and operation.inspect(tx, node))
+            self._prepared = node.plan
+        if (node.revision, flags) == self._seen:
             return []
         operation.catch_up()
-        rows = operation.write(lambda tx, head: history.read_events(tx, self._reported))
-        self._seen = head.revision, flags
+        rows = operation.write(lambda tx, node: history.read_events(tx, self._reported))
+        self._seen = node.revision, flags
         self._reported = rows[-1]["number"] if rows else self._reported
         return list(map(_event, rows))
 

@@ -15,9 +15,7 @@ from r3graph.live.movement import moved_traffic
 from r3graph.live.remaining_failures import remaining_failures
 from r3graph.planning.plan_result import Plan
 from r3graph.store.graph.networks import read_network
-from r3graph.store.overtaken import OvertakenError
 from r3graph.store.plan_publishing import (
-    Request,
     Task,
     is_overtaken,
     is_planned,
@@ -25,6 +23,7 @@ from r3graph.store.plan_publishing import (
     read_task,
     solve_task,
 )
+from r3graph.store.refusals import OvertakenError
 from r3graph.store.rerouting import Operation
 
 _INTERVAL_SECONDS = 0.25
@@ -89,20 +88,20 @@ class Replanner:
             return None
         task = read_task(self._operation)
         # A failure is rerouted first.
-        if task.flags.failed != task.head.failed:
+        if task.flags.failed != task.node.failed:
             return None
         old = self._hopeless
-        is_same = old and not is_overtaken(old, task.head, task.flags) and old.network == task.network
+        is_same = old and not is_overtaken(old, task.node, task.flags) and old.network == task.network
         return None if is_same else task
 
     def _replan(self, task: Task) -> None:
-        request = Request.of(task.head)
-        failures = remaining_failures(task.network, request.settings, request.absent, task.absent)
+        asked = task.node.asked
+        failures = remaining_failures(task.network, asked, task.node.down_when_asked, task.absent)
         reason = task.edits or "what is down has changed"
         self._report(Event("planning", f"for F = {failures}, since {reason}"))
         with self._guard(task) as overtaken:
             try:
-                settings = replace(request.settings, failures=failures)
+                settings = replace(asked, failures=failures)
                 plan = solve_task(self._operation, task, settings, stop=overtaken)
             except SolverError:
                 if not overtaken.is_set():

@@ -22,7 +22,7 @@ def watch(address: Address, name: str, report: Callable[[Event], None], stop: th
     client = Client(address)
     try:
         operation = Operation(client, name)
-        operation.head().require_plan()
+        operation.node().require_plan()
         loop = _Loop(operation)
     except BaseException:
         client.close()

@@ -15,11 +15,16 @@ from r3graph.store.driver.client import Address, Client, Table, Transaction
 from r3graph.store.driver.cypher_files import operator_query
 from r3graph.store.driver.result_frames import to_frame
 from r3graph.store.graph import history, snapshots
-from r3graph.store.graph import network_node as heads
-from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.network_node import (
+    NetworkNode,
+    format_needed,
+    lock_node,
+    peek_node,
+    update_node,
+)
 from r3graph.store.graph.networks import delete_network, read_network, write_network
 from r3graph.store.graph.up_flags import read_flags
-from r3graph.store.plan_publishing import Request, plan_network
+from r3graph.store.plan_publishing import plan_network
 from r3graph.store.rerouting import Operation
 
 if TYPE_CHECKING:
@@ -77,19 +82,20 @@ class Database:
             raise InputError(f"load takes a Network, such as r3graph.read returns, not {network!r}")
 
         def work(tx: Transaction) -> StoredNetwork | None:
-            claim = tx.one("store/claim", format=heads.FORMAT)
+            claim = tx.one("store/claim", format=1)
             if claim["foreign"]:
                 raise InputError(
                     f"the database has {claim['foreign']} nodes with network = {network.name!r} that are "
                     "not r3graph's: load the network under another name"
                 )
-            head = heads.lock(tx)
-            replaced = None if claim["new"] else _describe(tx, head)
+            node = lock_node(tx)
+            replaced = None if claim["new"] else _describe(tx, node)
             write_network(tx, network)
             history.record(tx, "load", f"{len(network.vertices)} vertices, {len(network.links)} links")
             matrices = [matrix.id for matrix in network.matrices]
             cleared: dict[str, Any] = {"plan": None, "down": [], "failed": [], "asked_absent": None}
-            heads.update(tx, matrices=matrices, assumptions=list(network.assumptions), **cleared)
+            cleared["format"] = format_needed(network, node.asked)
+            update_node(tx, matrices=matrices, assumptions=list(network.assumptions), **cleared)
             return replaced
 
         self._client.write("", lambda tx: (tx.run("store/constraint"), tx.run("store/index")))
@@ -99,20 +105,20 @@ class Database:
         """All stored networks, by name."""
 
         def describe(tx: Transaction) -> StoredNetwork | None:
-            head = heads.try_lock(tx)
-            return _describe(tx, head) if head else None
+            node = peek_node(tx)
+            return _describe(tx, node) if node.properties else None
 
         names = [row["name"] for row in self._client.read("", lambda tx: tx.run("store/names"))]
-        return [network for name in names if (network := self._client.write(name, describe))]
+        return [network for name in names if (network := self._client.read(name, describe))]
 
     def delete(self, name: str) -> None:
         """Delete a network with its plan and history."""
-        self._operation(name).write(lambda tx, head: delete_network(tx))
+        self._operation(name).write(lambda tx, node: delete_network(tx))
         self._operations.pop(name, None)
 
     def network(self, name: str) -> Network:
         """The network as it stands in the graph."""
-        return self._operation(name).read(lambda tx, head: read_network(tx))
+        return self._operation(name).read(lambda tx, node: read_network(tx))
 
     def plan(
         self,
@@ -137,11 +143,11 @@ class Database:
 
     def stored_plan(self, name: str) -> Plan:
         operation = self._operation(name)
-        return operation.read(lambda tx, head: operation.inspect(tx, head, afresh=True)).fitting_plan()
+        return operation.read(lambda tx, node: operation.inspect(tx, node, afresh=True)).fitting_plan()
 
     def asked_settings(self, name: str) -> Settings:
         """What `plan` was last asked for, whatever has failed or been edited since. Not public."""
-        return Request.of(self._operation(name).head()).settings
+        return self._operation(name).node().asked
 
     def fail(self, name: str, *ids: str) -> State:
         """Take links, circuits, groups, SRLGs or vertices down, and store the new routing."""
@@ -163,12 +169,12 @@ class Database:
         values = operator_query(query).bind(parameters)
         operation = self._operation(name)
 
-        def answer(tx: Transaction, head: Head) -> Table:
+        def answer(tx: Transaction, node: NetworkNode) -> Table:
             columns, rows = tx.table(query, **values)
             if columns[-1] != "problem":
                 return columns, rows
             if rows and rows[0][-1] is not None:
-                operation.inspect(tx, head).fitting_plan()
+                operation.inspect(tx, node).fitting_plan()
                 raise InputError(f"query {query!r} on network {name!r}: {rows[0][-1]}")
             return columns[:-1], [row[:-1] for row in rows]
 
@@ -189,8 +195,8 @@ class Database:
         return self._operations.setdefault(name, operation)
 
 
-def _describe(tx: Transaction, head: Head) -> StoredNetwork:
-    planned = head.plan is not None
-    stale = planned and not (heads.is_readable(head) and snapshots.fits(tx))
+def _describe(tx: Transaction, node: NetworkNode) -> StoredNetwork:
+    planned = node.plan is not None
+    stale = planned and not (node.is_readable and snapshots.fits(tx))
     down = len(read_flags(tx).down)
-    return StoredNetwork(head.name, **tx.one("store/counts"), down=down, planned=planned, stale=stale)
+    return StoredNetwork(node.name, **tx.one("store/counts"), down=down, planned=planned, stale=stale)

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 import uuid
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from r3graph.failures.state import State
 from r3graph.network.arrays import Bools
@@ -12,16 +12,20 @@ from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress, silent
-from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.driver.client import Transaction
 from r3graph.store.graph import history, snapshots
-from r3graph.store.graph import network_node as heads
 from r3graph.store.graph.index_set_queries import read_index_sets
-from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.network_node import (
+    NetworkNode,
+    asked_properties,
+    format_needed,
+    update_node,
+)
 from r3graph.store.graph.networks import number_nodes, read_network, write_derived
 from r3graph.store.graph.plans import write_plan, write_seconds
 from r3graph.store.graph.states import write_state
 from r3graph.store.graph.up_flags import Flags, read_flags
-from r3graph.store.overtaken import OvertakenError
+from r3graph.store.refusals import OvertakenError
 from r3graph.store.rerouting import Operation
 
 
@@ -29,7 +33,7 @@ from r3graph.store.rerouting import Operation
 class Task:
     """The graph when planning began."""
 
-    head: Head
+    node: NetworkNode
     network: Network
     flags: Flags
     stored: Plan | None
@@ -40,45 +44,22 @@ class Task:
         return self.flags.outage_of(self.network).down_mask(self.network)
 
 
-@dataclass(frozen=True)
-class Request:
-    """What `plan` was last asked for, which the watcher's replans follow."""
-
-    settings: Settings
-    absent: tuple[str, ...]  # the links that were down then, and so are not counted against F
-
-    def properties(self) -> Row:
-        return {f"asked_{name}": value for name, value in asdict(self.settings).items()} | {
-            "asked_absent": list(self.absent)
-        }
-
-    @staticmethod
-    def of(head: Head) -> "Request":
-        asked = {
-            name.removeprefix("asked_"): value
-            for name, value in head.properties.items()
-            if name.startswith("asked_")
-        }
-        absent = tuple(asked.pop("absent", ()))
-        return Request(Settings(**asked), absent)
-
-
 def plan_network(operation: Operation, settings: Settings, progress: OnProgress) -> Plan:
     progress(Progress("Reading the network"))
     task = read_task(operation)
     plan = solve_task(operation, task, settings, progress)
     progress(Progress("Writing the plan"))
-    return publish(operation, task, plan, request=Request(settings, plan.absent))
+    return publish(operation, task, plan, asked=settings)
 
 
 def is_planned(operation: Operation) -> bool:
     """Whether the stored plan was made for the network as it stands, with just what is down now."""
 
-    def work(tx: Transaction, head: Head) -> bool:
-        inspection = operation.inspect(tx, head)
+    def work(tx: Transaction, node: NetworkNode) -> bool:
+        inspection = operation.inspect(tx, node)
         return _is_made_for(inspection.plan, inspection.edits, read_flags(tx))
 
-    return operation.head().plan is not None and operation.read(work)
+    return operation.node().plan is not None and operation.read(work)
 
 
 def _is_made_for(plan: Plan | None, edits: str | None, flags: Flags) -> bool:
@@ -86,14 +67,14 @@ def _is_made_for(plan: Plan | None, edits: str | None, flags: Flags) -> bool:
 
 
 def read_task(operation: Operation) -> Task:
-    def work(tx: Transaction, head: Head) -> Task:
-        if head.plan is None:
-            return Task(head, read_network(tx), read_flags(tx), None, "the network has no plan")
-        inspection = operation.inspect(tx, head)
+    def work(tx: Transaction, node: NetworkNode) -> Task:
+        if node.plan is None:
+            return Task(node, read_network(tx), read_flags(tx), None, "the network has no plan")
+        inspection = operation.inspect(tx, node)
         if inspection.invalid:
             raise inspection.invalid
         network = read_network(tx) if inspection.is_remembered else inspection.network
-        return Task(head, network, read_flags(tx), inspection.plan, inspection.edits)
+        return Task(node, network, read_flags(tx), inspection.plan, inspection.edits)
 
     task = operation.read(work)
     task.flags.check()
@@ -123,19 +104,19 @@ def solve_task(
 
 
 def publish(
-    operation: Operation, task: Task, plan: Plan, *, request: Request | None = None, moved: float = math.nan
+    operation: Operation, task: Task, plan: Plan, *, asked: Settings | None = None, moved: float = math.nan
 ) -> Plan:
     """Swap the plan in, unless the network has been edited since it was read.
 
-    A plan that was `request`ed takes failures since then in its stride. A replan gives way to them.
+    A plan that was `asked` for takes failures since then in its stride. A replan gives way to them.
     """
     began, token = time.perf_counter(), uuid.uuid4().hex
 
-    def work(tx: Transaction, head: Head) -> None:
+    def work(tx: Transaction, node: NetworkNode) -> None:
         flags = read_flags(tx)
-        if request is None and is_overtaken(task, head, flags):
+        if asked is None and is_overtaken(task, node, flags):
             raise OvertakenError(tx.network)
-        is_new = task.edits is not None or head.plan != task.head.plan
+        is_new = task.edits is not None or node.plan != task.node.plan
         write_plan(tx, plan)
         if is_new:
             number_nodes(tx, plan.network)
@@ -148,14 +129,15 @@ def publish(
             tx.run("store/follow_vertices")
         state = State(plan.scheme, flags.outage_of(plan.network))
         write_state(tx, state, None)
-        history.record_outage(tx, head.failed, flags.failed, state)
+        history.record_outage(tx, node.failed, flags.failed, state)
         detail = f"{plan.model}, F = {plan.failures}, unit {plan.unit}, {len(plan.absent)} links down"
-        history.record(tx, "plan" if request else "replan", detail, state, bound=plan.bound, moved=moved)
-        asked = request.properties() if request else {}
-        heads.update(tx, plan=token, down=list(state.down), failed=sorted(flags.failed), **asked)
+        history.record(tx, "plan" if asked else "replan", detail, state, bound=plan.bound, moved=moved)
+        request = asked_properties(asked, plan.absent) if asked else {}
+        request["format"] = format_needed(plan.network, asked or node.asked)
+        update_node(tx, plan=token, down=list(state.down), failed=sorted(flags.failed), **request)
 
-    def record_seconds(tx: Transaction, head: Head) -> None:
-        if head.plan == token:
+    def record_seconds(tx: Transaction, node: NetworkNode) -> None:
+        if node.plan == token:
             write_seconds(tx, timed.seconds)
 
     operation.write(work)
@@ -165,6 +147,6 @@ def publish(
     return timed
 
 
-def is_overtaken(task: Task, head: Head, flags: Flags) -> bool:
+def is_overtaken(task: Task, node: NetworkNode, flags: Flags) -> bool:
     """Whether a link has failed or come back, or another plan has been stored, since the task was read."""
-    return head.plan != task.head.plan or flags.down != task.flags.down
+    return node.plan != task.node.plan or flags.down != task.flags.down

@@ -13,15 +13,20 @@ from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Client, Transaction
 from r3graph.store.graph import history, snapshots
-from r3graph.store.graph import network_node as heads
-from r3graph.store.graph.network_node import Head
+from r3graph.store.graph.network_node import (
+    NetworkNode,
+    lock_node,
+    peek_node,
+    update_node,
+)
 from r3graph.store.graph.networks import read_network
 from r3graph.store.graph.plans import read_plan
 from r3graph.store.graph.states import write_state
 from r3graph.store.graph.up_flags import Flags, read_flags, write_flags
-from r3graph.store.overtaken import plan_command
+from r3graph.store.refusals import plan_command
 
 T = TypeVar("T")
 _DAMAGED = "part of the plan was deleted or overwritten"
@@ -36,13 +41,13 @@ class Inspection:
     edits: str | None = None  # why the plan no longer fits
     invalid: InputError | None = None
     is_remembered: bool = False  # then `network` lacks edits that no plan depends on, such as a new label
-    options: str = ""  # of the command that plans again for the same failures
+    asked: Settings | None = None
 
     def fitting_plan(self, note: str = "") -> Plan:
         if self.plan is not None and self.edits is None:
             return self.plan
         name = self.network.name
-        command = plan_command(name, self.options)
+        command = plan_command(name, self.asked)
         action = "Mend that, and run" if self.invalid else "Run"
         raise StalePlanError(
             f"the plan no longer fits network {name!r}: {self.edits}. {note}{action} {command}"
@@ -58,41 +63,41 @@ class Operation:
         self._known: tuple[str | None, Plan | None] = None, None
         self._last_state: State | None = None
 
-    def write(self, work: Callable[[Transaction, Head], T]) -> T:
-        return self.client.write(self.name, lambda tx: work(tx, heads.lock(tx)))
+    def write(self, work: Callable[[Transaction, NetworkNode], T]) -> T:
+        return self.client.write(self.name, lambda tx: work(tx, lock_node(tx)))
 
-    def read(self, work: Callable[[Transaction, Head], T]) -> T:
+    def read(self, work: Callable[[Transaction, NetworkNode], T]) -> T:
         """The first try takes no lock, so that a long read does not hold up a reroute."""
-        head = self.head()
+        node = self.node()
         try:
-            result = self.client.read(self.name, lambda tx: work(tx, head))
+            result = self.client.read(self.name, lambda tx: work(tx, node))
         except R3GraphError:
-            if self.head().revision == head.revision:
+            if self.node().revision == node.revision:
                 raise
         else:
-            if self.head().revision == head.revision:
+            if self.node().revision == node.revision:
                 return result
         return self.write(work)
 
-    def head(self) -> Head:
-        return self.client.write(self.name, heads.lock)
+    def node(self) -> NetworkNode:
+        return self.client.write(self.name, lock_node)
 
-    def look(self) -> tuple[Head, Flags]:
+    def look(self) -> tuple[NetworkNode, Flags]:
         """A glance that holds nobody up. It can tell that something changed, but may see half of it."""
-        return self.client.read(self.name, lambda tx: (heads.peek(tx), read_flags(tx)))
+        return self.client.read(self.name, lambda tx: (peek_node(tx), read_flags(tx)))
 
     def remember(self, token: str | None, plan: Plan | None) -> None:
         self._known = token, plan
 
-    def inspect(self, tx: Transaction, head: Head, *, afresh: bool = False) -> Inspection:
-        head.require_plan()
+    def inspect(self, tx: Transaction, node: NetworkNode, *, afresh: bool = False) -> Inspection:
+        node.require_plan()
         token, plan = self._known
-        if token != head.plan or afresh:
+        if token != node.plan or afresh:
             plan = None
         if plan is not None and snapshots.fits(tx):
             return Inspection(plan.network, plan, is_remembered=True)
-        inspection = replace(_inspect(tx, plan), options=_plan_options(head))
-        self.remember(head.plan, inspection.plan)
+        inspection = replace(_inspect(tx, plan), asked=node.asked)
+        self.remember(node.plan, inspection.plan)
         return inspection
 
     def status(self) -> State:
@@ -107,12 +112,12 @@ class Operation:
     ) -> State:
         """Take the chosen links and vertices down or up, and reroute."""
 
-        def work(tx: Transaction, head: Head) -> tuple[Inspection, Flags, State | None]:
-            inspection, flags = self.inspect(tx, head), read_flags(tx)
+        def work(tx: Transaction, node: NetworkNode) -> tuple[Inspection, Flags, State | None]:
+            inspection, flags = self.inspect(tx, node), read_flags(tx)
             if (chosen := choose(inspection.network, flags)) != Outage():
                 write_flags(tx, chosen, up=up)
                 flags = read_flags(tx)
-            return inspection, flags, self._settle(tx, head, flags, inspection)
+            return inspection, flags, self._settle(tx, node, flags, inspection)
 
         # These errors are raised after the commit: a failure is a fact, whatever else is wrong.
         inspection, flags, state = self.write(work)
@@ -128,31 +133,33 @@ class Operation:
     def catch_up(self) -> None:
         """Reroute if plain Cypher has changed a flag."""
 
-        def reroute(tx: Transaction, head: Head) -> bool:
+        def reroute(tx: Transaction, node: NetworkNode) -> bool:
             flags, (token, plan) = read_flags(tx), self._known
-            if not (flags.lagging or flags.failed != head.failed or flags.down != set(head.down)):
+            if not (flags.lagging or flags.failed != node.failed or flags.down != set(node.down)):
                 return False
-            if token == head.plan:
-                self._reroute(tx, head, flags, plan)
+            if token == node.plan:
+                self._reroute(tx, node, flags, plan)
             return True
 
-        def settle(tx: Transaction, head: Head) -> None:
-            self._settle(tx, head, read_flags(tx), self.inspect(tx, head) if head.plan else None)
+        def settle(tx: Transaction, node: NetworkNode) -> None:
+            self._settle(tx, node, read_flags(tx), self.inspect(tx, node) if node.plan else None)
 
         # The history must know if the plan still fits. On a large network that takes longer than rerouting.
         if self.write(reroute):
             self.write(settle)
 
-    def _settle(self, tx: Transaction, head: Head, flags: Flags, found: Inspection | None) -> State | None:
+    def _settle(
+        self, tx: Transaction, node: NetworkNode, flags: Flags, found: Inspection | None
+    ) -> State | None:
         """Bring the routing and the history in line with the flags."""
-        state = self._reroute(tx, head, flags, found.plan if found else None)
-        if flags.failed != head.failed:
+        state = self._reroute(tx, node, flags, found.plan if found else None)
+        if flags.failed != node.failed:
             fits = found is not None and found.edits is None
-            history.record_outage(tx, head.failed, flags.failed, state if fits else None)
-            heads.update(tx, failed=sorted(flags.failed))
+            history.record_outage(tx, node.failed, flags.failed, state if fits else None)
+            update_node(tx, failed=sorted(flags.failed))
         return state
 
-    def _reroute(self, tx: Transaction, head: Head, flags: Flags, plan: Plan | None) -> State | None:
+    def _reroute(self, tx: Transaction, node: NetworkNode, flags: Flags, plan: Plan | None) -> State | None:
         """Even a plan that no longer fits steers round failures, until there is a new one."""
         if flags.lagging:
             tx.run("store/follow_vertices")
@@ -161,18 +168,12 @@ class Operation:
         last = self._last_state if self._last_state and self._last_state.scheme is plan.scheme else None
         outage = flags.outage_of(plan.network)
         state = last if last and last.outage == outage else State(plan.scheme, outage)
-        if state.down != head.down:
-            is_stored = last is not None and last.down == head.down
-            write_state(tx, state, last if is_stored else State(plan.scheme, Outage(frozenset(head.down))))
-            heads.update(tx, down=list(state.down))
+        if state.down != node.down:
+            is_stored = last is not None and last.down == node.down
+            write_state(tx, state, last if is_stored else State(plan.scheme, Outage(frozenset(node.down))))
+            update_node(tx, down=list(state.down))
         self._last_state = state
         return state
-
-
-def _plan_options(head: Head) -> str:
-    defaults = {"failures": 1, "unit": None, "model": "tight"}
-    asked = {name: head.properties.get(f"asked_{name}", default) for name, default in defaults.items()}
-    return "".join(f" --{name} {value}" for name, value in asked.items() if value != defaults[name])
 
 
 def _inspect(tx: Transaction, misfit: Plan | None) -> Inspection:

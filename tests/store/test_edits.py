@@ -4,7 +4,7 @@ import pytest
 
 import r3graph
 from r3graph import Demand, Group, InputError, Matrix, Srlg, StalePlanError
-from r3graph.store.driver.cypher_files import operator_query
+from r3graph.store.driver.cypher_files import operator_queries
 from tests.store.helpers import LINKS, assert_graph_holds, edit, link_properties, ring, store
 
 NETWORK = ring(
@@ -20,6 +20,8 @@ RADIO = "MATCH (g:P2MPGroup {network: $network, id: 'radio'})"
 EDITS = {
     f"{CHORD} SET l.capacity = 7": "the capacity of link 'c4+' went from 104 to 7",
     f"{CHORD} SET l.circuit = 'c1'": "the circuit of link 'c4+' went from 'c4' to 'c1'",
+    f"{CHORD} SET l.can_fail = false": "the can_fail of link 'c4+' went from true to false",
+    f"{CHORD} SET a.can_fail = 0": "the can_fail of vertex 'v0' went from true to 0",
     f"{CHORD} DELETE l": "link 'c4+' was deleted",
     f"{CHORD} CREATE (a)-[:LINK {{id: 'new', capacity: 5}}]->(b)": "link 'new' was added",
     f"{CHORD} CREATE (b)-[copy:LINK]->(a) SET copy = properties(l) DELETE l": "the source of link 'c4+' went",
@@ -52,7 +54,11 @@ NONSENSE = {
 
 
 def pasted_problems(db, name):
-    return list(db.cypher(operator_query("busiest").text, {"network": name, "by": "now", "limit": 1}).problem)
+    """Of every query. Its own logic runs before the check, and must not stumble over any edit."""
+    given = {"network": name, "by": "now", "limit": 1, "link": "c0+", "circuit": "c0"}
+    given |= {"vertex": "v0", "origin": "v0", "destination": "v1"}
+    queries = [query for query in operator_queries() if query.name != "history"]
+    return list({problem for query in queries for problem in db.cypher(query.text, given).problem})
 
 
 def assert_refused(cause, *actions, error=StalePlanError):
@@ -88,6 +94,8 @@ def test_nonsense_is_named_and_a_reload_mends_it(db, change):
     edit(db, name, change)
     assert_refused(NONSENSE[change], lambda: db.fail(name, "c2"), lambda: db.stored_plan(name))
     assert_refused(NONSENSE[change], lambda: db.plan(name), lambda: db.network(name), error=InputError)
+    (problem,) = pasted_problems(db, name)
+    assert "no longer fits" in problem
     replaced = db.load(plan.network)
     assert (replaced.stale, replaced.down) == (True, 2)
     assert db.network(name) == plan.network

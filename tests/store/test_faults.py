@@ -15,7 +15,7 @@ from r3graph import connect
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Transaction
 from r3graph.store.graph.history import KEPT_EVENTS
-from r3graph.store.plan_publishing import Request, publish, read_task
+from r3graph.store.plan_publishing import publish, read_task
 from tests.store.helpers import assert_graph_holds, edit, graph_size, link_properties, ring, set_up, store
 from tests.store.versions import CHANGES, NETWORK, contents, prepare
 
@@ -103,7 +103,7 @@ def test_a_reader_never_gets_a_mix_of_two_plans(db):
         readers = [pool.submit(read) for _ in range(3)]
         try:
             for plan in plans * 20:
-                publish(operation, task, plan, request=Request(Settings(), ()))
+                publish(operation, task, plan, asked=Settings())
         finally:
             is_done.set()
         assert set().union(*(reader.result() for reader in readers)) == {0, 1}

@@ -1,6 +1,8 @@
 """Each operator's query against Python's answer, by name and pasted."""
 
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -155,9 +157,10 @@ def test_a_pasted_query_is_read_only_and_gives_no_stale_answer(db, query):
     assert_says("no longer fits")
 
 
-def test_every_query_opens_with_the_same_check():
+def test_every_query_has_the_same_check_after_its_own_logic():
     check = re.search(r"// BEGIN CHECK.*// END CHECK", statement("store/check"), re.DOTALL)[0]
-    assert [query.name for query in READ_THE_PLAN if check not in query.text] == []
+    assert [query.name for query in READ_THE_PLAN if " AS rows\n\n" + check not in query.text] == []
+    subprocess.run([sys.executable, ROOT / "scripts" / "write_checks", "--verify"], check=True)
 
 
 def test_every_file_is_commented_and_every_query_is_documented():

@@ -37,7 +37,7 @@ def read_routing(
     splits = np.zeros((len(destinations), arrays.link_count))
     for number, link in enumerate(links):
         rows = [row_of[names] for names in zip(link["base_destinations"], link["base_origins"], strict=True)]
-        splits[rows, number] = _shares(link["base_splits"], len(rows))
+        splits[rows, number] = shares(link["base_splits"], len(rows))
     numbers = [ANY_ORIGIN if origin == _ANY else arrays.vertex_number[origin] for origin in origins]
     return Routing(arrays.number_vertices(destinations), np.array(numbers, dtype=np.intp), splits)
 
@@ -59,11 +59,11 @@ def read_protection(arrays: Arrays, links: Sequence[Row]) -> sparse.csr_array:
     protection = np.zeros((arrays.link_count, arrays.link_count))
     for number, link in enumerate(links):
         protected = arrays.number_links(link["protects"])
-        protection[protected, number] = _shares(link["protection_fractions"], len(protected))
+        protection[protected, number] = shares(link["protection_fractions"], len(protected))
     return sparse.csr_array(protection)
 
 
-def _shares(values: Sequence[float], count: int) -> Floats:
+def shares(values: Sequence[float], count: int) -> Floats:
     """Raises ValueError for a list that r3graph cannot have written."""
     shares = np.array(values, dtype=float)
     if shares.shape != (count,) or not (np.isfinite(shares) & (shares >= 0)).all():

@@ -7,7 +7,7 @@ from scipy.sparse import csgraph
 from r3graph.network.arrays import Arrays, Bools, Ints
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.store.driver.client import Transaction
-from r3graph.store.overtaken import OvertakenError
+from r3graph.store.refusals import OvertakenError
 
 
 def read_index_sets(tx: Transaction, arrays: Arrays, absent: Bools) -> IndexSets:

@@ -6,11 +6,19 @@ from typing import Any
 import numpy as np
 
 from r3graph.errors import InputError
+from r3graph.network.attributes import Part
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError
 from r3graph.network.virtualization import parallel_links, virtualize
 from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.parts_as_properties import (
+    ATTRIBUTE_NAMES,
+    LABELS,
+    parts_from,
+    parts_of,
+    properties_of,
+)
 
 _DERIVED = ["HALF_LINK", "HAS_GROUP"]
 _RELATIONSHIPS = ["LINK", "DEMAND", "MATRIX_DEMAND", *_DERIVED]
@@ -18,19 +26,13 @@ _RELATIONSHIPS = ["LINK", "DEMAND", "MATRIX_DEMAND", *_DERIVED]
 
 def write_network(tx: Transaction, network: Network) -> None:
     """Replace what is stored. Nodes whose ids stay are kept, because other data may be attached to them."""
-    nodes = {
-        "Vertex": {
-            v.id: {"label": v.label, "gateway": bool(v.gateway), "up": True, "planned_demands": None}
-            | _floats(x=v.x, y=v.y)
-            for v in network.vertices
-        },
-        "P2MPGroup": {
-            g.id: {"links": list(g.links)}
-            | _floats(capacity=g.capacity, cost=g.cost, utilization=None, worst_utilization=None)
-            for g in network.groups
-        },
-        "SRLG": {srlg.id: {"links": list(srlg.links)} for srlg in network.srlgs},
+    fresh: dict[type[Part], Row] = {
+        Vertex: {"up": True, "planned_demands": None},
+        Group: {"utilization": None, "worst_utilization": None},
+        Srlg: {},
     }
+    parts = parts_of(network)
+    nodes = {LABELS[kind]: {p.id: properties_of(p) | fresh[kind] for p in parts[kind]} for kind in fresh}
     tx.run("store/delete_records", everything=False)
     tx.run("store/delete_relationships", types=_RELATIONSHIPS)
     tx.run("store/delete_nodes", keep=nodes)
@@ -41,8 +43,7 @@ def write_network(tx: Transaction, network: Network) -> None:
         {
             "source": number[link.source],
             "target": number[link.target],
-            "properties": {"id": link.id, "circuit": link.circuit, "up": True, "position": position}
-            | _floats(capacity=link.capacity, cost=link.cost, metric=link.metric),
+            "properties": properties_of(link) | {"up": True, "position": position},
         }
         for position, link in enumerate(network.links)
     ]
@@ -60,11 +61,10 @@ def write_network(tx: Transaction, network: Network) -> None:
 
 def number_nodes(tx: Transaction, network: Network) -> None:
     """Record the network's order, which gives a place to nodes that were added by hand."""
-    parts: dict[str, Sequence[Vertex | Group | Srlg]]
-    parts = {"Vertex": network.vertices, "P2MPGroup": network.groups, "SRLG": network.srlgs}
     nodes = {
-        label: {item.id: {"position": position} for position, item in enumerate(items)}
-        for label, items in parts.items()
+        LABELS[kind]: {part.id: {"position": position} for position, part in enumerate(parts)}
+        for kind, parts in parts_of(network).items()
+        if kind is not Link
     }
     tx.run("store/write_nodes", nodes=nodes, create=False)
 
@@ -105,16 +105,21 @@ def delete_network(tx: Transaction) -> None:
 
 
 def read_network(tx: Transaction) -> Network:
-    row = tx.one("store/read_network")
+    row = tx.one("store/read_network", attributes=ATTRIBUTE_NAMES)
     demands, matrices = split_matrices(row["demands"], row["matrices"] or ())
+
+    def parts(kind: type[Part]) -> tuple[Any, ...]:
+        names, found = ATTRIBUTE_NAMES[LABELS[kind]], row[LABELS[kind]]
+        return parts_from(kind, (each | dict(zip(names, each["values"], strict=True)) for each in found))
+
     try:
         return Network(
             tx.network,
-            tuple(Vertex(**vertex) for vertex in row["vertices"]),
-            tuple(Link(**link) for link in row["links"]),
+            parts(Vertex),
+            parts(Link),
             demands,
-            groups=tuple(Group(**_with_links("group", group)) for group in row["groups"]),
-            srlgs=tuple(Srlg(**_with_links("SRLG", srlg)) for srlg in row["srlgs"]),
+            groups=parts(Group),
+            srlgs=parts(Srlg),
             matrices=matrices,
             assumptions=tuple(row["assumptions"] or ()),
         )
@@ -132,16 +137,6 @@ def split_matrices(
         matrices.setdefault(key, []).append(Demand(source, target, volume))
     own = tuple(matrices.pop(""))
     return own, tuple(Matrix(matrix, tuple(demands)) for matrix, demands in matrices.items())
-
-
-def _with_links(noun: str, row: Row) -> Row:
-    if not isinstance(row["links"], list | None):
-        raise InputError(f"{noun} {row['id']!r}: `links` must be a list of link ids, not {row['links']!r}")
-    return row | {"links": row["links"] or ()}
-
-
-def _floats(**values: float | None) -> Row:
-    return {name: None if value is None else float(value) for name, value in values.items()}
 
 
 def _owners(network: Network, group: Group) -> list[int]:

@@ -1,18 +1,28 @@
 """The network as it was planned. Neo4j has no triggers, so edits are found by comparing with it."""
 
-import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from r3graph.errors import InputError
+from r3graph.network.attributes import Part
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.nested_lists import flatten, unflatten
 from r3graph.store.graph.networks import split_matrices
+from r3graph.store.graph.parts_as_properties import parts_from, parts_of
+from r3graph.store.graph.snapshot_columns import COLUMNS, LISTS
 
 _CHANGES_SHOWN = 5
+_NOUNS: dict[type[Part], str] = {Vertex: "vertex", Link: "link", Group: "group", Srlg: "SRLG"}
+_STRUCTURE: dict[type[Part], list[str]] = {
+    Vertex: [],
+    Link: ["source", "target"],
+    Group: ["links"],
+    Srlg: ["links"],
+}
 
 
 def write_snapshot(tx: Transaction, network: Network) -> None:
@@ -23,17 +33,14 @@ def write_snapshot(tx: Transaction, network: Network) -> None:
 def snapshot_of(network: Network) -> Row:
     """All but the demands that a plan depends on, in the lists that store/check.cypher compares."""
     sets: Sequence[Group | Srlg] = (*network.groups, *network.srlgs)
+    parts: dict[str, Sequence[Part]] = {"vertices": network.vertices, "links": network.links, "sets": sets}
     members, starts = flatten([each.links for each in sets])
     return {
-        "vertices": [vertex.id for vertex in network.vertices],
-        "links": [link.id for link in network.links],
+        **{name: [part.id for part in each] for name, each in parts.items()},
+        **{column.name: column.of(parts[LISTS[column.kind]]) for column in COLUMNS},
         "tails": [link.source for link in network.links],
         "heads": [link.target for link in network.links],
-        "capacities": [float(link.capacity) for link in network.links],
-        "circuits": [link.circuit or "" for link in network.links],
-        "sets": [each.id for each in sets],
         "srlg": [isinstance(each, Srlg) for each in sets],
-        "limits": [float(getattr(each, "capacity", None) or math.inf) for each in sets],
         "members": members,
         "starts": starts,
         "matrices": [matrix.id for matrix in network.matrices],
@@ -70,16 +77,21 @@ def _assemble(network: str, row: Row, sent: dict[str, list[float]]) -> Network:
         for target, matrix, volume in np.reshape(sent.get(source, []), (-1, 3)).tolist()
     )
     demands, matrices = split_matrices(rows, row["matrices"])
-    circuits = [circuit or None for circuit in row["circuits"]]
-    limits = [None if limit == math.inf else limit for limit in row["limits"]]
-    sets = list(zip(row["srlg"], row["sets"], unflatten(row["members"], row["starts"]), limits, strict=True))
+
+    def part(kind: type[Part], place: int, **ends_or_links: object) -> Any:
+        columns = (column for column in COLUMNS if column.kind is kind)
+        values = {column.attribute.name: column.value(row.get(column.name), place) for column in columns}
+        return parts_from(kind, [{"id": row[LISTS[kind]][place]} | ends_or_links | values])[0]
+
+    ends = enumerate(zip(row["tails"], row["heads"], strict=True))
+    sets = list(enumerate(zip(row["srlg"], unflatten(row["members"], row["starts"]), strict=True)))
     return Network(
         network,
-        tuple(map(Vertex, vertices)),
-        tuple(map(Link, row["links"], row["tails"], row["heads"], row["capacities"], circuits)),
+        tuple(part(Vertex, place) for place in range(len(vertices))),
+        tuple(part(Link, place, source=tail, target=head) for place, (tail, head) in ends),
         demands,
-        groups=tuple(Group(name, links, limit) for is_srlg, name, links, limit in sets if not is_srlg),
-        srlgs=tuple(Srlg(name, links) for is_srlg, name, links, _ in sets if is_srlg),
+        groups=tuple(part(Group, place, links=list(links)) for place, (srlg, links) in sets if not srlg),
+        srlgs=tuple(part(Srlg, place, links=list(links)) for place, (srlg, links) in sets if srlg),
         matrices=matrices,
     )
 
@@ -108,18 +120,18 @@ def _edits(old: dict[str, Row], new: dict[str, Row]) -> Iterator[str]:
 
 
 def _show(value: object) -> str:
+    value = list(value) if isinstance(value, tuple) else value
+    if isinstance(value, bool):
+        return str(value).lower()
     return "none" if value is None else f"{value:.15g}" if isinstance(value, float) else repr(value)
 
 
 def _elements(network: Network) -> dict[str, Row]:
-    elements: dict[str, Row] = {f"vertex {vertex.id!r}": {} for vertex in network.vertices}
-    for link in network.links:
-        names = "source", "target", "capacity", "circuit"
-        elements[f"link {link.id!r}"] = {name: getattr(link, name) for name in names}
-    for group in network.groups:
-        elements[f"group {group.id!r}"] = {"capacity": group.capacity, "links": list(group.links)}
-    for srlg in network.srlgs:
-        elements[f"SRLG {srlg.id!r}"] = {"links": list(srlg.links)}
+    elements: dict[str, Row] = {}
+    for kind, parts in parts_of(network).items():
+        names = _STRUCTURE[kind] + [column.attribute.name for column in COLUMNS if column.kind is kind]
+        for part in parts:
+            elements[f"{_NOUNS[kind]} {part.id!r}"] = {name: getattr(part, name) for name in names}
     for place, demands in [("", network.demands), *((f" in {m.id!r}", m.demands) for m in network.matrices)]:
         for demand in demands:
             pair = f"demand {demand.source!r} to {demand.target!r}{place}"
