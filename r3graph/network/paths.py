@@ -14,8 +14,18 @@ class Graph:
     """The links of a network, sorted once for searching backwards from a target."""
 
     def __init__(self, arrays: Arrays) -> None:
-        self.source, self.target = arrays.source, arrays.target
-        self.vertex_count, self.link_count = arrays.vertex_count, arrays.link_count
+        self._index(arrays.source, arrays.target, arrays.vertex_count)
+
+    @staticmethod
+    def between(source: Ints, target: Ints, vertex_count: int) -> "Graph":
+        """A graph that is not a network's own."""
+        graph = Graph.__new__(Graph)
+        graph._index(source, target, vertex_count)
+        return graph
+
+    def _index(self, source: Ints, target: Ints, vertex_count: int) -> None:
+        self.source, self.target = source, target
+        self.vertex_count, self.link_count = vertex_count, len(source)
         self._by_target = np.lexsort((self.source, self.target))
         self._in_degree = np.bincount(self.target, minlength=self.vertex_count)
 
@@ -47,8 +57,12 @@ class Graph:
 
     def detours(self, links: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
         """The length and the links of a shortest path from each link's source to its target."""
-        distance, first = self.trees(self.target[links], lengths)
-        row, at = np.arange(len(links)), self.source[links]
+        return self.paths(self.source[links], self.target[links], lengths)
+
+    def paths(self, sources: Ints, targets: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
+        """The length and the links of a shortest path from each source to its target."""
+        distance, first = self.trees(targets, lengths)
+        row, at = np.arange(len(sources)), sources
         length = distance[row, at]
         rows, hops = [row[:0]], [row[:0]]
         while len(row):
@@ -59,8 +73,24 @@ class Graph:
             at = self.target[hop]
         places = np.concatenate(rows), np.concatenate(hops)
         return length, sparse.csr_array(
-            (np.ones(len(places[0])), places), shape=(len(links), self.link_count)
+            (np.ones(len(places[0])), places), shape=(len(sources), self.link_count)
         )
+
+    def tree_flows(self, first: Ints, supply: Floats) -> Floats:
+        """trees x links: the traffic on each link when `supply` enters the trees that `trees` gave."""
+        size = first.size
+        sending = np.flatnonzero(first >= 0)
+        row, link = sending // first.shape[1], first.ravel()[sending]
+        # By doubling: after k steps a vertex holds the supply of all that are under 2^k hops above it.
+        below = np.full(size + 1, size)
+        below[sending] = row * first.shape[1] + self.target[link]
+        passing = np.append(supply.ravel(), 0)
+        while (below < size).any():
+            passing += np.bincount(below, passing, size + 1)
+            below = below[below]
+        flows = np.zeros((len(first), self.link_count))
+        flows[row, link] = passing[sending]
+        return flows
 
     def repairable(self, down: Bools, asked: Bools) -> Bools:
         """scenarios x links: the asked links whose source reaches their target while `down` is down."""

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 
@@ -13,6 +14,7 @@ class Stopped(Exception):
 class Clock:
     deadline: float
     stop: threading.Event = field(default_factory=threading.Event)
+    kept: Callable[[], float] = float  # the seconds that are held back for later work
 
     @staticmethod
     def start(seconds: float, stop: threading.Event | None = None) -> "Clock":
@@ -20,11 +22,16 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - time.monotonic() - self.kept()
 
     def share(self, fraction: float) -> "Clock":
         """A clock for this part of the time that is left."""
-        return replace(self, deadline=time.monotonic() + fraction * self.left)
+        return Clock(time.monotonic() + fraction * self.left, self.stop)
+
+    def keeping(self, fraction: float, is_needed: Callable[[], bool]) -> "Clock":
+        """A clock that holds this part of the time back, for as long as that is needed."""
+        seconds = fraction * self.left
+        return replace(self, kept=lambda: seconds if is_needed() else 0.0)
 
     def check(self) -> None:
         if self.stop.is_set():

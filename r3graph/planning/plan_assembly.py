@@ -1,23 +1,29 @@
 """From the search's best point to a Plan, certified once more in the network's own numbers."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from types import MappingProxyType
 
 import numpy as np
 from scipy import sparse
 
 from r3graph.errors import SolverError
+from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import splits_of
-from r3graph.failures.scheme import Scheme
-from r3graph.failures.state import TOLERANCE
+from r3graph.failures.scheme import GivenUp, Scheme
+from r3graph.failures.state import TOLERANCE, State
 from r3graph.failures.verification import verify
-from r3graph.network.arrays import Arrays, Bools, Floats
+from r3graph.network.arrays import Bools, Floats
 from r3graph.network.model import Network
+from r3graph.network.outage import Outage
+from r3graph.network.paths import Graph
 from r3graph.network.virtualization import virtualize
 from r3graph.planning.model.certificate import Worst, certify
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.plan_result import Limit, Plan, Size
 from r3graph.planning.search.generation import Search
 from r3graph.planning.settings import Settings
@@ -28,57 +34,124 @@ _MAX_REPLAYED = 200_000
 
 
 def assemble(
-    network: Network, sets: IndexSets, settings: Settings, absent: Bools, search: Search, stopped: str
+    network: Network,
+    sets: IndexSets,
+    settings: Settings,
+    absent: Bools,
+    search: Search,
+    stopped: str,
+    proof: Search | None = None,
+    exceptions: Mapping[tuple[int, ...], bool] = MappingProxyType({}),
 ) -> Plan:
+    """`proof` has the lower bound. `exceptions` are the scenarios given up, each unavoidable or not."""
     assert search.best
     arrays, model, point = network.arrays, search.model, search.best[0]
-    routing = model.commodities.routing
-    splits = splits_of(arrays, routing.destinations, cancel_loops(arrays, point.flows), ~absent)
+    routing, tunnels, count = model.commodities.routing, model.tunnels, arrays.link_count
+    splits = splits_of(arrays, routing.destinations, cancel_loops(arrays, point.flows[:, :count]), ~absent)
     protection = np.minimum(cancel_loops(arrays, point.protection), 1)
     scheme = Scheme(
         network,
         replace(routing, splits=splits),
-        sparse.csr_array(protection),
+        sparse.csr_array(protection[:count]),
         absent,
         settings.chosen_unit,
         settings.failures,
         None,
+        exceptions=tuple(_given_up(tunnels, *exception) for exception in exceptions.items()),
     )
+    if settings.vertex_failures:
+        bypasses = _used_bypasses(tunnels, splits, protection)
+        scheme = replace(
+            scheme, bypasses=bypasses, unprotected_vertices=_unprotected_vertices(tunnels, scheme)
+        )
     promise: float | None
     if isinstance(model, Tight):
-        worst = certify(model.table, arrays.usage, scheme.loads, protection)
+        loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
+        worst = certify(replace(model.table, leeway=None), arrays.usage, loads, protection)
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
         per_resource, promise = worst.value, worst.peak
-        congestion_free = worst.peak <= 1 + TOLERANCE
+        congestion_free = worst.peak <= 1 + TOLERANCE and _exceptions_hold(replace(scheme, promise=promise))
     else:
         assert isinstance(model, Paper)
         worst = model.use(scheme.loads / model.rate, model.capacity[:, None] * protection)
         per_resource = _evaluate_loads(scheme, protection)
         promise = worst.peak if worst.peak <= 1 + TOLERANCE else None
         congestion_free = promise is not None and _radios_hold(scheme, per_resource)
-    limits = sorted(search.limits, key=lambda limit: -limit[1])
+    limits = sorted(proof.limits if proof else (), key=lambda limit: -limit[1])
+    # A bypass always has the room for its turn, so that row explains nothing.
+    limits = [(row, share) for row, share in limits if row.kind != Kind.ROOM or row.resource < count]
     bottleneck = _bottleneck(worst, [row for row, _ in limits])
     no_path = np.flatnonzero(~sets.reach[arrays.origin, arrays.destination])
+    is_bare = ~scheme.detours.any(axis=1) & scheme.units.links.any(axis=0)
     return Plan(
         scheme=replace(scheme, promise=promise),
         settings=replace(settings, unit=settings.chosen_unit),
         bound=worst.peak,
-        lower_bound=min(search.lower * model.scale, worst.peak),
+        lower_bound=min(proof.lower * model.scale if proof else 0.0, worst.peak),
         congestion_free=congestion_free,
         worst=per_resource,
         bottleneck=None if bottleneck is None else arrays.name_resource(bottleneck),
-        bottleneck_scenario=() if bottleneck is None else arrays.name_links(worst.scenario[bottleneck]),
-        unprotected=arrays.name_links(np.flatnonzero(~scheme.detours.any(axis=1) & ~absent)),
+        bottleneck_scenario=() if bottleneck is None else _link_ids(tunnels, worst.scenario[bottleneck]),
+        unprotected=arrays.name_links(np.flatnonzero(is_bare)),
         unreachable=tuple(
             (arrays.vertex_ids[arrays.origin[pair]], arrays.vertex_ids[arrays.destination[pair]])
             for pair in no_path
         ),
-        limits=tuple(_limit(arrays, row, share) for row, share in limits),
-        size=_size(model, *search.master.largest),
+        limits=tuple(_limit(tunnels, row, share) for row, share in limits),
+        size=_size(model, *(proof or search).master.largest),
         stopped=stopped,
         seconds={},
     )
+
+
+def _link_ids(tunnels: Tunnels, scenario: tuple[int, ...]) -> tuple[str, ...]:
+    return tunnels.arrays.name_links(tunnels.links_of(scenario))
+
+
+def _given_up(tunnels: Tunnels, scenario: tuple[int, ...], unavoidable: bool) -> GivenUp:
+    vertex = scenario[0] - tunnels.link_count
+    return GivenUp(
+        _link_ids(tunnels, scenario), unavoidable, tunnels.arrays.vertex_ids[vertex] if vertex >= 0 else None
+    )
+
+
+def _exceptions_hold(scheme: Scheme) -> bool:
+    absent = frozenset(scheme.network.arrays.name_links(np.flatnonzero(scheme.absent)))
+    for each in sorted(scheme.exceptions, key=lambda each: not each.unavoidable):
+        outage = Outage(absent, frozenset([each.vertex])) if each.vertex else Outage(absent.union(each.down))
+        state = State(scheme, outage)
+        if max([state.max_utilization, *state.matrix_utilization.values()]) > 1 + TOLERANCE:
+            return False
+    return True
+
+
+def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: Floats) -> Bypasses:
+    """Those of the turns that the splits can lead to, with or without traffic."""
+    first, second = tunnels.steps
+    taken = ((splits[:, first] > 0) & (splits[:, second] > 0)).any(axis=0)
+    used = np.flatnonzero(taken.astype(float) @ tunnels.step_turns)
+    return Bypasses(tunnels.link[used], tunnels.target[used], sparse.csr_array(protection[used]))
+
+
+def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
+    """Traffic that would still have a path takes a turn there that has no bypass. That takes one-way links."""
+    arrays, routing, (first, second) = tunnels.arrays, scheme.routing, tunnels.steps
+    ends = set(
+        zip(arrays.source[~scheme.absent].tolist(), arrays.target[~scheme.absent].tolist(), strict=True)
+    )
+    if all(pair[::-1] in ends for pair in ends):
+        return ()
+    at = arrays.target[first]
+    is_bare = (np.diff(tunnels.step_turns.indptr) == 0) & tunnels.fallible[at]
+    graph, found = Graph(arrays), []
+    for vertex in np.unique(at[is_bare & tunnels.step_flows(scheme.flows).any(axis=0)]).tolist():
+        reach = graph.reach(~scheme.absent & (arrays.source != vertex) & (arrays.target != vertex))
+        flows = routing.flows(arrays, scheme.traffic.supply * reach[:, routing.destinations].T)
+        steps = is_bare & (at == vertex)
+        if (flows[:, first[steps]] * routing.splits[:, second[steps]]).any():
+            found.append(arrays.vertex_ids[vertex])
+    return tuple(found)
 
 
 def _evaluate_loads(scheme: Scheme, protection: Floats) -> Floats:
@@ -106,10 +179,10 @@ def _bottleneck(worst: Worst, limits: list[Row]) -> int | None:
     return next(blamed, int(at_bound.argmax()))
 
 
-def _limit(arrays: Arrays, row: Row, share: float) -> Limit:
-    kind, name = arrays.name_resource(row.resource)
+def _limit(tunnels: Tunnels, row: Row, share: float) -> Limit:
+    kind, name = tunnels.arrays.name_resource(row.resource)
     kind = {Kind.USE: kind, Kind.ROOM: "detour", Kind.RADIO: "radio"}[row.kind]
-    return Limit(kind, name, arrays.name_links(row.scenario), row.matrix, share)
+    return Limit(kind, name, _link_ids(tunnels, row.scenario), row.matrix, share)
 
 
 def _size(model: Model, generated: int, rows: int) -> Size:

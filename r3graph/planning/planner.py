@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from r3graph.errors import InfeasibleError, InputError, SolverError
+from r3graph.failures.state import TOLERANCE
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
@@ -19,11 +20,9 @@ from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.plan_assembly import assemble
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.generation import NoPlan, Search
-from r3graph.planning.search.seeds import Seed, seed
-from r3graph.planning.search.strategy import optimise, resume
-from r3graph.planning.search.tidying import tidy
-from r3graph.planning.search.warm_start import carry_over
+from r3graph.planning.search.seeds import seed
 from r3graph.planning.settings import DEFAULT_GAP, Settings
+from r3graph.planning.stages.sequence import Stages
 from r3graph.progress import OnProgress, silent
 
 _BLAS = ThreadpoolController()
@@ -52,6 +51,8 @@ def plan(
 ) -> Plan:
     """A base routing and detours with the least bound under any `failures` units down. Needs no database.
 
+    With `vertex_failures` it also holds with any one vertex down. Scenarios that cannot keep `limit` are
+    given up, and the room below it is spent on short routes.
     `down` is what has failed already. `start` is an earlier plan to start from, even of a changed network.
     At `time_limit` seconds, within `gap` of the optimum, or on Ctrl-C, the best plan so far is returned.
     """
@@ -67,14 +68,17 @@ def plan_with(
     *,
     down: Iterable[str] = (),
     start: Plan | None = None,
+    bound_only: bool = False,
     progress: OnProgress = silent,
 ) -> Plan:
-    """`plan`, with its options as one value."""
+    """`plan`, with its options as one value. `bound_only` leaves out levelling, short routes and tidying."""
     absent = resolve(network, [down] if isinstance(down, str) else down).down_mask(network)
     started = time.perf_counter()
     sets = compute_index_sets(network, absent)
     seconds = time.perf_counter() - started
-    result = solve(network, sets, settings, absent=absent, start=start, progress=progress)
+    result = solve(
+        network, sets, settings, absent=absent, start=start, bound_only=bound_only, progress=progress
+    )
     return replace(result, seconds={**result.seconds, "index_sets": seconds})
 
 
@@ -88,47 +92,49 @@ def solve(
     start: Plan | None = None,
     progress: OnProgress = silent,
     stop: threading.Event | None = None,
+    bound_only: bool = False,
 ) -> Plan:
     """`plan`, for index sets that came from elsewhere."""
     started = time.perf_counter()
     absent = np.zeros(len(network.links), dtype=bool) if absent is None else absent
     clock = Clock.start(settings.seconds, stop)
-    search, gap = None, settings.chosen_gap
-    stopped = "stalled"
+    stages, stopped = None, None
     try:
         model = build_model(network, sets, settings, absent, clock)
-        carried = carry_over(start, model, absent) if start else None
-        search = Search(model, Seed(carried) if carried else seed(model), progress)
-        if start and carried and search.best:
-            resume(search, start, gap, clock)
-        else:
-            if carried:
-                search.restart(seed(model))
-            optimise(search, gap, clock)
-            if settings.model == "tight" and network.links:
-                tidy(search, clock)
+        stages = Stages(network, sets, settings, absent, model, clock)
+        stages.run(start, bound_only, progress)
     except NoPlan as error:
         raise InfeasibleError(_explain(network, sets, settings, absent, clock, error)) from None
     except (Stopped, KeyboardInterrupt) as error:
         stopped = str(error) or "interrupted"
     except SolverError:
         # Numerical trouble late in the search does not spoil the certified plan that it has.
-        if search is None or search.best is None:
+        if not (stages and stages.search and stages.search.best):
             raise
-    if search is None or search.best is None:
+    if not (stages and stages.search and stages.search.best):
         raise SolverError(f"the search ended ({stopped}) before it had a plan that could be certified")
-    if stopped == "stalled" and search.is_within(2 * DEFAULT_GAP):
-        stopped = "optimal"
-    elif stopped == "stalled" and search.is_within(gap + DEFAULT_GAP):
-        stopped = "gap"
-    result = assemble(network, sets, settings, absent, search, stopped)
-    return replace(result, seconds={"index_sets": 0.0, "solve": time.perf_counter() - started})
+    exceptions = stages.exceptions(may_solve=stopped is None)
+    result = assemble(network, sets, settings, absent, stages.search, "stalled", stages.proof, exceptions)
+    stopped = stopped or _why_stopped(result, stages.was_cut_short)
+    return replace(
+        result, stopped=stopped, seconds={"index_sets": 0.0, "solve": time.perf_counter() - started}
+    )
+
+
+def _why_stopped(plan: Plan, was_cut_short: bool) -> str:
+    if plan.gap <= 2 * DEFAULT_GAP:
+        return "optimal"
+    if plan.settings.limit and plan.bound <= plan.settings.limit * (1 + TOLERANCE):
+        return "within limit"
+    if plan.gap <= plan.settings.chosen_gap + DEFAULT_GAP:
+        return "gap"
+    return "time limit" if was_cut_short else "stalled"
 
 
 def build_model(network: Network, sets: IndexSets, settings: Settings, absent: Bools, clock: Clock) -> Model:
     if settings.model == "paper":
         return Paper(network, sets, settings.failures, absent)
-    return Tight(network, sets, settings.failures, settings.chosen_unit, absent, clock)
+    return Tight(network, sets, settings, absent, clock)
 
 
 def _explain(
@@ -142,7 +148,7 @@ def _explain(
         )
     problem = (
         f"the LP is infeasible for F = {settings.failures} (unit {settings.chosen_unit}): whatever the "
-        "capacities, some links' detours would have to rely wholly on each other"
+        "capacities, some links' detours would have to rely wholly on each other (--limit gives those scenarios up)"
     )
     for failures in range(settings.failures - 1, 0, -1):
         try:

@@ -41,8 +41,8 @@ class Solution:
 class Master:
     def __init__(self, model: Model, objective: Objective, resting: Point) -> None:
         self.model, self.resting = model, resting
-        count = model.arrays.link_count
-        self.flows, self.detours = Columns(count), Columns(count)
+        count = model.tunnels.count
+        self.flows, self.detours = Columns(count), Columns(model.arrays.link_count)
         self.rows: dict[Row, int] = {}  # with their basis status
         self._row_idle: dict[Row, int] = {}
         self.largest = (0, 0)
@@ -56,6 +56,7 @@ class Master:
         """Change the objective. Columns and rows stay, and the basis is built anew."""
         self.objective = objective
         self._warm = False
+        self.rows = {row: status for row, status in self.rows.items() if row.kind != Kind.REST}
         self._extra_status = np.full(len(objective.cost), AT_LOWER, dtype=np.int8)
         self._sum_status = np.full(
             len(self.model.commodities) + len(self.model.capacity), BASIC, dtype=np.int8
@@ -88,10 +89,12 @@ class Master:
         for row in rows:
             self.rows.setdefault(row, BASIC)
         if not self.model.is_paper:
-            failing = sorted({link for row in self.rows for link in row.scenario})
+            failing = self.model.tunnels.filled_by(
+                sorted({cause for row in self.rows for cause in row.scenario})
+            )
             for matrix in range(len(self.model.commodities.weights)):
-                for link in failing:
-                    self.rows.setdefault(Row(Kind.ROOM, link, (), matrix), BASIC)
+                for tunnel in filter(self.model.protected.__getitem__, failing):
+                    self.rows.setdefault(Row(Kind.ROOM, tunnel, (), matrix), BASIC)
         return len(self.rows) - before
 
     def prune(self, row_age: int = _IDLE_ROUNDS) -> None:
@@ -111,6 +114,8 @@ class Master:
         program = self._program(rows, used, watched, fixed)
         self.largest = max(self.largest, program.matrix.shape[::-1])
         sums = np.concatenate([np.arange(len(model.commodities)), len(model.commodities) + fixed])
+        new_extras = len(self.objective.cost) - len(self._extra_status)
+        self._extra_status = np.append(self._extra_status, np.full(new_extras, AT_LOWER, dtype=np.int8))
         basis = Basis(
             np.concatenate(
                 [
@@ -165,9 +170,9 @@ class Master:
         )
 
     def point(self) -> tuple[Point, Floats]:
-        """What the columns' amounts add up to, and the room that it reserves for each link."""
+        """What the columns' amounts add up to, and the room that it reserves for each tunnel."""
         model = self.model
-        room = self.detours.totals(len(model.capacity))
+        room = self.detours.totals(model.tunnels.count)
         protection = self.detours.mix(len(room))
         protection[room <= 0] = self.resting.protection[room <= 0]
         point = Point(self.flows.mix(len(model.commodities)), protection)
@@ -203,8 +208,9 @@ class Master:
             [len(rows.kind), len(watched), len(model.commodities), len(fixed)]
         )
         loads = np.arange(len(watched))
-        row, extra, value = entries_of(objective.allowance, rows.resource)
-        allowances = row, extra, -value * (is_use * factors * unit)[row]
+        limited = np.arange(len(is_use)) if objective.by_row else rows.resource * is_use
+        row, extra, value = entries_of(objective.allowance, limited)
+        allowances = row, extra, -value * ((is_use | objective.by_row) * factors * unit)[row]
         row, load, value = entries_in(rows.loads, watched)
         on_loads = row, load_at + load, value * rate[load] * factors[row]
         flow, load, value = entries_in(layers, watched)
@@ -230,8 +236,12 @@ class Master:
         cost[:load_at] = objective.cost
         lower[:load_at], upper[:load_at] = objective.lower / unit, objective.upper / unit
         lower[load_at:flow_at] = -np.inf
-        cost[flow_at:detour_at] = objective.hop_cost * flows.vectors.sum(axis=1)
-        cost[detour_at:slack_at] = objective.detour_hop_cost * detours.sum(axis=1) * sizes[owner]
+        cost[flow_at:detour_at] = flows.vectors @ np.broadcast_to(
+            model.tunnels.padded(objective.hop_cost), len(sizes)
+        )
+        cost[detour_at:slack_at] = (
+            detours @ np.broadcast_to(objective.detour_hop_cost, len(model.capacity)) * sizes[owner]
+        )
         cost[flow_at:detour_at] += self.pull * self._moving_costs[0][flows.owner] * ~flows.anchor
         cost[detour_at:slack_at] += (
             self.pull * (self._moving_costs[1] * sizes)[owner] * ~self.detours.anchor[used]
@@ -240,7 +250,5 @@ class Master:
         cost[slack_at:] = 1
         row_lower = np.repeat([-np.inf, 0, 1], [define_at, len(watched), height - sum_at])
         row_upper = row_lower.copy()
-        row_upper[:define_at] = np.where(
-            is_use, objective.free[rows.resource] * factors, rows.kind == Kind.RADIO
-        )
+        row_upper[:define_at] = np.where(is_use, objective.free[limited] * factors, rows.kind == Kind.RADIO)
         return Program(cost, lower, upper, matrix, row_lower, row_upper)

@@ -18,10 +18,11 @@ class Objective:
     cost: Floats
     lower: Floats
     upper: Floats
-    hop_cost: float = 0.0  # of a unit of traffic on a link
-    detour_hop_cost: float = 0.0
+    hop_cost: Floats | float = 0.0  # of a unit of traffic on each link
+    detour_hop_cost: Floats | float = 0.0
     in_utilization: bool = False  # its variables and its value are utilizations
     elastic: bool = False  # rows with no bound in them may be broken, at a cost of 1
+    by_row: bool = False  # `free` and `allowance` are for each of the LP's rows, and not for each resource
 
 
 def least_bound(model: Model) -> Objective:
@@ -45,6 +46,14 @@ KNEES = ((0.7, 1.5), (0.9, 6.0))
 DETOUR_HOP_COST = 0.1
 # Twice the easy peak with nothing down costs as much as this share of all hops.
 _RESTING_COST = 0.03
+
+
+def short_routes(model: Model, limit: float, lengths: Floats) -> Objective:
+    """Under a limit that none may pass: the shortest routes, and among those the shortest detours."""
+    count, none = model.usage.shape[0], np.zeros(0)
+    return Objective(
+        np.full(count, limit), sparse.csr_array((count, 0)), none, none, none, lengths, 1e-3 * lengths
+    )
 
 
 def tidiness(model: Model, bound: float, easy_peak: float, hops: float) -> Objective:

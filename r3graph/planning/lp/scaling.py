@@ -16,20 +16,21 @@ from r3graph.planning.model.rows import Kind, RowArrays
 @dataclass(frozen=True, eq=False)
 class Scaling:
     level: float  # the utilization that counts as 1
-    sizes: Floats  # per link: the load that counts as 1
+    sizes: Floats  # per tunnel, and so per place of a flow: the load that counts as 1
 
     @staticmethod
     def of(model: Model, bound: float) -> "Scaling":
         """For plans near this bound, which is infinite until there is a plan."""
         commodities = model.commodities
         traffic = (commodities.weights @ commodities.supply.sum(axis=1)).max()
+        capacity = model.capacity[model.tunnels.link]
         if model.is_paper or not traffic:
-            return Scaling(1.0, model.capacity)
+            return Scaling(1.0, capacity)
         level = max(1.0, bound)
-        return Scaling(level if level < math.inf else 1.0, np.minimum(model.capacity * level, traffic))
+        return Scaling(level if level < math.inf else 1.0, np.minimum(capacity * level, traffic))
 
     def row_factors(self, model: Model, rows: RowArrays) -> Floats:
         """What each row is multiplied by. As generated, all are in utilization."""
         factors, is_room = np.full(len(rows.kind), 1 / self.level), rows.kind == Kind.ROOM
-        factors[is_room] = (model.capacity / self.sizes)[rows.resource[is_room]]
+        factors[is_room] = (model.capacity[model.tunnels.link] / self.sizes)[rows.resource[is_room]]
         return factors

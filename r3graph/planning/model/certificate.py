@@ -13,6 +13,7 @@ from r3graph.failures.update import MAX_PASSES
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.rows import Kind, Row
 from r3graph.planning.model.scenario_table import ScenarioTable
+from r3graph.planning.model.tunnels import Tunnels
 
 # A larger scenario replaces a smaller one as the worst only if it is worse by more than rounding.
 _WORSE = 1 + 1e-12
@@ -55,15 +56,21 @@ def utilizations(
     table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Floats
 ) -> Iterator[tuple[Ints, int, Floats]]:
     """Chunk by chunk: the sets S, the matrix, and sets x resources, the utilization under x."""
-    count = usage.shape[1]
+    count, tunnels = usage.shape[1], table.tunnels
     per_unit, groups = usage.diagonal(), usage[count:]
-    for sets in table.chunks:
-        starts = np.arange(len(sets) + 1) * sets.shape[1]
-        members = sparse.csr_array((np.ones(sets.size), sets.ravel(), starts), shape=(len(sets), count))
-        for matrix, load in enumerate(loads):
+    detoured = tunnels.by_cause(detoured)
+    for sets, first in zip(table.chunks, table.starts.tolist(), strict=False):
+        starts, shape = np.arange(len(sets) + 1) * sets.shape[1], (len(sets), len(detoured))
+        members = sparse.csr_array((np.ones(sets.size), sets.ravel(), starts), shape=shape)
+        for matrix, load in enumerate(loads[:, :count]):
             x = members @ detoured
             x += load
-            np.put_along_axis(x, sets, 0, axis=1)
+            if table.is_vertex(sets):
+                x[tunnels.removes[sets[:, 0]].nonzero()] = 0
+            else:
+                np.put_along_axis(x, sets, 0, axis=1)
+            if table.leeway is not None:
+                x /= table.leeway[first : first + len(sets), None]
             shared = (groups @ x.T).T if groups.shape[0] else None
             x *= per_unit
             yield sets, matrix, x if shared is None else np.hstack([x, shared])
@@ -96,39 +103,49 @@ def excess_rows(
     return worst, worst.rows_above(Kind.USE, limit) + others
 
 
-def worst_landing(table: ScenarioTable, loads: Floats, detoured: Floats) -> Worst:
-    """For every link, the most that x puts on it while it is itself down."""
-    worst = Worst.zero(loads.shape[1])
+def landings(table: ScenarioTable, detoured: Floats) -> Iterator[tuple[Ints, Floats]]:
+    """Chunk by chunk: the sets S of failed links, and in the same shape what the tunnels put on each."""
+    detoured = table.tunnels.by_cause(detoured)
     for sets in table.chunks:
-        landing = detoured[sets[:, :, None], sets[:, None, :]].sum(axis=1)
+        if not table.is_vertex(sets):
+            yield sets, detoured[sets[:, :, None], sets[:, None, :]].sum(axis=1)
+
+
+def worst_landing(table: ScenarioTable, loads: Floats, detoured: Floats) -> Worst:
+    """For every tunnel, the most that enters it."""
+    worst = Worst.zero(loads.shape[1])
+    for sets, landing in landings(table, detoured):
         scenario, place = np.nonzero(landing > worst.value[sets] * _WORSE)
         order = np.argsort(-landing[scenario, place], kind="stable")
         links, first = np.unique(sets[scenario, place][order], return_index=True)
         scenario, place = scenario[order[first]], place[order[first]]
         worst.raise_to(links, landing[scenario, place], sets[scenario], 0)
-    worst.value += loads.max(axis=0)
+    entering = table.tunnels.entering(loads)
+    worst.value += entering.max(axis=0)
     worst.value[~table.protected] = 0
-    worst.matrix = loads.argmax(axis=0)
+    worst.matrix = entering.argmax(axis=0)
     return worst
 
 
 def least_room(table: ScenarioTable, loads: Floats, protection: Floats) -> Floats | None:
-    """The least a with x(e) <= a_e for every e in every S, or None if there is none.
+    """The least a that holds what enters every tunnel in every S, or None if there is none.
 
     Fixing each link's worst scenario gives a linear system. Its solution is a step up towards a.
     """
-    load = np.where(table.protected, loads.max(axis=0), 0)
-    room, scenarios = load, Worst.zero(len(load)).scenario
+    tunnels = table.tunnels
+    load = np.where(table.protected, tunnels.entering(loads).max(axis=0), 0)
+    room = load
+    filled: list[list[int]] = [[]] * len(load)
     for _ in range(100):
         landing = worst_landing(table, loads, room[:, None] * protection)
         short = np.flatnonzero(landing.value > room * (1 + 1e-10))
         if not len(short):
             return room
         for link in short:
-            scenarios[link] = landing.scenario[link]
-        onto = np.repeat(np.arange(len(load)), [len(scenario) for scenario in scenarios])
-        source = np.array([link for scenario in scenarios for link in scenario])
-        spill = sparse.csr_array((protection[source, onto], (onto, source)), shape=protection.shape)
+            filled[link] = tunnels.filled_by(list(landing.scenario[link]))
+        onto = np.repeat(np.arange(len(load)), [len(each) for each in filled])
+        source = np.array([tunnel for each in filled for tunnel in each])
+        spill = sparse.csr_array((protection[source, onto], (onto, source)), shape=(len(load), len(load)))
         if (solved := _least_solution(spill, load)) is None:
             return None
         room = np.maximum(room, solved)
@@ -158,10 +175,22 @@ def certify(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, protec
 
 
 def certified_bound(scheme: Scheme) -> float:
-    """The tight bound of any routing and detours, such as rounded ones. Infinite if they have none."""
+    """The tight bound of any routing, detours and bypasses, such as rounded ones. Infinite if they have none."""
     arrays = scheme.network.arrays
-    table = ScenarioTable.of(arrays, scheme.units, scheme.failures, scheme.absent, None)
-    room = least_room(table, scheme.loads, scheme.detours)
-    if room is None or (scheme.failures and room[~scheme.detours.any(axis=1)].any()):
+    tunnels = Tunnels(scheme.network, scheme.absent, scheme.bypasses is not None)
+    table = ScenarioTable.of(tunnels, scheme.units, scheme.failures, scheme.absent, None)
+    if scheme.exceptions:
+        given_up = [
+            (arrays.link_count + arrays.vertex_number[each.vertex],)
+            if each.vertex
+            else tuple(arrays.number_links(each.down).tolist())
+            for each in scheme.exceptions
+        ]
+        table = table.without(np.isin(np.arange(len(table)), table.numbers(given_up)))
+    loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
+    protection = tunnels.stacked(scheme.detours, scheme.bypasses)
+    room = least_room(table, loads, protection)
+    needed = slice(0 if scheme.failures else arrays.link_count, None)
+    if room is None or (room * ~protection.any(axis=1))[needed].any():
         return math.inf
-    return worst_use(table, arrays.usage, scheme.loads, room[:, None] * scheme.detours).peak
+    return worst_use(table, arrays.usage, loads, room[:, None] * protection).peak

@@ -1,6 +1,7 @@
 """The LP's commodities: one per destination, which is exact, and one per pair only where a row needs it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,8 @@ from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.index_sets import IndexSets
+from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.model.turn_graph import TurnGraph
 from r3graph.planning.sparse_matrices import by_rows
 
 
@@ -32,14 +35,17 @@ class Commodities:
     """A *layer* is one way to add flows up: the loads of a matrix, or its direct traffic for (18)."""
 
     graph: Graph
+    tunnels: Tunnels
     routing: Routing
     supply: Floats  # commodities x vertices; pairs with no path are left out
     weights: Floats  # matrices x commodities
     allowed: Bools  # commodities x links: the semirouting sets
     direct: Bools | None  # commodities x links: the link joins the commodity's own pair
+    fixed: Floats | None = None  # the only flows allowed, while just the tunnels are planned
 
     @staticmethod
-    def of(arrays: Arrays, sets: IndexSets, counted_links: Bools | None) -> "Commodities":
+    def of(tunnels: Tunnels, sets: IndexSets, counted_links: Bools | None) -> "Commodities":
+        arrays = tunnels.arrays
         counted = np.zeros(arrays.link_count, dtype=bool) if counted_links is None else counted_links
         routing = blank_routing(arrays, counted)
         traffic = routing.traffic(arrays)
@@ -50,6 +56,7 @@ class Commodities:
         allowed = sets.routes[routing.destinations]
         return Commodities(
             Graph(arrays),
+            tunnels,
             routing,
             supply,
             traffic.weights,
@@ -76,29 +83,36 @@ class Commodities:
 
     def lengths(self, prices: Floats) -> Floats:
         """commodities x links: the price of a unit of flow, given prices per layer and link."""
-        by_layer = prices.reshape(-1, self.allowed.shape[1])
+        by_layer = prices.reshape(-1, self.tunnels.count)
         lengths = self.weights.T @ by_layer[: len(self.weights)]
         if self.direct is not None and len(by_layer) > len(self.weights):
             lengths += self.direct * (self.weights.T @ by_layer[len(self.weights) :])
         return lengths
 
     def least_cost(self, lengths: Floats) -> float:
+        if self.fixed is not None or self.tunnels.has_turns:
+            return float((self.cheapest(lengths) * lengths).sum())
         distance, _ = self.graph.trees(self.routing.destinations, np.where(self.allowed, lengths, np.inf))
         return float(distance[self.supply > 0] @ self.supply[self.supply > 0])
 
     def shortest(self, lengths: Floats) -> Floats:
-        """commodities x links: each commodity's flow on a shortest-path tree."""
+        """Each commodity's flow on a shortest-path tree, by lengths of the links alone."""
+        if self.fixed is not None:
+            return self.fixed
         _, first = self.graph.trees(self.routing.destinations, np.where(self.allowed, lengths, np.inf))
-        size = first.size
-        sending = np.flatnonzero(first >= 0)
-        row, link = sending // first.shape[1], first.ravel()[sending]
-        # By doubling: after k steps a vertex holds the supply of all that are under 2^k hops above it.
-        below = np.full(size + 1, size)
-        below[sending] = row * first.shape[1] + self.graph.target[link]
-        passing = np.append(self.supply.ravel(), 0)
-        while (below < size).any():
-            passing += np.bincount(below, passing, size + 1)
-            below = below[below]
-        flows = np.zeros(self.allowed.shape)
-        flows[row, link] = passing[sending]
-        return flows
+        return self.tunnels.with_turns(self.graph.tree_flows(first, self.supply))
+
+    def cheapest(self, lengths: Floats) -> Floats:
+        """`shortest`, by lengths of the turns as well."""
+        if self.fixed is not None or not self.tunnels.has_turns:
+            return self.shortest(lengths)
+        turns = self._turn_graph
+        roots = turns.roots(self.routing.destinations)
+        _, first = turns.graph.trees(roots, turns.lengths(lengths, self.allowed))
+        supply = np.zeros(first.shape)
+        supply[:, : self.supply.shape[1]] = self.supply
+        return turns.flows(turns.graph.tree_flows(first, supply))
+
+    @cached_property
+    def _turn_graph(self) -> TurnGraph:
+        return TurnGraph(self.tunnels)

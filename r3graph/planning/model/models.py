@@ -1,5 +1,6 @@
 """The two models, as the search sees them: which rows does a point break, and what is its bound?"""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,8 +16,10 @@ from r3graph.planning.clock import Clock
 from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
 from r3graph.planning.model.commodities import Commodities
 from r3graph.planning.model.index_sets import IndexSets
-from r3graph.planning.model.rows import Kind, Row, RowArrays, row_arrays
+from r3graph.planning.model.rows import Kind, Row, RowArrays, RowBuilder
 from r3graph.planning.model.scenario_table import ScenarioTable
+from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.settings import Settings
 
 # How far a row may be broken, in utilization, and still count as met.
 SLACK = 1e-8
@@ -24,7 +27,7 @@ SLACK = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A base routing, as commodities x links flows, and a protection routing, links x links."""
+    """A base routing, as a flow for each commodity, and a protection routing, tunnels x links."""
 
     flows: Floats
     protection: Floats
@@ -40,12 +43,13 @@ class Model(ABC):
     """Holds a network in units in which capacities are about 1. `scale` turns its bounds into true ones."""
 
     is_paper = False
-    protected: Bools  # the links that get a detour
+    protected: Bools  # the tunnels that get a route
     self_protected: Bools  # in the paper's model, the links whose only detour is p_l(l) = 1
     scale = 1.0
 
-    def __init__(self, network: Network, sets: IndexSets, failures: int, counted: Bools | None) -> None:
-        self.arrays = arrays = network.arrays
+    def __init__(self, tunnels: Tunnels, sets: IndexSets, failures: int, counted: Bools | None) -> None:
+        self.arrays = arrays = tunnels.arrays
+        self.tunnels = tunnels
         self.failures = failures
         self.rate = float(np.median(arrays.capacity)) if arrays.link_count else 1.0
         self.usage: sparse.csr_array = arrays.usage.copy()
@@ -53,23 +57,33 @@ class Model(ABC):
         self.capacity: Floats = 1 / self.usage.diagonal()
         # Per resource: the load that fills it, on average over its links.
         self.rates: Floats = np.diff(self.usage.indptr) / self.usage.sum(axis=1)
-        commodities = Commodities.of(arrays, sets, counted)
+        commodities = Commodities.of(tunnels, sets, counted)
         self.commodities = replace(commodities, supply=_rounded(commodities.supply / self.rate))
         self.graph = commodities.graph
-        self.allowed = sets.detours(arrays)
+        self.allowed = sets.detours(arrays)  # tunnels x links
+        if tunnels.has_turns:
+            turns = tunnels.link[arrays.link_count :]
+            in_block = sets.blocks[turns, None] == sets.blocks
+            self.allowed = np.vstack([self.allowed, tunnels.avoiding(turns) & in_block])
+        self.row_builder = RowBuilder(self.usage, tunnels, len(commodities.weights), self.is_paper)
 
     def loads(self, point: Point) -> Floats:
         return self.commodities.weights @ point.flows
 
-    def row_arrays(self, rows: Sequence[Row]) -> RowArrays:
-        return row_arrays(rows, self.usage, len(self.commodities.weights), self.is_paper)
+    def resting_use(self, flows: Floats) -> Floats:
+        """resources x matrices: the utilization with nothing down."""
+        return np.asarray(self.usage @ (self.commodities.weights @ flows[:, : len(self.capacity)]).T)
 
-    def shortest_detours(self, links: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
-        return self.graph.detours(links, np.where(self.allowed[links], lengths, np.inf))
+    def row_arrays(self, rows: Sequence[Row]) -> RowArrays:
+        return self.row_builder.of(rows)
+
+    def shortest_detours(self, tunnels: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
+        lengths = np.where(self.allowed[tunnels], lengths, np.inf)
+        return self.graph.paths(self.tunnels.source[tunnels], self.tunnels.target[tunnels], lengths)
 
     @abstractmethod
     def least_room(self, loads: Floats) -> Floats:
-        """What each link's detour carries at the least."""
+        """What each tunnel carries at the least."""
 
     @abstractmethod
     def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[Row]]:
@@ -90,18 +104,47 @@ class Model(ABC):
 
 class Tight(Model):
     def __init__(
-        self, network: Network, sets: IndexSets, failures: int, unit: str, absent: Bools, clock: Clock
+        self, network: Network, sets: IndexSets, settings: Settings, absent: Bools, clock: Clock
     ) -> None:
-        super().__init__(network, sets, failures, None)
-        self.table = ScenarioTable.of(self.arrays, Units.of(network, unit, absent), failures, absent, clock)
-        self.protected = self.table.protected & sets.bypassable
+        super().__init__(Tunnels(network, absent, settings.vertex_failures), sets, settings.failures, None)
+        units = Units.of(network, settings.chosen_unit, absent)
+        self.table = ScenarioTable.of(self.tunnels, units, self.failures, absent, clock)
+        self.protected = self.table.protected
         # The bound scales with demand, so it can be brought near 1, where tolerances mean something.
-        loads = self.commodities.weights @ self.commodities.shortest(1 / self.capacity)
-        self.scale = float((self.usage @ loads.T).max(initial=0)) or 1.0
+        self.scale = (
+            float(self.resting_use(self.commodities.shortest(1 / self.capacity)).max(initial=0)) or 1.0
+        )
         self.commodities = replace(self.commodities, supply=self.commodities.supply / self.scale)
 
+    def over(self, table: ScenarioTable) -> "Tight":
+        """The same model with fewer scenarios, or with leeway for some."""
+        changed = copy.copy(self)
+        changed.table = table
+        return changed
+
+    def carrying(self, commodities: Commodities) -> "Tight":
+        changed = copy.copy(self)
+        changed.commodities = commodities
+        return changed
+
+    def with_fixed(self, flows: Floats) -> "Tight":
+        """The same model with only the tunnels left to plan."""
+        return self.carrying(replace(self.commodities, fixed=flows))
+
+    def without_tunnels(self) -> "Tight":
+        """For F = 0, where only the bound is wanted."""
+        changed = self.over(replace(self.table, singles=self.table.singles & False))
+        changed.protected = changed.table.protected
+        return changed
+
+    def row_arrays(self, rows: Sequence[Row]) -> RowArrays:
+        if self.table.leeway is None:
+            return self.row_builder.of(rows)
+        leeway = self.table.leeway[self.table.numbers([row.scenario for row in rows])]
+        return self.row_builder.of(rows, np.where([row.kind == Kind.USE for row in rows], 1 / leeway, 1))
+
     def least_room(self, loads: Floats) -> Floats:
-        return np.where(self.protected, loads.max(axis=0), 0)
+        return np.where(self.protected, self.tunnels.entering(loads).max(axis=0), 0)
 
     def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[Row]]:
         return excess_rows(self.table, self.usage, self.loads(point), room[:, None] * point.protection, limit)
@@ -113,8 +156,7 @@ class Tight(Model):
     def has_row(self, row: Row) -> bool:
         if row.kind == Kind.ROOM and not (self.protected[row.resource] and self.failures):
             return False
-        alike = (sets for sets in self.table.chunks if sets.shape[1] == len(row.scenario))
-        return any((sets == row.scenario).all(axis=1).any() for sets in alike)
+        return bool(self.table.numbers([row.scenario])[0] >= 0)
 
     def certify(self, point: Point) -> Worst | None:
         return certify(self.table, self.usage, self.loads(point), point.protection)
@@ -134,7 +176,7 @@ class Paper(Model):
         self.radios = count + np.flatnonzero(np.diff(usage.indptr)[count:] > 1)
         counted = np.zeros(count, dtype=bool)
         counted[usage[self.radios].indices] = True
-        super().__init__(network, sets, failures, counted)
+        super().__init__(Tunnels(network, absent, False), sets, failures, counted)
         self.protected = ~absent
         self.allowed[parallel_links(self.arrays, self.protected)] = False
         self.self_protected = self.protected & ~(self.allowed.any(axis=1) & sets.bypassable)

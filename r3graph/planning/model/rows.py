@@ -10,14 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
+from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.sparse_matrices import by_rows, entries_of
 
 
 class Kind(IntEnum):
-    """With x(e) = load(e) + the sum of q_l(e) over the failed links l:"""
+    """With x(e) = load(e) + the sum of q_t(e) over the tunnels t that the scenario fills:"""
 
     USE = 0  # a resource's utilization under x is at most the bound
-    ROOM = 1  # x(e) <= a_e for a failed link e; with no scenario, load(e) <= a_e
+    ROOM = 1  # what enters tunnel e, with all that lands on its failed link, is at most a_e
     RADIO = 2  # the paper's (18) for a group
     REST = 3  # in the second stage: a resource's utilization with nothing down is at most the last variable
 
@@ -25,28 +26,29 @@ class Kind(IntEnum):
 class Row(NamedTuple):
     kind: Kind
     resource: int
-    scenario: tuple[int, ...]
+    scenario: tuple[int, ...]  # causes
     matrix: int
 
 
 @dataclass(frozen=True, eq=False)
 class RowArrays:
-    """Rows as matrices. Each is `loads @ load + the sum over failed l of (links @ q_l) - room @ a`."""
+    """Rows as matrices. Each is `loads @ load + the sum over filled t of (links @ q_t) - room @ a`."""
 
     kind: Ints
     resource: Ints
+    matrix: Ints
     links: sparse.csr_array  # rows x links
-    loads: sparse.csr_array  # rows x (layers * links): `links`, moved to the row's layer
-    failed: sparse.csr_array  # rows x links, ones
-    room: sparse.csr_array  # rows x links
+    loads: sparse.csr_array  # rows x (layers * a flow's width)
+    failed: sparse.csr_array  # rows x tunnels: ones for those that are filled
+    room: sparse.csr_array  # rows x tunnels
 
     def on_detours(self, detours: sparse.csr_array, owner: Ints) -> sparse.csr_array:
-        """rows x detours: what a unit of traffic on each detour of link `owner` adds to each row's x."""
+        """rows x detours: what a unit of traffic on each path of tunnel `owner` adds to each row's x."""
         count = detours.shape[1]
         # Both sides meet in the pairs (l, e) of q_l(e) that some detour uses. The rest go to pair 0.
         detour = np.repeat(np.arange(len(owner)), np.diff(detours.indptr))
         used = owner[detour] * count + detours.indices
-        pair = np.zeros(count * count, dtype=np.int32)
+        pair = np.zeros(self.failed.shape[1] * count, dtype=np.int32)
         pair[used] = np.arange(1, len(used) + 1)
         right = sparse.csr_array((detours.data, (pair[used], detour)), shape=(len(used) + 1, len(owner)))
         row, failed, link, coefficient = self._terms
@@ -54,10 +56,10 @@ class RowArrays:
         return sparse.csr_array(left @ right)
 
     def detour_prices(self, duals: Floats, links: Ints) -> Floats:
-        """these links x all links: what the rows charge for a unit of q_l(e)."""
+        """these tunnels x all links: what the rows charge for a unit of q_l(e)."""
         row, failed, link, coefficient = self._terms
         count = self.links.shape[1]
-        place = np.full(count, len(links))
+        place = np.full(self.failed.shape[1], len(links))
         place[links] = np.arange(len(links))
         prices = np.bincount(place[failed] * count + link, coefficient * duals[row], (len(links) + 1) * count)
         return prices.reshape(len(links) + 1, count)[:-1].astype(float)
@@ -70,37 +72,54 @@ class RowArrays:
         return row[term], self.failed.indices[term].astype(np.intp), link, coefficient
 
 
-def row_arrays(rows: Sequence[Row], usage: sparse.csr_array, matrices: int, paper: bool) -> RowArrays:
-    kind, resource, matrix = (np.array([row[field] for row in rows], dtype=np.intp) for field in (0, 1, 3))
-    sizes = np.array([0, *(len(row.scenario) for row in rows)]).cumsum()
-    members = np.array([link for row in rows for link in row.scenario], dtype=np.intp)
-    failed = sparse.csr_array((np.ones(len(members)), members, sizes), shape=(len(rows), usage.shape[1]))
-    return build_rows(kind, resource, failed, matrix, usage, matrices, paper)
+@dataclass(frozen=True, eq=False)
+class RowBuilder:
+    usage: sparse.csr_array
+    tunnels: Tunnels
+    matrices: int
+    paper: bool
 
+    def of(self, rows: Sequence[Row], weights: Floats | None = None) -> RowArrays:
+        kind, resource, matrix = (np.array([row[part] for row in rows], dtype=np.intp) for part in (0, 1, 3))
+        sizes = np.array([0, *(len(row.scenario) for row in rows)]).cumsum()
+        members = np.array([cause for row in rows for cause in row.scenario], dtype=np.intp)
+        shape = len(rows), self.tunnels.cause_count
+        causes = sparse.csr_array((np.ones(len(members)), members, sizes), shape=shape)
+        return self.build(kind, resource, causes, matrix, weights)
 
-def build_rows(
-    kind: Ints,
-    resource: Ints,
-    failed: sparse.csr_array,
-    matrix: Ints,
-    usage: sparse.csr_array,
-    matrices: int,
-    paper: bool,
-) -> RowArrays:
-    count = usage.shape[1]
-    row, link, value = entries_of(usage, resource)
-    room = kind[row] == Kind.ROOM
-    if not paper and failed.nnz:
-        # A failed link takes none of its radio's time.
-        kept = (failed[row, link] == 0) | room
-        row, link, value, room = row[kept], link[kept], value[kept], room[kept]
-    layer = matrix + matrices * (kind == Kind.RADIO)
-    layers = matrices * (2 if paper else 1)
-    return RowArrays(
-        kind=kind,
-        resource=resource,
-        links=by_rows(row, link, value, failed.shape),
-        loads=by_rows(row, layer[row] * count + link, value, (len(kind), layers * count)),
-        failed=failed,
-        room=by_rows(row[room], link[room], value[room], failed.shape),
-    )
+    def build(
+        self,
+        kind: Ints,
+        resource: Ints,
+        causes: sparse.csr_array,
+        matrix: Ints,
+        weights: Floats | None = None,
+    ) -> RowArrays:
+        """`weights` multiply the rows."""
+        tunnels, count, width = self.tunnels, self.tunnels.link_count, self.tunnels.count
+        failed = removed = causes
+        measured, is_room = resource, kind == Kind.ROOM
+        if tunnels.fallible.any():
+            failed, removed = sparse.csr_array(causes @ tunnels.fills), causes @ tunnels.removes
+            measured = np.where(is_room, tunnels.link[resource * is_room], resource)
+        row, link, value = entries_of(self.usage, measured)
+        if weights is not None:
+            value = value * weights[row]
+        if not self.paper and removed.nnz:
+            # A failed link takes none of its radio's time.
+            kept = (removed[row, link] == 0) | is_room[row]
+            row, link, value = row[kept], link[kept], value[kept]
+        # Nothing lands on a turn: a bypass takes only traffic that is on its base route.
+        room, column = is_room[row], np.where(is_room[row], resource[row], link)
+        lands = column < count
+        links = by_rows(row[lands], link[lands], value[lands], (len(kind), count))
+        rooms = by_rows(row[room], column[room], value[room], failed.shape)
+        if tunnels.has_turns:
+            used = by_rows(row[~room], link[~room], value[~room], failed.shape)
+            row, link, value = entries_of(
+                sparse.csr_array(used + rooms @ tunnels.feeds), np.arange(len(kind))
+            )
+        layer = matrix + self.matrices * (kind == Kind.RADIO)
+        layers = self.matrices * (2 if self.paper else 1)
+        loads = by_rows(row, layer[row] * width + link, value, (len(kind), layers * width))
+        return RowArrays(kind, resource, matrix, links, loads, failed, rooms)

@@ -1,15 +1,17 @@
-"""The sets S that the tight model ranges over: each scenario's repairable failed links."""
+"""The sets S that the tight model ranges over: each scenario's repairable failed links, or its vertex."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from r3graph.errors import InputError
-from r3graph.network.arrays import Arrays, Bools, Ints
+from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
 from r3graph.planning.clock import Clock
+from r3graph.planning.model.tunnels import Tunnels
 
 MAX_PLANNED_SCENARIOS = 10_000_000
 _BATCH_CELLS = 2_000_000
@@ -18,28 +20,101 @@ _CHUNK_CELLS = 250_000
 
 @dataclass(frozen=True, eq=False)
 class ScenarioTable:
-    """Distinct sets, the smallest first, in chunks of one size each: sets x links."""
+    """Distinct sets, the smallest first, in chunks of one size each: sets x causes. Dead vertices come last.
 
+    A set's *number* is its place in that order.
+    """
+
+    tunnels: Tunnels
     chunks: tuple[Ints, ...]
     singles: Bools  # units x links: S when that unit fails alone
     # units x units: the two may fail together, and S is then just their two sets side by side
     pairs: Bools
+    is_circuit: Bools  # per unit: it is one circuit or link, and no duct or radio
+    # Per set: how many times the bound it may reach. Its utilizations count divided by that.
+    leeway: Floats | None = None
 
     @cached_property
     def protected(self) -> Bools:
-        """The links that are in some S."""
-        return np.asarray(self.singles.any(axis=0))
+        """The tunnels that are needed: every bypass, and the detours of the links that are in some S."""
+        turns = np.ones(self.tunnels.count - self.tunnels.link_count, dtype=bool)
+        return np.concatenate([self.singles.any(axis=0), turns])
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The number of each chunk's first set, and last the count of all."""
+        return np.cumsum([0, *map(len, self.chunks)])
+
+    def __len__(self) -> int:
+        return int(self.starts[-1])
+
+    def is_vertex(self, sets: Ints) -> bool:
+        return bool(sets.size and sets[0, 0] >= self.tunnels.link_count)
+
+    def scenario(self, number: int) -> tuple[int, ...]:
+        chunk = np.searchsorted(self.starts, number, side="right") - 1
+        return tuple(self.chunks[chunk][number - self.starts[chunk]].tolist())
+
+    def numbers(self, scenarios: Sequence[tuple[int, ...]]) -> Ints:
+        """The number of each of these sets, or -1."""
+        keys = np.zeros(len(scenarios), dtype=np.int64)
+        owner = np.repeat(np.arange(len(scenarios)), [len(scenario) for scenario in scenarios])
+        np.add.at(keys, owner, self._marks[[cause for scenario in scenarios for cause in scenario]])
+        return self._find(keys)
+
+    def numbers_of(self, failed: Bools) -> Ints:
+        """`numbers`, of sets x links."""
+        return self._find(failed @ self._marks[: failed.shape[1]])
+
+    def single_circuits(self) -> Bools:
+        """Per set: one circuit fails."""
+        numbers = self.numbers_of(self.singles[self.is_circuit])
+        return np.isin(np.arange(len(self)), numbers[numbers > 0])
+
+    def missing_from(self, other: "ScenarioTable") -> list[tuple[int, ...]]:
+        if len(other) == len(self):
+            return []
+        keys, order = self._keys
+        return [self.scenario(number) for number in np.sort(order[other._find(keys) < 0])]
+
+    @cached_property
+    def _marks(self) -> Ints:
+        """A set is known by the sum of its causes' random 64-bit marks. A dict would take far more room."""
+        return np.random.default_rng(0).integers(-(2**63), 2**63, self.tunnels.cause_count)
+
+    @cached_property
+    def _keys(self) -> tuple[Ints, Ints]:
+        keys = np.concatenate([self._marks[sets].sum(axis=1) for sets in self.chunks])
+        order = np.argsort(keys)
+        return keys[order], order
+
+    def _find(self, asked: Ints) -> Ints:
+        keys, order = self._keys
+        place = np.minimum(np.searchsorted(keys, asked), len(keys) - 1)
+        return np.where(keys[place] == asked, order[place], -1)
+
+    def containing(self, scenario: tuple[int, ...]) -> Bools:
+        """Per set: all of this one is in it."""
+        held = np.zeros(self.tunnels.cause_count, dtype=bool)
+        held[list(scenario)] = True
+        return np.concatenate([held[sets].sum(axis=1) == len(scenario) for sets in self.chunks])
+
+    def without(self, dropped: Bools) -> "ScenarioTable":
+        kept = (
+            sets[~gone] for sets, gone in zip(self.chunks, np.split(dropped, self.starts[1:-1]), strict=True)
+        )
+        return replace(self, chunks=tuple(sets for sets in kept if len(sets)), leeway=None)
 
     @staticmethod
     def of(
-        arrays: Arrays, units: Units, failures: int, absent: Bools, clock: Clock | None
+        tunnels: Tunnels, units: Units, failures: int, absent: Bools, clock: Clock | None
     ) -> "ScenarioTable":
         if (count := units.scenario_count(failures)) > MAX_PLANNED_SCENARIOS:
             raise InputError(
                 f"F = {failures} gives {count:,} scenarios, and the tight model takes up to "
                 f"{MAX_PLANNED_SCENARIOS:,}: choose a smaller F, or the model 'paper'"
             )
-        graph, width = Graph(arrays), max(arrays.link_count, 1)
+        graph, width = Graph(tunnels.arrays), max(tunnels.link_count, 1)
         singles = np.zeros(units.links.shape, dtype=bool)
         pairs = np.zeros((len(singles), len(singles)), dtype=bool)
         by_size: dict[int, list[Ints]] = {}
@@ -61,7 +136,10 @@ class ScenarioTable:
         for length in sorted(by_size):
             sets = _distinct(np.concatenate(by_size[length]))
             chunks += [sets[start : start + step] for start in range(0, len(sets), step)]
-        return ScenarioTable(tuple(chunks), singles, pairs | pairs.T)
+        if tunnels.fallible.any():
+            chunks.append(tunnels.link_count + np.flatnonzero(tunnels.fallible)[:, None])
+        is_circuit = np.array([name.startswith(("circuit:", "link:")) for name in units.names], dtype=bool)
+        return ScenarioTable(tunnels, tuple(chunks), singles, pairs | pairs.T, is_circuit)
 
 
 def _distinct(sets: Ints) -> Ints:

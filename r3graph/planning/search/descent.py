@@ -22,7 +22,7 @@ _TIDINESS = 3
 class Descent:
     def __init__(self, model: Tight, start: Point, room: Floats) -> None:
         self.model, self.point, self.room = model, start, room
-        self.flows, self.detours = Columns(len(room)), Columns(len(room))
+        self.flows, self.detours = Columns(len(room)), Columns(len(model.capacity))
         self.links = np.flatnonzero(model.protected)
         self.flows.add(from_dense(start.flows), np.arange(len(start.flows)))
         self.detours.add(from_dense(start.protection[self.links]), self.links)
@@ -94,9 +94,10 @@ class Descent:
     def _add_columns(self, smooth: SmoothBound, at: Evaluation, hop: float) -> None:
         model, commodities = self.model, self.model.commodities
         prices = smooth.use.loads.T @ at.use_duals + smooth.room.loads.T @ at.room_duals
-        trees = commodities.shortest(commodities.lengths(np.maximum(prices, 0)) + hop)
+        lengths = commodities.lengths(prices if model.tunnels.has_turns else np.maximum(prices, 0))
+        trees = commodities.cheapest(lengths + model.tunnels.padded(hop))
         self.flows.add(from_dense(trees), np.arange(len(trees)))
-        if not model.failures:
+        if not (model.failures or model.tunnels.fallible.any()):
             return
         lengths = smooth.use.detour_prices(at.use_duals, self.links)
         untouched = model.usage.T @ at.unfailed.reshape(smooth.matrices, -1).sum(axis=0)

@@ -1,6 +1,7 @@
 """Column and row generation for the least bound. It keeps the best plan so far, and can stop any time."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +10,11 @@ from r3graph.errors import SolverError
 from r3graph.network.arrays import Floats
 from r3graph.planning.clock import Clock
 from r3graph.planning.lp import objectives
+from r3graph.planning.lp.glop import BASIC, TooMuchWork
 from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.certificate import Worst
-from r3graph.planning.model.models import SLACK, Model, Point
+from r3graph.planning.model.models import SLACK, Model, Point, Tight
 from r3graph.planning.model.rows import Kind, Row, RowArrays
 from r3graph.planning.search.pricing import add_columns, lower_bound
 from r3graph.planning.search.seeds import Seed, congestion_lengths
@@ -22,6 +24,7 @@ from r3graph.progress import OnProgress, Progress
 # The pull shrinks by this factor, until it is below the least one and ends.
 _PULL_STEP = 30
 _LEAST_PULL = 2e-5
+_A_WHILE = 1e7
 
 
 class NoPlan(Exception):
@@ -37,6 +40,8 @@ class Search:
         self.best: tuple[Point, Worst] | None = None
         self.lower = 0.0
         self.limits: list[tuple[Row, float]] = []  # the duals behind `lower`
+        # It may end once the bound is down to `enough`, or the lower bound is above `hopeless`.
+        self.enough, self.hopeless = 0.0, math.inf
         self.restart(seed)
 
     def restart(self, seed: Seed) -> None:
@@ -53,12 +58,27 @@ class Search:
         self.seed = seed.point
         self.offer(seed.point)
 
+    def change_model(self, model: Tight, point: Point) -> None:
+        """Go on from this point, with other scenarios or leeway. Nothing changes if it is no plan there."""
+        assert isinstance(self.model, Tight)
+        if (worst := model.certify(point)) is None:
+            return
+        if len(model.table) != len(self.model.table):
+            self.lower, self.limits = 0.0, []
+        self.model = self.master.model = model
+        self.best = point, worst
+        self.master.scaling = Scaling.of(model, worst.peak)
+        self.master.aim(objectives.least_bound(model))
+        rows = list(self.master.rows)
+        numbers = model.table.numbers([row.scenario for row in rows])
+        self.master.rows = {row: BASIC for row, number in zip(rows, numbers, strict=True) if number >= 0}
+
     @property
     def bound(self) -> float:
         return self.best[1].peak if self.best else math.inf
 
     def is_within(self, gap: float) -> bool:
-        return self.lower >= self.bound * (1 - gap)
+        return self.lower >= self.bound * (1 - gap) or self.bound <= self.enough or self.lower > self.hopeless
 
     def offer(self, point: Point, ceiling: float | None = None) -> float:
         """The point's certified bound, or infinity. It is kept if below the best, or below `ceiling`."""
@@ -79,6 +99,9 @@ class Search:
     def report(self, stage: str) -> None:
         scale = self.model.scale
         bound = self.bound * scale if self.best else None
+        if isinstance(self.model, Tight) and self.model.table.leeway is not None:
+            self.progress(Progress(stage))
+            return
         self.progress(Progress(stage, bound=bound, lower_bound=min(self.lower, self.bound) * scale))
 
     def find_any(self, clock: Clock) -> None:
@@ -136,11 +159,16 @@ class Search:
                 master.pull = master.pull / _PULL_STEP if master.pull > _LEAST_PULL * self.bound else 0.0
                 lowest = math.inf
 
+    def minimise_a_while(self, gap: float, clock: Clock) -> None:
+        """Where the bound is no end in itself."""
+        with suppress(TooMuchWork):
+            self.minimise(gap, 1e-3, clock, _A_WHILE)
+
     def _price(self, solution: Solution, use: Worst) -> tuple[int, float]:
         """The best columns, and beside them nearly as good ones that avoid what is busy."""
         lengths = congestion_lengths(self.model, use.value, 8)
         added, gain = add_columns(self.master, solution, lengths * 1e-12 / lengths.max())
-        cost = lengths @ self.model.loads(solution.point).max(axis=0)
+        cost = lengths @ self.model.loads(solution.point).max(axis=0)[: len(lengths)]
         if added and cost:
             added += add_columns(self.master, solution, lengths * 0.3 * gain / cost)[0]
         return added, gain

@@ -19,8 +19,10 @@ def add_columns(master: Master, solution: Solution, nudge: Floats | float = 1e-1
     tolerance = 1e-9 * max(abs(solution.value), 1e-3)
     before = len(master.flows) + len(master.detours)
 
-    lengths = model.commodities.lengths(rows.loads.T @ solution.duals) + objective.hop_cost
-    flows = model.commodities.shortest(lengths + nudge)
+    lengths = model.commodities.lengths(rows.loads.T @ solution.duals) + model.tunnels.padded(
+        objective.hop_cost
+    )
+    flows = model.commodities.cheapest(lengths + model.tunnels.padded(nudge))
     gains = solution.commodity_values - (flows * lengths).sum(axis=1)
     better = np.flatnonzero(gains > tolerance)
     master.flows.add(from_dense(flows[better]), better)
@@ -50,8 +52,8 @@ def lower_bound(model: Model, rows: RowArrays, duals: Floats) -> float:
 
 
 def _detour_lengths(model: Model, rows: RowArrays, duals: Floats) -> Floats:
-    links = np.flatnonzero(rows.failed.T @ duals)
-    lengths = np.zeros(len(model.capacity))
+    links = np.flatnonzero((rows.failed.T @ duals) * model.protected)
+    lengths = np.zeros(model.tunnels.count)
     lengths[links], _ = model.shortest_detours(links, rows.detour_prices(duals, links))
     return lengths
 
@@ -73,7 +75,10 @@ def _load_prices(model: Model, rows: RowArrays, duals: Floats) -> Floats:
         factor = np.divide(length, paid, out=np.ones(len(paid)), where=over) * (attempts_left > 1)
         duals = np.where(is_room, duals * factor[link], duals)
     # Any matrix may be charged. Follow the duals of load(e) <= a_e where they have a preference.
-    shares = (rows.loads.T @ np.where(is_plain, given, 0)).reshape(-1, len(length))
+    shares = np.zeros((len(model.commodities.weights), len(length)))
+    shares[rows.matrix[is_plain], rows.resource[is_plain]] = given[is_plain]
     shares[0, ~shares.any(axis=0)] = 1
     charged = shares / shares.sum(axis=0) * np.maximum(length - paid, 0)
+    if model.tunnels.has_turns:
+        charged = charged @ model.tunnels.feeds
     return np.asarray(rows.loads.T @ duals + charged.ravel())

@@ -27,7 +27,7 @@ def seed(model: Model) -> Seed:
 
 
 def base_use(model: Model, flows: Floats) -> Floats:
-    return np.asarray((model.usage @ (model.commodities.weights @ flows).T).max(axis=1))
+    return np.asarray(model.resting_use(flows).max(axis=1))
 
 
 def congestion_lengths(model: Model, use: Floats, sharpness: float) -> Floats:
@@ -66,7 +66,7 @@ def blend_detours(model: Model, detours: list[sparse.csr_array], use: Floats) ->
     level = 1 + use[:count][model.self_protected].max(initial=0) if model.is_paper else 2 * use.max(initial=0)
     spare = model.capacity * np.maximum(1 - use[:count] / (level or 1), 0.01)
     widths = [np.minimum.reduceat(spare[paths.indices], paths.indptr[:-1]) for paths in detours]
-    protection = np.zeros((count, count))
+    protection = np.zeros(model.allowed.shape)
     for paths, share in zip(detours, widths / np.sum(widths, axis=0), strict=True):
         hops = np.diff(paths.indptr)
         protection[np.repeat(links, hops), paths.indices] += np.repeat(share, hops)

@@ -13,7 +13,7 @@ from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.lp.column_pool import Columns
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
 from r3graph.planning.model.models import Tight
-from r3graph.planning.model.rows import Kind, Row, RowArrays, build_rows
+from r3graph.planning.model.rows import Kind, Row, RowArrays
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
 _ROOM_STEPS = 3
@@ -41,14 +41,21 @@ class SmoothBound:
         self.matrices, self.resources = len(model.commodities.weights), model.usage.shape[0]
         self.gauges = self.matrices * self.resources
         table = model.table
-        # Unit 0 is "nothing fails".
-        self.units = sparse.csr_array(
-            np.pad(table.singles[: len(table.singles) * (model.failures > 0)], ((1, 0), (0, 0))).astype(float)
-        )
-        self.pairs = (
-            np.pad(table.pairs, (1, 0), constant_values=True).astype(float) if model.failures > 1 else None
-        )
-        touched = self.units[:, detours.owner] @ detours.vectors
+        tunnels, singles = table.tunnels, table.singles[: len(table.singles) * (model.failures > 0)]
+        # Unit 0 is "nothing fails". The last ones are the vertices, which fail with nothing else.
+        dead = tunnels.link_count + np.flatnonzero(tunnels.fallible)
+        self.first_vertex = 1 + len(singles)
+        units = np.pad(singles, ((1, len(dead)), (0, tunnels.cause_count - tunnels.link_count)))
+        units[self.first_vertex + np.arange(len(dead)), dead] = True
+        self.units = sparse.csr_array(units.astype(float))
+        self.pairs = None
+        if model.failures > 1:
+            self.pairs = np.pad(np.pad(table.pairs, (0, len(dead))), (1, 0), constant_values=True).astype(
+                float
+            )
+        filled = sparse.csr_array(self.units @ tunnels.fills) if len(dead) else self.units
+        touched = filled[:, detours.owner] @ detours.vectors
+        self.capacity = model.capacity[tunnels.link]
         self.unit, self.gauge, self.use = self._use_rows(touched)
         self.room = self._room_rows(touched)
         self.layers = model.commodities.layers(flows.vectors, flows.owner)
@@ -56,7 +63,7 @@ class SmoothBound:
         self.room_detours = self.room.on_detours(detours.vectors, detours.owner)
         self.first_row = np.searchsorted(self.gauge, np.arange(self.gauges))
         self.first_room_row = np.flatnonzero(np.diff(self.room.resource, prepend=-1))
-        self.flow_hops: Floats = flows.vectors.sum(axis=1)
+        self.flow_hops: Floats = flows.vectors @ (np.arange(tunnels.count) < tunnels.link_count)
         self.detour_hops: Floats = detours.vectors.sum(axis=1)
         self.hops = float(self.flow_hops @ flows.amount)
         self.rate = np.tile(model.rates, self.matrices) / self.matrices
@@ -73,10 +80,20 @@ class SmoothBound:
 
     def _room_rows(self, touched: sparse.csr_array) -> RowArrays:
         """For each link: no failure, and each unit that lands on it, beside a unit of its own if need be."""
-        landing = touched.T.toarray() > 0
-        holds = self.units.T.toarray() > 0
+        landing = touched[: self.first_vertex].T.toarray() > 0
+        holds = self.units[: self.first_vertex, : len(landing)].T.toarray() > 0
         own = holds.argmax(axis=1)
-        landing &= holds if self.pairs is None else holds | ((self.pairs[own] > 0) & (own > 0)[:, None])
+        landing &= (
+            holds
+            if self.pairs is None
+            else holds | ((self.pairs[own, : self.first_vertex] > 0) & (own > 0)[:, None])
+        )
+        turns = (0, len(self.capacity) - len(own))
+        landing, holds, own = (
+            np.pad(landing, (turns, (0, 0))),
+            np.pad(holds, (turns, (0, 0))),
+            np.pad(own, turns),
+        )
         landing[:, 0] = True
         link, unit = np.repeat(np.nonzero(landing), self.matrices, axis=1)
         beside = np.where(holds[link, unit] | (unit == 0), 0, own[link])
@@ -84,14 +101,12 @@ class SmoothBound:
         return self._rows(Kind.ROOM, link, failed, np.arange(len(link)) % self.matrices)
 
     def _rows(self, kind: Kind, resource: Ints, failed: sparse.csr_array, matrix: Ints) -> RowArrays:
-        return build_rows(
-            np.full(len(resource), kind), resource, failed, matrix, self.model.usage, self.matrices, False
-        )
+        return self.model.row_builder.build(np.full(len(resource), kind), resource, failed, matrix)
 
     def evaluate(self, shares: Floats, sharpness: float, tidiness: float) -> Evaluation:
         """The smooth bound plus `tidiness` times the second stage's cost, both as shares of the peak."""
         to_loads, from_use, from_room, from_use_detours, from_room_detours = self._back
-        beta, capacity, link = sharpness / self.peak, self.model.capacity, self.room.resource
+        beta, capacity, link = sharpness / self.peak, self.capacity, self.room.resource
         weights, paths = shares[: self.flow_count], shares[self.flow_count :]
         loads = to_loads @ weights
         room, steps, resting = self.start_room, [], self.room.loads @ loads
@@ -189,7 +204,8 @@ class SmoothBound:
                     add(gauge, tuple(sorted(sets[u] + sets[v])), dual)
         failed = self.room.failed
         for row in np.flatnonzero(at.room_duals > least).tolist():
-            scenario = tuple(sorted(failed.indices[failed.indptr[row] : failed.indptr[row + 1]].tolist()))
+            filled = failed.indices[failed.indptr[row] : failed.indptr[row + 1]]
+            scenario = tuple(sorted(filled[filled < len(self.model.capacity)].tolist()))
             if self.model.protected[link := int(self.room.resource[row])]:
                 duals[Row(Kind.ROOM, link, scenario, row % self.matrices)] = at.room_duals[row]
         return list(duals), np.array(list(duals.values()))

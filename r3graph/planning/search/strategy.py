@@ -61,7 +61,7 @@ def optimise(search: Search, gap: float, clock: Clock) -> None:
         return
     size = model.commodities.allowed.size * max(1, model.failures) ** 2
     effort = _BRIEF if size <= _MAX_BRIEF_SIZE else _THOROUGH
-    if len(model.capacity) >= _MIN_DESCENT_LINKS and search.bound:
+    if len(model.capacity) >= _MIN_DESCENT_LINKS and not search.is_within(gap):
         _descend(search, model, effort, gap, clock)
     search.minimise(gap, effort.pull, clock)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import ANY_ORIGIN, splits_of
 from r3graph.failures.update import reconfigure, xi
@@ -32,19 +33,33 @@ def carry_over(earlier: Plan, model: Model, absent: Bools) -> Point | None:
     splits = np.pad(earlier.scheme.routing.splits, (0, 1))[np.ix_(_earlier_rows(earlier, model), old)]
     flows, _ = reconfigure(arrays, detours, replace(routing, splits=splits).flows(arrays, supply), absent)
     splits = splits_of(arrays, routing.destinations, cancel_loops(arrays, flows), ~absent)
-    flows = replace(routing, splits=splits).flows(arrays, supply)
+    flows = model.tunnels.with_turns(replace(routing, splits=splits).flows(arrays, supply))
 
+    protection = model.tunnels.stacked(protection, _renumbered(earlier, arrays, old))
     protection = cancel_loops(arrays, reconfigure(arrays, detours, protection, absent)[0])
     if not model.is_paper:
-        protection = xi(sparse.csr_array(protection)).toarray()
+        protection[: len(old)] = xi(sparse.csr_array(protection[: len(old)])).toarray()
     protection[~model.protected] = 0
     broken = model.protected & ~(
-        _is_unit_flow(arrays, protection) & ~protection.any(axis=1, where=~model.allowed)
+        _is_unit_flow(model, protection) & ~protection.any(axis=1, where=~model.allowed)
     )
     if broken.any():
         use = base_use(model, flows)
         protection[broken] = blend_detours(model, disjoint_detours(model, use), use)[broken]
     return Point(flows, protection)
+
+
+def _renumbered(earlier: Plan, arrays: Arrays, old: Ints) -> Bypasses | None:
+    """The earlier bypasses, where `old` is each link's earlier number."""
+    if (bypasses := earlier.scheme.bypasses) is None:
+        return None
+    before = earlier.network.arrays
+    new = np.full(before.link_count + 1, -1)
+    new[old] = np.arange(len(old))
+    merge = np.array([arrays.vertex_number.get(vertex, -1) for vertex in before.vertex_ids])[bypasses.merge]
+    kept = (new[bypasses.link] >= 0) & (merge >= 0)
+    fractions = np.pad(bypasses.fractions.toarray(), ((0, 0), (0, 1)))[np.ix_(kept, old)]
+    return Bypasses(new[bypasses.link][kept], merge[kept], sparse.csr_array(fractions))
 
 
 def earlier_limits(earlier: Plan, model: Model) -> tuple[list[Row], Floats]:
@@ -87,8 +102,9 @@ def _earlier_rows(earlier: Plan, model: Model) -> Ints:
     return np.array([rows.get(pair, rows.get((None, pair[1]), -1)) for pair in pairs], dtype=np.intp)
 
 
-def _is_unit_flow(arrays: Arrays, protection: Floats) -> Bools:
-    """Per link: its row carries exactly 1 from its source to its target."""
-    vertices = sparse.eye_array(arrays.vertex_count, format="csr")
-    incidence = vertices[arrays.source] - vertices[arrays.target]
-    return np.asarray(abs(protection @ incidence - incidence).max(axis=1, initial=0) < 1e-10)
+def _is_unit_flow(model: Model, protection: Floats) -> Bools:
+    """Per tunnel: its row carries exactly 1 from its source to its target."""
+    vertices = sparse.eye_array(model.arrays.vertex_count, format="csr")
+    incidence = vertices[model.tunnels.source] - vertices[model.tunnels.target]
+    balance = protection @ incidence[: protection.shape[1]] - incidence
+    return np.asarray(abs(balance).max(axis=1, initial=0) < 1e-10)

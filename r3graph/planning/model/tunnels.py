@@ -1,0 +1,153 @@
+"""The ways by which failures send traffic elsewhere, numbered for the LP.
+
+A *tunnel* is a link's detour, or the bypass of a turn. A *turn* is a link (u, v) and a next hop w of v.
+Tunnels 0 to L - 1 are the detours, and the bypasses follow. A flow is as wide as there are tunnels: its
+traffic on each link, and then on each turn. Without vertex failures there are no turns.
+
+A scenario is a tuple of *causes*: failed links, or one dead vertex, which is numbered after the links.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from r3graph.failures.bypasses import Bypasses
+from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.model import Network
+from r3graph.network.paths import Graph
+from r3graph.planning.sparse_matrices import entries_of
+
+
+class Tunnels:
+    def __init__(self, network: Network, absent: Bools, vertex_failures: bool) -> None:
+        self.arrays = arrays = network.arrays
+        self.link_count, self._up = arrays.link_count, ~absent
+        has_links = np.bincount(arrays.target[self._up], minlength=arrays.vertex_count) > 0
+        can_fail = np.array([vertex.can_fail for vertex in network.vertices], dtype=bool)
+        # A vertex that no link enters sends no traffic elsewhere when it dies.
+        self.fallible: Bools = can_fail & has_links & vertex_failures
+        links = np.arange(self.link_count)
+        turn_link, merge = self._turns() if self.fallible.any() else (links[:0], links[:0])
+        self.link: Ints = np.concatenate([links, turn_link])  # whose failure fills the tunnel
+        self.source: Ints = arrays.source[self.link]
+        self.target: Ints = np.concatenate([arrays.target, merge])
+        self.count = len(self.link)
+        self.cause_count = self.link_count + (arrays.vertex_count if self.fallible.any() else 0)
+        self.has_turns = self.count > self.link_count
+
+    @cached_property
+    def steps(self) -> tuple[Ints, Ints]:
+        """All pairs of links that a route can take one after the other."""
+        arrays, up = self.arrays, np.flatnonzero(self._up)
+        row, second, _ = entries_of(
+            _ones(arrays.source[up], up, (arrays.vertex_count, self.link_count)), arrays.target[up]
+        )
+        onward = arrays.target[second] != arrays.source[up[row]]
+        return up[row][onward], second[onward]
+
+    @cached_property
+    def step_turns(self) -> sparse.csr_array:
+        """steps x tunnels: each step's bypass, if it has one."""
+        first, second = self.steps
+        turn = self.find(first, self.arrays.target[second])
+        return _ones(np.flatnonzero(turn >= 0), turn[turn >= 0], (len(first), self.count))
+
+    def find(self, links: Ints, merges: Ints) -> Ints:
+        """The tunnel of each of these turns, or -1."""
+        keys = (self.link * self.arrays.vertex_count + self.target)[self.link_count :]
+        asked = links * self.arrays.vertex_count + merges
+        place = np.searchsorted(keys, asked)
+        return np.where(np.append(keys, -1)[place] == asked, self.link_count + place, -1)
+
+    def _turns(self) -> tuple[Ints, Ints]:
+        """Those at a vertex that can fail, and that have a way round it."""
+        arrays, (first, second) = self.arrays, self.steps
+        keys = (first * arrays.vertex_count + arrays.target[second])[self.fallible[arrays.target[first]]]
+        link, merge = np.divmod(np.unique(keys), arrays.vertex_count)
+        lengths = np.where(self.avoiding(link), 1.0, np.inf)
+        exists = np.isfinite(Graph(arrays).paths(arrays.source[link], merge, lengths)[0])
+        return link[exists], merge[exists]
+
+    def avoiding(self, links: Ints) -> Bools:
+        """these links x all links: what is up, and does not touch the vertex at the link's end."""
+        source, target = self.arrays.source, self.arrays.target
+        return np.asarray(self._up & (source != target[links, None]) & (target != target[links, None]))
+
+    @cached_property
+    def fills(self) -> sparse.csr_array:
+        """causes x tunnels: those that take traffic."""
+        causes = np.concatenate([self.link, self.link_count + self.arrays.target[self.link]])
+        shape = self.link_count + self.arrays.vertex_count, self.count
+        return _ones(causes, np.tile(np.arange(self.count), 2), shape)
+
+    @cached_property
+    def removes(self) -> sparse.csr_array:
+        """causes x links: those that carry nothing."""
+        arrays, links = self.arrays, np.arange(self.link_count)
+        causes = np.concatenate([links, self.link_count + arrays.source, self.link_count + arrays.target])
+        return _ones(causes, np.tile(links, 3), (self.link_count + arrays.vertex_count, self.link_count))
+
+    @cached_property
+    def feeds(self) -> sparse.csr_array:
+        """tunnels x a flow's width: a bypass takes its turn's traffic, and a detour the rest of its link's."""
+        turns = np.arange(self.link_count, self.count)
+        taken = _ones(self.link[turns], turns, (self.count, self.count))
+        return sparse.csr_array(sparse.eye_array(self.count) - taken)
+
+    def entering(self, loads: Floats) -> Floats:
+        """matrices x tunnels: what enters each before anything lands on its link. For a detour that is H."""
+        if not self.has_turns:
+            return loads
+        rest = (self.feeds @ loads.T).T
+        return np.asarray(np.where(rest > 1e-11 * loads, rest, 0))
+
+    def by_cause(self, carried: Floats) -> Floats:
+        """causes x links: g + q, from what each tunnel puts on each link."""
+        return np.asarray(self.fills @ carried) if self.fallible.any() else carried
+
+    def filled_by(self, causes: list[int]) -> list[int]:
+        if not self.fallible.any():
+            return causes
+        return [int(tunnel) for tunnel in np.unique(entries_of(self.fills, np.array(causes, np.intp))[1])]
+
+    def links_of(self, scenario: tuple[int, ...]) -> Ints:
+        """What a scenario takes down, besides what is absent."""
+        links = np.sort(entries_of(self.removes, np.array(scenario, dtype=np.intp))[1])
+        return np.asarray(links[self._up[links]])
+
+    def step_flows(self, flows: Floats) -> Floats:
+        """commodities x steps, for loop-free flows over the links: each vertex splits all traffic alike."""
+        arrays, (first, second) = self.arrays, self.steps
+        leaving = _ones(np.arange(self.link_count), arrays.source, (self.link_count, arrays.vertex_count))
+        sent = (flows @ leaving)[:, arrays.source]
+        splits = np.divide(flows, sent, out=np.zeros(flows.shape), where=sent > 0)
+        return np.asarray(flows[:, first] * splits[:, second])
+
+    def with_turns(self, flows: Floats) -> Floats:
+        """Loop-free flows over the links, widened by the traffic that routers put on each turn."""
+        if not self.has_turns:
+            return flows
+        widened = np.asarray(self.step_flows(flows) @ self.step_turns)
+        widened[:, : self.link_count] = flows
+        return widened
+
+    def padded(self, per_link: Floats | float) -> Floats | float:
+        """A price on the links, and none on the turns."""
+        if not self.has_turns:
+            return per_link
+        return np.append(np.broadcast_to(per_link, self.link_count), np.zeros(self.count - self.link_count))
+
+    def stacked(self, detours: Floats, bypasses: Bypasses | None) -> Floats:
+        """tunnels x links. A turn that has no row in `bypasses` gets zeros."""
+        if not self.has_turns:
+            return detours
+        protection = np.pad(detours, ((0, self.count - self.link_count), (0, 0)))
+        if bypasses is not None:
+            turns = self.find(bypasses.link, bypasses.merge)
+            protection[turns[turns >= 0]] = bypasses.fractions.toarray()[turns >= 0]
+        return protection
+
+
+def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

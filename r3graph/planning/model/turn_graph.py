@@ -1,0 +1,39 @@
+"""Shortest routes when turns have a price too: a search in which the links are the nodes."""
+
+import numpy as np
+from scipy import sparse
+
+from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.paths import Graph
+from r3graph.planning.model.tunnels import Tunnels
+
+
+class TurnGraph:
+    """Its nodes are the vertices as origins, the vertices as destinations, and then the links.
+
+    Traffic may turn at a vertex by where it came from, which no router does. So its routes are a relaxation.
+    """
+
+    def __init__(self, tunnels: Tunnels) -> None:
+        arrays, (first, second) = tunnels.arrays, tunnels.steps
+        self._vertex_count, links = arrays.vertex_count, np.arange(arrays.link_count)
+        node = 2 * arrays.vertex_count + links
+        self.graph = Graph.between(
+            np.concatenate([arrays.source, node, node[first]]),
+            np.concatenate([node, arrays.vertex_count + arrays.target, node[second]]),
+            2 * arrays.vertex_count + arrays.link_count,
+        )
+        self._link = np.concatenate([links, links, first])
+        # arcs x a flow's width. An arc out of a link's node stands for that link, and for the turn.
+        own = sparse.eye_array(len(links), tunnels.count, format="csr")
+        self._stands_for = sparse.vstack([0 * own, own, own[first] + tunnels.step_turns], format="csr")
+
+    def roots(self, destinations: Ints) -> Ints:
+        return self._vertex_count + destinations
+
+    def lengths(self, prices: Floats, allowed: Bools) -> Floats:
+        # A turn's price is below zero where its bypass is cheaper than the detour, but never the sum.
+        return np.where(allowed[:, self._link], np.maximum(prices @ self._stands_for.T, 0), np.inf)
+
+    def flows(self, on_arcs: Floats) -> Floats:
+        return np.asarray(on_arcs @ self._stands_for)

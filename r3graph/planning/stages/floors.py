@@ -1,0 +1,70 @@
+"""Whether any routing at all keeps a scenario within the limit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from r3graph.errors import SolverError
+from r3graph.planning.clock import Clock
+from r3graph.planning.model.models import Tight
+from r3graph.planning.model.rows import Row
+from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.search.generation import Search
+from r3graph.planning.search.pricing import lower_bound
+from r3graph.planning.search.seeds import seed
+from r3graph.planning.search.strategy import optimise
+from r3graph.progress import silent
+
+_PROOFS_KEPT = 8
+
+
+class Floors:
+    """`resting` is the model with no failures, and `tunnels` numbers the causes of the scenarios."""
+
+    def __init__(self, resting: Tight, tunnels: Tunnels, limit: float, clock: Clock) -> None:
+        self._resting, self._tunnels, self._clock = resting, tunnels, clock
+        self._limit = limit / resting.scale * (1 + 1e-6)
+        self._known: dict[tuple[int, ...], bool] = {}
+        self._exceeding: list[frozenset[int]] = []
+        self._proofs: list[list[tuple[Row, float]]] = []
+
+    def is_proved(self, scenario: tuple[int, ...]) -> bool:
+        """Whether it, or a part of it, has been found to exceed the limit."""
+        return any(part.issubset(scenario) for part in self._exceeding)
+
+    def exceeds_limit(self, scenario: tuple[int, ...]) -> bool:
+        if scenario not in self._known:
+            self._known[scenario] = self.is_proved(scenario) or self._decide(scenario)
+        return self._known[scenario]
+
+    def _decide(self, scenario: tuple[int, ...]) -> bool:
+        self._clock.check()
+        model = self._without(scenario)
+        # Scenarios often share their bottleneck, and then its prices settle the question at once.
+        exceeds = any(self._proves(model, proof) for proof in self._proofs[::-1][:_PROOFS_KEPT])
+        if not exceeds:
+            search = Search(model, seed(model), silent)
+            search.enough = search.hopeless = self._limit
+            try:
+                optimise(search, 1e-6, self._clock)
+            except SolverError:
+                return False
+            if exceeds := search.lower > self._limit:
+                self._proofs.append(search.limits)
+        if exceeds:
+            self._exceeding.append(frozenset(scenario))
+        return exceeds
+
+    def _proves(self, model: Tight, proof: list[tuple[Row, float]]) -> bool:
+        rows, duals = zip(*proof, strict=True)
+        return lower_bound(model, model.row_arrays(rows), np.array(duals)) > self._limit
+
+    def _without(self, scenario: tuple[int, ...]) -> Tight:
+        commodities = self._resting.commodities
+        allowed = commodities.allowed.copy()
+        allowed[:, self._tunnels.links_of(scenario)] = False
+        distance, _ = commodities.graph.trees(
+            commodities.routing.destinations, np.where(allowed, 1.0, np.inf)
+        )
+        supply = commodities.supply * np.isfinite(distance)
+        return self._resting.carrying(replace(commodities, allowed=allowed, supply=supply))

@@ -1,0 +1,74 @@
+"""Levelling: keep the bound, and bring every other scenario down to the limit, or as near as it goes.
+
+Fewer failures come strictly first: nothing down, then single circuits, then the rest.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from r3graph.network.arrays import Bools, Floats
+from r3graph.planning.clock import Clock
+from r3graph.planning.model.certificate import least_room
+from r3graph.planning.model.models import SLACK
+from r3graph.planning.model.scenario_table import ScenarioTable
+from r3graph.planning.search.generation import Search
+from r3graph.planning.stages.relief import Aims, Relief, Step, favouring_small
+
+_WORK = 6e7
+_REWEIGHTINGS = 3
+
+
+def level(search: Search, limit: float, clock: Clock) -> None:
+    """Afterwards the search's model holds each scenario at the level that it reached."""
+    assert search.best
+    relief = Relief(search, limit, _WORK, "Levelling the scenarios", clock)
+    model, table, point = relief.model, relief.table, search.best[0]
+    room = least_room(table, model.loads(point), point.protection)
+    assert room is not None
+    ceiling, ones = np.full(len(table), search.bound), np.ones(len(table))
+    best = relief.survey(point, room, Aims(ceiling, ceiling, ones), 0 * ones)[0]
+    empty, circuits = np.arange(len(table)) == 0, table.single_circuits()
+    rest = ~(empty | circuits)
+    for members, share in ((empty, 0.2), (circuits, 0.3), (rest, 0.5)):
+        target = np.where(
+            members, np.clip(_inherited(table, ceiling, circuits, members), limit, ceiling), ceiling
+        )
+        if members is not rest:
+            best = _lower(relief, best, Aims(target, ceiling, ones, together=True), share)
+            highest = best.peaks.max(where=members, initial=0)
+            ceiling = np.where(members, np.maximum(target, highest), ceiling)
+        if members is not empty:
+            best = _lower(relief, best, Aims(target, ceiling, ones), share)
+        ceiling = np.where(members, np.maximum(target, best.peaks), ceiling)
+    search.change_model(model.over(replace(table, leeway=ceiling / limit)), best.point)
+
+
+def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: Bools) -> Floats:
+    """The level of what a scenario holds from the earlier classes. More failures cannot be expected to mend it."""
+    by_cause = np.zeros(table.tunnels.cause_count)
+    for number in np.flatnonzero(circuits & ~members) if not members[0] else ():
+        by_cause[list(table.scenario(number))] = ceiling[number]
+    at_rest = 0.0 if members[0] else ceiling[0]
+    return np.concatenate([by_cause[sets].max(axis=1, initial=at_rest) for sets in table.chunks])
+
+
+def _lower(relief: Relief, best: Step, aims: Aims, share: float) -> Step:
+    def score(step: Step) -> tuple[float, float]:
+        excess = np.maximum(step.peaks - aims.target * (1 + 10 * SLACK), 0)
+        return float(excess.max() if aims.together else np.count_nonzero(excess)), float(excess.sum())
+
+    if not score(best)[0]:
+        return best
+    search = relief.search
+    relief.start(best.point)
+    for _ in range(1 if aims.together else 1 + _REWEIGHTINGS):
+        before = score(best)[0]
+        for step in relief.steps(aims, share):
+            kept = search.bound * (1 + 10 * SLACK)
+            if step.holds and score(step) < score(best) and search.offer(step.point, kept) < kept:
+                best = step
+        if score(best)[0] in (0, before) and aims.weight.min() < 1:
+            break
+        aims = replace(aims, weight=favouring_small(np.maximum(best.peaks - aims.target, 0), relief.limit))
+    return best
