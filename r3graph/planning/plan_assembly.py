@@ -135,7 +135,7 @@ def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: Floats) -> Bypa
 
 
 def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
-    """Traffic that would still have a path takes a turn there that has no bypass. That takes one-way links."""
+    """Where traffic that would still have a path takes a turn with no bypass. That needs one-way links."""
     arrays, routing, (first, second) = tunnels.arrays, scheme.routing, tunnels.steps
     ends = set(
         zip(arrays.source[~scheme.absent].tolist(), arrays.target[~scheme.absent].tolist(), strict=True)

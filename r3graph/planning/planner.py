@@ -148,7 +148,8 @@ def _explain(
         )
     problem = (
         f"the LP is infeasible for F = {settings.failures} (unit {settings.chosen_unit}): whatever the "
-        "capacities, some links' detours would have to rely wholly on each other (--limit gives those scenarios up)"
+        "capacities, some links' detours would have to rely wholly on each other "
+        "(--limit gives those scenarios up)"
     )
     for failures in range(settings.failures - 1, 0, -1):
         try:

@@ -175,7 +175,7 @@ def certify(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, protec
 
 
 def certified_bound(scheme: Scheme) -> float:
-    """The tight bound of any routing, detours and bypasses, such as rounded ones. Infinite if they have none."""
+    """The tight bound of any routing, detours and bypasses, such as rounded ones. Infinite for none."""
     arrays = scheme.network.arrays
     tunnels = Tunnels(scheme.network, scheme.absent, scheme.bypasses is not None)
     table = ScenarioTable.of(tunnels, scheme.units, scheme.failures, scheme.absent, None)

@@ -90,7 +90,7 @@ class Tunnels:
 
     @cached_property
     def feeds(self) -> sparse.csr_array:
-        """tunnels x a flow's width: a bypass takes its turn's traffic, and a detour the rest of its link's."""
+        """tunnels x a flow's width: a bypass takes its turn's traffic, a detour the rest of its link's."""
         turns = np.arange(self.link_count, self.count)
         taken = _ones(self.link[turns], turns, (self.count, self.count))
         return sparse.csr_array(sparse.eye_array(self.count) - taken)

@@ -33,7 +33,8 @@ class TurnGraph:
 
     def lengths(self, prices: Floats, allowed: Bools) -> Floats:
         # A turn's price is below zero where its bypass is cheaper than the detour, but never the sum.
-        return np.where(allowed[:, self._link], np.maximum(prices @ self._stands_for.T, 0), np.inf)
+        lengths = np.maximum(np.asarray(prices @ self._stands_for.T), 0)
+        return np.where(allowed[:, self._link], lengths, np.inf)
 
     def flows(self, on_arcs: Floats) -> Floats:
         return np.asarray(on_arcs @ self._stands_for)

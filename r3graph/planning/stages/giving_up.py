@@ -1,4 +1,4 @@
-"""Exceptions: give up as few scenarios as can be, or as little probability, so that the rest keep the limit."""
+"""Exceptions: give up the fewest scenarios, or the least probability, so that the rest keep the limit."""
 
 import math
 
@@ -74,7 +74,7 @@ class _Choice:
 
     def _find_unavoidable(self, step: Step) -> bool:
         table, known = self.relief.table, self.unavoidable.sum()
-        for number in np.flatnonzero(step.peaks > self.limit) if self.limit < math.inf else ():
+        for number in np.flatnonzero(step.peaks > self.limit).tolist():
             scenario = table.scenario(number)
             if step.excess[number] and not self.unavoidable[number] and self.floors.exceeds_limit(scenario):
                 self.unavoidable |= table.containing(scenario)

@@ -45,9 +45,9 @@ def level(search: Search, limit: float, clock: Clock) -> None:
 
 
 def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: Bools) -> Floats:
-    """The level of what a scenario holds from the earlier classes. More failures cannot be expected to mend it."""
+    """The level of each scenario's parts in the earlier classes. More failures will not mend those."""
     by_cause = np.zeros(table.tunnels.cause_count)
-    for number in np.flatnonzero(circuits & ~members) if not members[0] else ():
+    for number in np.flatnonzero(circuits & ~members).tolist() if not members[0] else ():
         by_cause[list(table.scenario(number))] = ceiling[number]
     at_rest = 0.0 if members[0] else ceiling[0]
     return np.concatenate([by_cause[sets].max(axis=1, initial=at_rest) for sets in table.chunks])

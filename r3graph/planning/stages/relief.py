@@ -95,7 +95,7 @@ class Relief:
                 return
 
     def survey(self, point: Point, room: Floats, aims: Aims, paid: Floats) -> tuple[Step, list[Row], Floats]:
-        """The point's step; the worst rows that exceed what is `paid` for; and how near each resource is to that."""
+        """The point's step, the worst rows beyond what is `paid` for, and each resource's share of that."""
         model, table = self.model, self.table
         loads, detoured = model.loads(point), room[:, None] * point.protection
         allowed = (aims.target + paid) * (1 + SLACK)
@@ -143,7 +143,7 @@ class Relief:
 
     def _paid(self, aims: Aims, solution: Solution) -> Floats:
         if aims.together:
-            return np.minimum(solution.extras.sum(), aims.ceiling - _finite(aims.target))
+            return (aims.ceiling - aims.target).clip(max=solution.extras.sum())
         paid = np.zeros(len(self.table))
         paid[list(self._variables)] = solution.extras
         return paid
