@@ -1,7 +1,7 @@
-from .analysis.cheapest_upgrade import Upgrade as Upgrade
-from .analysis.cheapest_upgrade import upgrade as upgrade
 from .analysis.comparison import compare as compare
 from .analysis.explanation import explain as explain
+from .analysis.upgrades.cheapest_upgrade import Upgrade as Upgrade
+from .analysis.upgrades.cheapest_upgrade import upgrade as upgrade
 from .errors import DatabaseError as DatabaseError
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError

@@ -1,2 +1,0 @@
-from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade as Upgrade
-from r3graph.analysis.upgrades.cheapest_upgrade import upgrade as upgrade
