@@ -41,12 +41,15 @@ def find_bottlenecks(plan: Plan, budget: Budget, progress: OnProgress) -> Bottle
     # In the paper's model a wider link also asks for more detour room, so widening proves nothing.
     if plan.model == "paper":
         return Bottlenecks(found, "paper model")
-    latest = Attempt.of(plan)
+    # A limit that is met decides the bound: added capacity would go to shorter routes or fewer exceptions.
+    if plan.limit is not None and plan.bound * _SAME <= plan.limit:
+        return Bottlenecks(found, "limit")
+    latest, settings = Attempt.of(plan), replace(plan.settings, limit=None)
     while latest.status == COMPLETE:
         progress(Progress("Finding bottlenecks", len(found)))
         known = {(limit.kind, limit.id) for bottleneck in found for limit in bottleneck}
         network = _widened(plan.network, known)
-        latest = attempt(network, plan.failures, plan.unit, plan.model, budget, plan.absent, latest.plan)
+        latest = attempt(network, settings, budget, plan.absent, latest.plan)
         if latest.plan and latest.plan.bound < plan.bound * _SAME:
             return Bottlenecks(found, COMPLETE)
         if latest.plan and latest.status == COMPLETE:

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -28,15 +29,17 @@ def plan_levels(
         progress(Progress("Planning for each F", len(attempts) - 1, len(others)))
     attempts = dict(sorted(attempts.items()))
     bounds = pd.DataFrame([_bounds(failures, made) for failures, made in attempts.items()])
-    # More failures never lower the optimum, which helps where a search was cut short.
-    bounds["lower_bound"] = bounds["lower_bound"].cummax().clip(upper=bounds["bound"])
+    # More failures never lower the optimum, which helps where a search was cut short. Giving scenarios
+    # up does.
+    if not bounds["exceptions"].any():
+        bounds["lower_bound"] = bounds["lower_bound"].cummax().clip(upper=bounds["bound"])
     frames = {failures: made.plan.utilization for failures, made in attempts.items() if made.plan}
     return bounds, pd.concat(frames, names=["failures"]).reset_index(level=0).reset_index(drop=True)
 
 
 def _level(plan: Plan, last: int, budget: Budget, failures: int) -> Attempt:
     own = budget if failures == last else budget.share(1 / 2)
-    return attempt(plan.network, failures, plan.unit, plan.model, own, plan.absent)
+    return attempt(plan.network, replace(plan.settings, failures=failures), own, plan.absent)
 
 
 def _bounds(failures: int, made: Attempt) -> dict[str, object]:
@@ -47,4 +50,5 @@ def _bounds(failures: int, made: Attempt) -> dict[str, object]:
         "lower_bound": plan.lower_bound if plan else math.nan,
         "headroom": (plan and plan.headroom) or math.nan,
         "status": made.status,
+        "exceptions": len(plan.exceptions) if plan else 0,
     }

@@ -1,12 +1,15 @@
 """Routing schemes in the one form that `compare` judges: given the failed links, where the traffic goes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from r3graph.failures.proofs import Proofs
+from r3graph.failures.repair import Repair
 from r3graph.failures.replay import Replay, Tunnelling
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import passes
@@ -25,13 +28,21 @@ class Detours:
     loads: Floats
     xi: sparse.csr_array
     tunnelling: Tunnelling | None = None
+    # The detours were not made for the plan's exceptions, so those have the loads that `fail` gives.
+    exceptions: Mapping[tuple[int, ...], Floats] = field(default_factory=dict)
 
     @staticmethod
     def of(scheme: Scheme) -> "Detours":
         replay = Replay.of(scheme)
-        return Detours(replay.loads, replay.xi, replay.tunnelling)
+        exceptions = {}
+        for down in (scheme.network.arrays.link_mask(each.down) for each in scheme.exceptions):
+            flows = Repair(scheme, Proofs(scheme), down | scheme.absent).chosen.flows
+            exceptions[tuple(np.flatnonzero(down).tolist())] = scheme.traffic.weights @ flows
+        return Detours(replay.loads, replay.xi, replay.tunnelling, exceptions)
 
     def carry(self, failed: Ints) -> tuple[Floats, float]:
+        if (given_up := self.exceptions.get(tuple(failed.tolist()))) is not None:
+            return given_up, 0.0
         loads = self.loads
         if self.tunnelling:
             down = np.isin(np.arange(loads.shape[1]), failed)[None]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from r3graph.failures.routing import Routing
+from r3graph.failures.proofs import Proofs
 from r3graph.failures.update import reconfigure
-from r3graph.network.arrays import Arrays, Floats
+from r3graph.network.arrays import Floats
 from r3graph.planning.plan_result import Limit, Plan
 
 COLUMNS = ["kind", "id", "origin", "destination", "volume", "utilization"]
@@ -23,7 +23,7 @@ def demands_on(plan: Plan, limits: list[Limit]) -> pd.DataFrame:
         )
         use = _through_detours(plan, limit, arrays.usage[[row]].toarray()[0])
         volumes = arrays.volumes[limit.matrix]
-        added = volumes * _use_per_pair(arrays, plan.scheme.routing, use)
+        added = volumes * plan.scheme.routing.per_pair(arrays, use)
         pairs = np.argsort(-added, kind="stable")[: np.count_nonzero(added)]
         ends = vertices[arrays.origin[pairs]], vertices[arrays.destination[pairs]]
         columns = limit.kind, limit.id, *ends, volumes[pairs], added[pairs]
@@ -32,27 +32,26 @@ def demands_on(plan: Plan, limits: list[Limit]) -> pd.DataFrame:
 
 
 def _through_detours(plan: Plan, limit: Limit, use: Floats) -> Floats:
-    """Per link: what a unit planned on it uses in the scenario. As in the bound, no loop is removed."""
-    arrays, use = plan.network.arrays, use.copy()
+    """Per link, or per row and link: what a unit planned there uses in the scenario.
+
+    As in the bound, no loop is removed, and no credit is taken for load that the failure removes.
+    """
+    scheme, arrays, use = plan.scheme, plan.network.arrays, use.copy()
     down = arrays.link_mask(limit.scenario)
-    if down.any():
+    dead = Proofs(scheme).dead_vertices(down) if scheme.bypasses else []
+    if len(dead):
+        # Traffic for a dead vertex is counted once on its detour.
+        vertex = max(dead, key=lambda vertex: (down & (arrays.target == vertex)).sum())
+        use[down] = 0
+        down &= arrays.target == vertex
+        use[down] = scheme.detours[down] @ use
+    elif down.any():
         units = (np.flatnonzero(down)[:, None] == np.arange(len(down))).astype(float)
-        use[down] = reconfigure(arrays, plan.scheme.detours, units, down | plan.scheme.absent)[0] @ use
-    return use
-
-
-def _use_per_pair(arrays: Arrays, routing: Routing, use: Floats) -> Floats:
-    """What a unit of each pair's traffic uses, summed back from the destination without forming r_ab."""
-    row, link = np.nonzero(routing.splits)
-    count = arrays.vertex_count
-    tail, head = row * count + arrays.source[link], row * count + arrays.target[link]
-    split = routing.splits[row, link]
-    total = np.zeros(len(routing.splits) * count)
-    ahead = use[link]
-    for _ in range(count):
-        if not ahead.any():
-            break
-        step = np.bincount(tail, split * ahead, len(total))
-        total += step
-        ahead = step[head]
-    return np.asarray(total[routing.rows_of_pairs(arrays) * count + arrays.origin])
+        use[down] = reconfigure(arrays, scheme.detours, units, down | scheme.absent)[0] @ use
+    if not scheme.turns:
+        return use
+    turns, per_row = scheme.turns, np.tile(use, (len(scheme.routing.splits), 1))
+    change = turns.moves @ use + use[turns.onward]
+    for turn in np.flatnonzero(down[turns.into]):
+        per_row[:, turns.into[turn]] += scheme.routing.splits[:, turns.onward[turn]] * change[turn]
+    return per_row

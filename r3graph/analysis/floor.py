@@ -10,6 +10,7 @@ from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, attempt
 from r3graph.execution.sweep import sweep
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress
 
 # Ten times the solver's gap: a ceiling this close to the floor cannot raise it.
@@ -61,7 +62,7 @@ def find_floor(
 
 def _solve(network: Network, absent: tuple[str, ...], budget: Budget, links: Links) -> tuple[Links, Floor]:
     scenario = network.arrays.name_links(links)
-    made = attempt(network, 0, None, "tight", budget, absent + scenario)
+    made = attempt(network, Settings(0), budget, absent + scenario)
     if made.plan is None:
         return links, Floor(status=made.status)
     value = made.plan.bound if made.status == COMPLETE else made.plan.lower_bound

@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from r3graph.errors import InfeasibleError, InputError, R3GraphError, SolverError
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 
 DEFAULT_SECONDS = 120.0
 REPORT_SECONDS = 300.0
@@ -42,21 +43,19 @@ class Budget:
 
 @dataclass(frozen=True)
 class Attempt:
-    """`status` is `complete` for an optimal plan. Otherwise it says why there is a worse one, or none."""
+    """`status` is `complete` for a finished plan. Otherwise it says why there is a worse one, or none."""
 
     plan: Plan | None
     status: str
 
     @staticmethod
     def of(plan: Plan) -> "Attempt":
-        return Attempt(plan, COMPLETE if plan.stopped == "optimal" else plan.stopped)
+        return Attempt(plan, COMPLETE if plan.stopped in ("optimal", "within limit") else plan.stopped)
 
 
 def attempt(
     network: Network,
-    failures: int,
-    unit: str | None,
-    model: str,
+    settings: Settings,
     budget: Budget,
     down: Iterable[str],
     start: Plan | None = None,
@@ -68,9 +67,8 @@ def attempt(
     if budget.spent:
         return Attempt(None, TIME_LIMIT)
     try:
-        plan = planner.plan(
-            network, failures, unit, model, time_limit=budget.left, down=qualified(down), start=start
-        )
+        own = replace(settings, time_limit=budget.left, gap=None)
+        plan = planner.plan_with(network, own, down=qualified(down), start=start)
     except InfeasibleError:
         return Attempt(None, "infeasible")
     except InputError:  # All other arguments come from a valid plan.

@@ -12,6 +12,8 @@ from r3graph.cli.executors import add_executor_options
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options, overridden
 from r3graph.cli.terminal import Terminal
+from r3graph.phrasing.risk_facts import risk_facts
+from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.text import printable
@@ -61,6 +63,11 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
         settings = replace(settings, time_limit=args.time_limit, gap=None)
         terminal.note("The stored plan is for other failures. It stays as it is, and a new one is analysed.")
     return planner.plan_with(network, settings, down=down, progress=terminal.progress)
+
+
+def show_verdict(plan: Plan, terminal: Terminal) -> None:
+    terminal.line(verdict(plan))
+    terminal.facts(fact[:2] for fact in risk_facts(plan))
 
 
 def show_sections(plan: Plan, sections: list["Section"], terminal: Terminal) -> None:

@@ -45,6 +45,11 @@ class Judge(Protocol):
         """`down` is scenarios x links, on top of what was absent. A dead vertex is all its links."""
 
 
+def scenario_cost(scheme: Scheme) -> int:
+    """The work of rerouting one scenario, in cells of an array. Small networks pay mostly for the calls."""
+    return scheme.routing.splits.size + 50_000
+
+
 class PlanJudge:
     def __init__(self, scheme: Scheme) -> None:
         self._scheme, self._replay, self._proofs = scheme, Replay.of(scheme), Proofs(scheme)

@@ -64,6 +64,22 @@ class Routing:
         routed[row, arrays.source[link]] = True
         return routed
 
+    def per_pair(self, arrays: Arrays, per_link: Floats) -> Floats:
+        """What a unit of each pair's traffic adds up on its way, without forming r_ab.
+
+        `per_link` has a row for each of the routing's, or one for all.
+        """
+        row, link = np.nonzero(self.splits)
+        count = arrays.vertex_count
+        own = self.splits[row, link] * np.broadcast_to(per_link, self.splits.shape)[row, link]
+        ahead = np.bincount(row * count + arrays.source[link], own, len(self.splits) * count).astype(float)
+        step, total = self._step(arrays), ahead.copy()
+        for _ in range(count):
+            if not (ahead := step @ ahead).any():
+                break
+            total += ahead
+        return np.asarray(total[self.rows_of_pairs(arrays) * count + arrays.origin])
+
     def fractions(self, arrays: Arrays) -> sparse.csr_array:
         """pairs x links: r_ab, for each of `arrays`' pairs."""
         count, size = len(arrays.origin), self.splits.shape[0] * arrays.vertex_count

@@ -38,6 +38,7 @@ class State:
     def __repr__(self) -> str:
         return (
             f"<State: {len(self.down)} links down, max utilization {self.max_utilization:.4g}, "
+            f"{'OVERLOADED, ' if self.overloaded else ''}"
             f"lost {self.lost:.4g}, {'within' if self.guaranteed else 'outside'} the guarantee>"
         )
 
@@ -62,6 +63,11 @@ class State:
     def max_utilization(self) -> float:
         """The highest utilization of a link or group."""
         return float(self.resource_utilization.max(initial=0))
+
+    @property
+    def overloaded(self) -> bool:
+        """Whether a link or group is above 1, in any matrix."""
+        return bool(self._repair.chosen.peaks.max() > 1 + TOLERANCE)
 
     @property
     def matrix_utilization(self) -> dict[str, float]:

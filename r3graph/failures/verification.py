@@ -1,35 +1,44 @@
 """Check a plan by replaying its scenarios."""
 
-import random
-import time
-from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from math import comb
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from r3graph.errors import InputError
 from r3graph.execution.sweep import sweep
+from r3graph.failures.judge import PlanJudge, scenario_cost
+from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.replay import Replay
 from r3graph.failures.scheme import Scheme
-from r3graph.failures.state import TOLERANCE
-from r3graph.network.arrays import Ints
-from r3graph.network.scenarios import Units, check_failures
-from r3graph.progress import OnProgress, Progress
+from r3graph.failures.survey.scenario_jobs import Job, Selection, chosen_in
+from r3graph.failures.survey.scenario_rows import Row, rows_of, worst_first
+from r3graph.failures.vertex_scenarios import vertex_units
+from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.scenarios import UNITS, Units, check_failures
+from r3graph.progress import OnProgress, Progress, silent
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+VERIFIED_UNITS = (*UNITS, "vertex")
 MAX_SCENARIOS = 20_000_000
+# For dead vertices and for the table of each scenario, which may have to reroute one at a time.
+MAX_ROWS = 200_000
 # Scenarios times links: in one array, and in one job for a worker.
 _BATCH_CELLS = 500_000
 _JOB_CELLS = 5_000_000
-
-Job = tuple[int, range] | Ints
+_REROUTED_JOB_CELLS = 30_000_000
 
 
 @dataclass(frozen=True)
 class Verification:
-    """What a replay found. Cuts are counted, and judged no further."""
+    """What a replay found. Cuts of links are counted, and judged only in `each`.
+
+    Dead vertices all count as covered: what still has a path is judged.
+    """
 
     failures: int
     unit: str
@@ -43,6 +52,9 @@ class Verification:
     worst_resource: tuple[str, str] | None  # kind and id
     lossy_scenario: tuple[str, ...]  # the first that loses traffic
     seed: int | None  # None unless this is a sample
+    rerouted: int = 0  # exceptions and dead vertices that no proof covers: their figures are `fail`'s
+    vertices: "Verification | None" = None  # each vertex dead, if the plan is for that and no unit was asked
+    each: "pd.DataFrame | None" = field(default=None, compare=False, repr=False)  # if asked for
 
     @property
     def sampled(self) -> bool:
@@ -51,7 +63,7 @@ class Verification:
     @property
     def passed(self) -> bool:
         """No replayed, covered scenario has overload or loss. For a sample, that is no proof."""
-        return not self.overloaded and not self.lossy
+        return not self.overloaded and not self.lossy and (self.vertices is None or self.vertices.passed)
 
 
 @dataclass
@@ -60,16 +72,28 @@ class _Tally:
     covered: int = 0
     overloaded: int = 0
     lossy: int = 0
+    rerouted: int = 0
     worst: float = 0.0
     worst_links: tuple[int, ...] = ()
     worst_resource: int | None = None
     lossy_links: tuple[int, ...] = ()
+
+    @staticmethod
+    def of(down: Bools, peak: Floats, resource: Ints) -> "_Tally":
+        """Of covered scenarios."""
+        tally = _Tally(len(down), len(down), int((peak > 1 + TOLERANCE).sum()))
+        if peak.any():
+            worst = peak.argmax()
+            tally.worst, tally.worst_resource = float(peak[worst]), int(resource[worst])
+            tally.worst_links = tuple(np.flatnonzero(down[worst]).tolist())
+        return tally
 
     def add(self, other: "_Tally") -> None:
         self.scenarios += other.scenarios
         self.covered += other.covered
         self.overloaded += other.overloaded
         self.lossy += other.lossy
+        self.rerouted += other.rerouted
         self.lossy_links = self.lossy_links or other.lossy_links
         # Among equals the first, and so the smallest, scenario stays.
         if other.worst > self.worst * (1 + 1e-12):
@@ -79,95 +103,130 @@ class _Tally:
 
 def verify(
     scheme: Scheme,
-    failures: int,
-    unit: str,
+    failures: int | None,
+    unit: str | None,
     sample: int | None,
     seed: int,
     exhaustive: bool,
     executor: Executor | None,
     progress: OnProgress,
+    *,
+    each: bool = False,
 ) -> Verification:
-    arrays = scheme.network.arrays
-    units = Units.of(scheme.network, unit, scheme.absent)
-    failures = check_failures(failures)
-    total = units.scenario_count(failures)
+    """With no `unit`: the plan's own, and after them each vertex if the plan or the table `each` has those."""
+    if unit is not None and unit not in VERIFIED_UNITS:
+        raise InputError(f"unknown unit {unit!r}: choose from {', '.join(VERIFIED_UNITS)}")
     if sample is not None and sample < 1:
         raise InputError(f"a sample needs at least one scenario, not {sample}")
-    work = partial(_replay_job, Replay.of(scheme), units)
-    length = max(1, _JOB_CELLS // max(arrays.link_count, 1))
-    count = min(total, sample or total)
-    jobs: Iterable[Job] = units.batches(failures, length)
-    if count < total:
-        jobs = _sample(len(units.names), failures, count, seed, length)
-    elif total > MAX_SCENARIOS and not exhaustive:
-        raise InputError(
-            f"there are {total:,} scenarios, more than {MAX_SCENARIOS:,}; replaying them would take about "
-            f"{_estimate(work, len(units.names), failures, total)} on one core. Use --exhaustive to replay "
-            "them all, or --sample N (with --seed) for a random sample, which is no proof"
+    if failures is None:
+        failures = 1 if unit == "vertex" else scheme.failures
+    ask = partial(_Sweep, scheme, sample, seed, exhaustive, executor, progress, each)
+    found, rows = ask(check_failures(failures), unit or scheme.unit).run()
+    if unit is None and (each or scheme.bypasses):
+        vertices, more = ask(1, "vertex").run()
+        rows += [row for row in more if row.scenario]
+        found = replace(found, vertices=vertices if scheme.bypasses else None)
+    return replace(found, each=worst_first(rows)) if each else found
+
+
+def replay_all(scheme: Scheme) -> Verification:
+    """The scenarios of units that the plan was made for."""
+    return verify(scheme, None, scheme.unit, None, 0, True, None, silent)
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    scheme: Scheme
+    sample: int | None
+    seed: int
+    exhaustive: bool
+    executor: Executor | None
+    progress: OnProgress
+    wants_rows: bool
+    failures: int
+    unit: str
+
+    def run(self) -> tuple[Verification, list[Row]]:
+        scheme, arrays, is_vertex = self.scheme, self.scheme.network.arrays, self.unit == "vertex"
+        network, absent = scheme.network, scheme.absent
+        units = vertex_units(network, absent) if is_vertex else Units.of(network, self.unit, absent)
+        selection = Selection(units, self.failures, self.sample, self.seed)
+        tally, rows = self._judge(selection) if is_vertex or self.wants_rows else (_Tally(), [])
+        if not is_vertex:
+            tally = self._replay(selection)
+        found = Verification(
+            failures=self.failures,
+            unit=self.unit,
+            scenarios=tally.scenarios,
+            total=selection.total,
+            covered=tally.covered,
+            overloaded=tally.overloaded,
+            lossy=tally.lossy,
+            worst_utilization=tally.worst,
+            worst_scenario=arrays.name_links(tally.worst_links),
+            worst_resource=None if tally.worst_resource is None else arrays.name_resource(tally.worst_resource),
+            lossy_scenario=arrays.name_links(tally.lossy_links),
+            seed=self.seed if selection.count < selection.total else None,
+            rerouted=tally.rerouted,
         )
-    tally = _Tally()
-    for part in sweep(work, jobs, executor):
-        tally.add(part)
-        progress(Progress("Replaying scenarios", tally.scenarios, count))
-    return Verification(
-        failures=failures,
-        unit=unit,
-        scenarios=tally.scenarios,
-        total=total,
-        covered=tally.covered,
-        overloaded=tally.overloaded,
-        lossy=tally.lossy,
-        worst_utilization=tally.worst,
-        worst_scenario=arrays.name_links(tally.worst_links),
-        worst_resource=None if tally.worst_resource is None else arrays.name_resource(tally.worst_resource),
-        lossy_scenario=arrays.name_links(tally.lossy_links),
-        seed=seed if count < total else None,
-    )
+        return found, rows
+
+    def _replay(self, selection: Selection) -> _Tally:
+        work = partial(_replay_job, Replay.of(self.scheme), _exception_figures(self.scheme), selection.units)
+        if not self.exhaustive:
+            selection.refuse_over(MAX_SCENARIOS, work, 5_000)
+        tally, length = _Tally(), max(1, _JOB_CELLS // max(len(self.scheme.absent), 1))
+        for part in sweep(work, selection.jobs(length), self.executor):
+            tally.add(part)
+            self.progress(Progress("Replaying scenarios", tally.scenarios, selection.count))
+        return tally
+
+    def _judge(self, selection: Selection) -> tuple[_Tally, list[Row]]:
+        work = partial(_judge_job, PlanJudge(self.scheme), self.scheme.network.arrays, selection.units)
+        if not self.exhaustive:
+            selection.refuse_over(MAX_ROWS, work, 20)
+        tally, rows, length = _Tally(), [], max(1, _REROUTED_JOB_CELLS // scenario_cost(self.scheme))
+        stage = "Failing vertices" if self.unit == "vertex" else "Judging each scenario"
+        for part, more in sweep(work, selection.jobs(length), self.executor):
+            tally.add(part)
+            rows += more if self.wants_rows else []
+            self.progress(Progress(stage, tally.scenarios, selection.count))
+        return tally, rows
 
 
-def _replay_job(replay: Replay, units: Units, job: Job) -> _Tally:
-    chosen = units.choose(*job) if isinstance(job, tuple) else job
-    tally = _Tally()
+def _exception_figures(scheme: Scheme) -> dict[bytes, Floats]:
+    """The utilizations that `fail` gives each exception, for which the detours were not made."""
+    if not scheme.exceptions:
+        return {}
+    down = np.array([scheme.network.arrays.link_mask(each.down) for each in scheme.exceptions])
+    utilization = PlanJudge(scheme)(down, details=True).utilization
+    assert utilization is not None
+    return {links.tobytes(): figures for links, figures in zip(down, utilization, strict=True)}
+
+
+def _replay_job(replay: Replay, exceptions: dict[bytes, Floats], units: Units, job: Job) -> _Tally:
+    chosen, tally = chosen_in(units, job), _Tally()
     step = max(1, _BATCH_CELLS // max(units.links.shape[1], 1))
     for start in range(0, len(chosen), step):
-        down = units.down(chosen[start : start + step])
-        part = _Tally(scenarios=len(down))
-        down = down[replay.covered(down)]
+        asked = units.down(chosen[start : start + step])
+        down = asked[replay.covered(asked)]
         utilization, lossy = replay.run(down)
-        peak = utilization.max(axis=1, initial=0)
-        part.covered, part.lossy = len(down), int(lossy.sum())
-        part.overloaded = int((peak > 1 + TOLERANCE).sum())
-        if peak.any():
-            worst = peak.argmax()
-            part.worst, part.worst_resource = float(peak[worst]), int(utilization[worst].argmax())
-            part.worst_links = tuple(np.flatnonzero(down[worst]).tolist())
+        given_up = [at for at, links in enumerate(down) if links.tobytes() in exceptions] if exceptions else []
+        for at in given_up:
+            utilization[at], lossy[at] = exceptions[down[at].tobytes()], False
+        busiest = utilization.argmax(axis=1) if utilization.size else np.zeros(len(down), np.intp)
+        part = _Tally.of(down, utilization.max(axis=1, initial=0), busiest)
+        part.scenarios, part.lossy, part.rerouted = len(asked), int(lossy.sum()), len(given_up)
         if lossy.any():
             part.lossy_links = tuple(np.flatnonzero(down[lossy.argmax()]).tolist())
         tally.add(part)
     return tally
 
 
-def _sample(unit_count: int, failures: int, count: int, seed: int, length: int) -> Iterator[Ints]:
-    """Scenarios drawn uniformly, with replacement."""
-    generator = random.Random(seed)
-    sizes = range(min(failures, unit_count) + 1)
-    numbers = [comb(unit_count, size) for size in sizes]
-    weights = [number / max(numbers) for number in numbers]
-    for start in range(0, count, length):
-        drawn = generator.choices(sizes, weights, k=min(length, count - start))
-        for size in sorted(set(drawn)):
-            rows = [generator.sample(range(unit_count), size) for _ in range(drawn.count(size))]
-            yield np.array(rows, dtype=np.intp)
-
-
-def _estimate(work: "partial[_Tally]", unit_count: int, failures: int, total: int) -> str:
-    trial = 5_000
-    jobs = list(_sample(unit_count, failures, trial, 0, trial))
-    started = time.perf_counter()
-    for job in jobs:
-        work(job)
-    microseconds = total * round((time.perf_counter() - started) * 1e6) // trial
-    for name, seconds in (("years", 31_557_600), ("days", 86_400), ("hours", 3_600), ("minutes", 60)):
-        if microseconds >= 2 * seconds * 10**6:
-            return f"{microseconds // (seconds * 10**6):,} {name}"
-    return f"{microseconds // 10**6} seconds"
+def _judge_job(judge: PlanJudge, arrays: Arrays, units: Units, job: Job) -> tuple[_Tally, list[Row]]:
+    chosen = chosen_in(units, job)
+    down = units.down(chosen)
+    judged = judge(down)
+    tally = _Tally.of(down, judged.peak, judged.resource)
+    tally.rerouted = int((~judged.bound_holds & down.any(axis=1)).sum())
+    return tally, rows_of(arrays, units, chosen, down, judged)

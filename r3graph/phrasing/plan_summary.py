@@ -1,7 +1,9 @@
-"""A plan for people and for scripts: the verdict first."""
+"""A plan for people and for scripts: the facts under the verdict, and the JSON document."""
 
 import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from r3graph.failures.state import TOLERANCE
 from r3graph.phrasing.naming import (
@@ -9,8 +11,12 @@ from r3graph.phrasing.naming import (
     links_in_words,
     resource_name,
     scenario_in_words,
+    things_in_words,
     vertex_name,
 )
+from r3graph.failures.survey.stretch import Stretch
+from r3graph.phrasing.risk_facts import planned_cuts, risk_facts
+from r3graph.phrasing.verdict import verdict as verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 
@@ -33,9 +39,7 @@ def plan_document(plan: Plan) -> dict[str, object]:
         "gap": plan.gap,
         "stopped": plan.stopped,
         "congestion_free": plan.congestion_free,
-        "rest_utilization": plan.rest_utilization,
-        "exceptions": plan.exceptions,
-        "unprotected_vertices": plan.unprotected_vertices,
+        **risk_fields(plan),
         "headroom": plan.headroom,
         "evaluated_load": plan.evaluated_load,
         "bottleneck": bottleneck,
@@ -61,21 +65,27 @@ def plan_heading(plan: Plan) -> dict[str, object]:
     }
 
 
+def risk_fields(plan: Plan) -> dict[str, object]:
+    names = ("rest_utilization", "exceptions", "unprotected_vertices", "risks")
+    return {name: getattr(plan, name) for name in names}
+
+
 def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
-    """A label and a sentence each, to follow the verdict."""
-    network = plan.network
+    """A label and a sentence each, to follow the verdict. Risks come first if any of them is alarming."""
+    network, risks = plan.network, list(risk_facts(plan))
+    leading = risks if any(risk.is_alarming for risk in risks) else []
+    yield from (risk[:2] for risk in leading)
     yield from _paper_bound(plan) if plan.model == "paper" else _tight_bound(plan)
     if plan.bottleneck:
-        scenario = scenario_in_words(network, plan.bottleneck_scenario)
+        scenario = scenario_in_words(plan.scheme, plan.bottleneck_scenario)
         yield "Bottleneck", f"{resource_name(network, *plan.bottleneck)}, {scenario}"
-    if plan.failures and plan.unprotected:
-        links = links_in_words(network, plan.unprotected)
-        yield "Unprotected", f"no detour for {counted(len(plan.unprotected), 'link')}: {links}"
-    elif plan.failures:
-        yield "Unprotected", "nothing: every link has a detour"
-    if plan.unreachable:
-        pairs = [f"{vertex_name(network, a)} -> {vertex_name(network, b)}" for a, b in plan.unreachable]
-        yield "Unreachable", f"no path for {counted(len(pairs), 'demand')}: {listed(pairs, 4)}"
+    if plan.failures:
+        yield "Unprotected", _unprotected(plan)
+    yield from (risk[:2] for risk in risks if not leading)
+    if stretch := plan.risks.stretch:
+        yield "Stretch", _stretch(plan, stretch)
+    if idle := _without_demand(plan):
+        yield "No demand", f"nothing starts or ends at {counted(len(idle), 'vertex')}: {listed(idle)}"
     if plan.absent:
         yield "Already down", f"{links_in_words(network, plan.absent)}; the failures come on top of that"
     yield from (("Assumed", assumption) for assumption in network.assumptions)
@@ -92,29 +102,48 @@ def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
     yield "Time", ", ".join(stages)
 
 
-def verdict(plan: Plan) -> str:
-    name, failures = plan.network.name, failures_in_words(plan.failures, plan.unit)
-    if plan.congestion_free:
-        # One failure cuts the network only at a link without a detour. Several can cut any network.
-        can_cut = plan.failures and (plan.unprotected or plan.failures > 1 or plan.unit in ("group", "srlg"))
-        proviso = ", unless that cuts the network" if can_cut else ""
-        return f"{name} is congestion-free {failures}{proviso}."
-    if plan.model == "paper":
-        cause = "μ is above 1" if plan.bound > 1 + TOLERANCE else "μ misses traffic that its radios carry"
-    else:
-        hope = ", though a longer search might do better" if plan.lower_bound <= 1 + TOLERANCE else ""
-        cause = f"utilization may reach {percent(plan.bound)}{hope}"
-    return f"{name} is NOT certified congestion-free {failures}: {cause}."
+def _unprotected(plan: Plan) -> str:
+    network = plan.network
+    if bare := [link for link in plan.unprotected if network.links[network.arrays.link_number[link]].can_fail]:
+        return f"no detour for {counted(len(bare), 'link')}: {links_in_words(network, bare)}"
+    if shared := [f"{point.kind}:{point.id}" for point in planned_cuts(plan)]:
+        return f"{things_in_words(network, shared)}: each link has a detour, but those fail with it"
+    which = "link that can fail" if plan.unprotected else "link"
+    is_whole = all(point.kind == "vertex" for point in plan.risks.single_points)
+    return f"{'nothing' if is_whole else 'no single link'}: every {which} has a detour"
+
+
+def _stretch(plan: Plan, stretch: Stretch) -> str:
+    if stretch.worst < 1.005:
+        return f"none: every route is a shortest one by {stretch.measure}"
+    ends = " -> ".join(vertex_name(plan.network, end) for end in (stretch.origin, stretch.destination))
+    hint = "; --limit U spends spare room on short routes" if _could_be_shorter(plan, stretch) else ""
+    return (
+        f"by {stretch.measure}, traffic travels {stretch.mean:.2f} times as far as it must, "
+        f"and {ends} {stretch.worst:.2f} times{hint}"
+    )
+
+
+def _could_be_shorter(plan: Plan, stretch: Stretch) -> bool:
+    return plan.model == "tight" and plan.limit is None and plan.bound < 0.8 and stretch.worst > 2
+
+
+def _without_demand(plan: Plan) -> list[str]:
+    arrays = plan.network.arrays
+    busy = set(np.union1d(arrays.origin, arrays.destination).tolist())
+    return [vertex.label or vertex.id for at, vertex in enumerate(plan.network.vertices) if at not in busy]
 
 
 def _tight_bound(plan: Plan) -> Iterator[tuple[str, str]]:
     what = "link or group" if plan.network.groups else "link"
-    yield "Bound", f"{number(plan.bound)}: no {what} exceeds {percent(plan.bound)} ({_quality(plan)})"
+    but = ", but in the exceptions" if plan.exceptions else ""
+    yield "Bound", f"{number(plan.bound)}: no {what} exceeds {percent(plan.bound)}{but} ({_quality(plan)})"
     headroom = plan.headroom or math.inf
     if headroom == math.inf:
         yield "Headroom", "unlimited: there is no traffic"
-    elif plan.congestion_free:
-        yield "Headroom", f"all demand can grow by a factor of {number(headroom)}"
+    elif plan.bound <= 1 + TOLERANCE:
+        aside = "the exceptions aside, " if plan.exceptions else ""
+        yield "Headroom", f"{aside}all demand can grow by a factor of {number(headroom)}"
     else:
         yield "Headroom", f"none: it would be congestion-free with {percent(headroom)} of the demand"
 
@@ -128,5 +157,7 @@ def _paper_bound(plan: Plan) -> Iterator[tuple[str, str]]:
 def _quality(plan: Plan) -> str:
     if plan.stopped == "optimal":
         return "optimal"
+    if plan.stopped == "within limit":
+        return "within the limit, and not pressed lower, so that routes stay short"
     why = _WHY_STOPPED.get(plan.stopped, plan.stopped)
     return f"{why}; the optimum is at least {number(plan.lower_bound)}, a gap of {percent(plan.gap)}"

@@ -1,7 +1,7 @@
 """The analyses in a planner's words, for the terminal and the report alike. Nothing here prints."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,9 @@ from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT
 from r3graph.network.model import Network
-from r3graph.phrasing.naming import failures_in_words, link_ends, links_in_words, resource_name, vertex_name
+from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_ids, things_in_words, vertex_name
+from r3graph.phrasing.naming import thing_name as thing_name
+from r3graph.phrasing.risk_facts import is_overload
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
 
@@ -55,15 +57,6 @@ def records(frame: pd.DataFrame) -> list[Any]:
     return list(frame.itertuples(index=False))
 
 
-def thing_name(network: Network, kind: str, name: str) -> str:
-    if kind == "circuit":
-        return f"circuit {name} ({link_ends(network, network.circuits[name][0], '-')})"
-    if kind == "vertex":
-        label = vertex_name(network, name)
-        return f"vertex {name}" + ("" if label == name else f" ({label})")
-    return f"SRLG {name}" if kind == "srlg" else resource_name(network, kind, name)
-
-
 def _limits(plan: Plan, found: Explanation, top: int) -> Section:
     network, title = plan.network, "What limits the bound"
     if found.limits.empty:
@@ -72,7 +65,7 @@ def _limits(plan: Plan, found: Explanation, top: int) -> Section:
         [
             str(limit.bottleneck),
             resource_name(network, limit.kind, limit.id),
-            _scenario(network, limit.scenario)
+            _scenario(plan, limit.scenario)
             + (f", in matrix {limit.matrix}" if isinstance(limit.matrix, str) else ""),
             _share(limit.share),
             _largest_demands(network, found.demands, limit.kind, limit.id),
@@ -96,6 +89,11 @@ def _limits_in_words(found: Explanation) -> list[str]:
         return [*sentences, "A new plan with all of these wider had a lower bound."]
     if found.limits_status == "paper model":
         return ["These have positive dual values in the paper's model. Others may be just as tight."]
+    if found.limits_status == "limit":
+        return [
+            "The limit sets this bound, and these reach it. More capacity would go to shorter routes or fewer "
+            "exceptions. A plan without a limit shows what holds the least bound up."
+        ]
     why = _caveat(found.limits_status)
     return [f"This list is provisional ({why}), and there may be other bottlenecks.", sentences[1]]
 
@@ -119,6 +117,8 @@ def _levels(plan: Plan, found: Explanation) -> Section:
         note = _caveat(level.status)
         if note and not math.isnan(level.bound):
             note += f"; the optimum is at least {number(level.lower_bound)}"
+        if level.exceptions:
+            note = "; ".join(filter(None, [f"but for {counted(level.exceptions, 'exception')}", note]))
         rows.append(
             [
                 str(level.failures),
@@ -132,7 +132,9 @@ def _levels(plan: Plan, found: Explanation) -> Section:
     table = _without_empty_notes(
         ["F", bound, "Headroom", "Busiest in the worst case", "Note"], rows, (0, 1, 2)
     )
-    each = f"Each F below has a plan of its own, with the unit {plan.unit}."
+    each = f"Each F below has a plan of its own, with the unit {plan.unit}"
+    each += ", vertex failures" if plan.vertex_failures else ""
+    each += f", and the limit of {percent(plan.limit)}." if plan.limit else "."
     return Section("levels", "How much room there is", [*_headroom_in_words(plan, found), each], [table])
 
 
@@ -141,10 +143,11 @@ def _headroom_in_words(plan: Plan, found: Explanation) -> list[str]:
         return ["The paper's μ does not scale with demand, so it gives no headroom. The model tight does."]
     if math.isinf(found.headroom):
         return ["No traffic is carried, so nothing limits its growth."]
-    failures = failures_in_words(plan.failures, plan.unit)
+    failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
+    failures += ", the exceptions aside" if plan.exceptions else ""
     sentences = [
         f"All demand can grow by a factor of {number(found.headroom)}, and stay congestion-free {failures}."
-        if plan.congestion_free
+        if not is_overload(plan.bound)
         else f"Only {percent(found.headroom)} of the demand is certified congestion-free {failures}."
     ]
     if found.largest_d is not None:
@@ -180,14 +183,16 @@ def comparison_section(plan: Plan, found: Comparison) -> Section:
             _figure(row.overloaded),
             _figure(row.lossy),
             _figure(row.lost),
-            f"{resource_name(network, row.kind, row.id)}, with {_scenario(network, row.scenario)} down"
+            _share(row.rest_utilization),
+            _share(row.vertex_utilization),
+            f"{resource_name(network, row.kind, row.id)}, with {_scenario(plan, row.scenario)} down"
             if isinstance(row.id, str)
             else "-",
             _caveat(row.status),
         ]
         for row in records(found.schemes)
     ]
-    headers = ["Scheme", "Worst", "Overloaded", "Lossy", "Most lost", "Where", "Note"]
+    headers = ["Scheme", "Worst", "Overloaded", "Lossy", "Most lost", "At rest", "Dead router", "Where", "Note"]
     count = (
         f"all {found.total:,}"
         if found.scenarios == found.total
@@ -195,14 +200,16 @@ def comparison_section(plan: Plan, found: Comparison) -> Section:
     )
     sentences = [
         *_ranking(found),
-        f"Each scheme met the same scenarios, {count} {failures_in_words(plan.failures, plan.unit)}; "
+        *_other_rankings(plan, found),
+        f"Each scheme met the same scenarios, {count} {failures_in_words(plan.failures, plan.unit)}"
+        f"{', and each vertex dead' if plan.vertex_failures else ''}; "
         "Overloaded and Lossy count them.",
         f"Shortest paths use ECMP by {found.weights}, after reconvergence.",
         "The floor routes each scenario optimally from scratch.",
     ]
     if found.cuts:
         sentences.append(f"Links that nothing can replace stay up in {counted(found.cuts, 'scenario')}.")
-    table = _without_empty_notes(headers, rows, (1, 2, 3, 4))
+    table = _without_empty_notes(headers, rows, (1, 2, 3, 4, 5, 6))
     return Section("comparison", "Against other ways to route", sentences, [table])
 
 
@@ -227,13 +234,30 @@ def _ranking(found: Comparison) -> list[str]:
     return sentences
 
 
+def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
+    schemes = {row.scheme: row for row in records(found.schemes)}
+    own, paths = schemes[plan.model], schemes["ecmp"]
+    yield f"At rest the plan is at {percent(own.rest_utilization)}, and shortest paths at {percent(paths.rest_utilization)}."
+    if found.scenarios == found.total and own.overloaded > paths.overloaded:
+        yield f"Shortest paths overload fewer scenarios: {paths.overloaded:,} against {own.overloaded:,}."
+    if found.vertices:
+        worst = f" ({thing_name(plan.network, 'vertex', own.vertex)})" if isinstance(own.vertex, str) else ""
+        how = "" if plan.vertex_failures else " once routers have new tables"
+        yield (
+            f"With a dead router{worst} the plan reaches {percent(own.vertex_utilization)}{how}, "
+            f"and shortest paths at worst {percent(paths.vertex_utilization)}."
+        )
+    if found.vertices < found.total_vertices:
+        yield f"The time limit left {found.total_vertices - found.vertices:,} of {found.total_vertices:,} routers untried."
+
+
 def _without_empty_notes(headers: list[str], rows: list[list[str]], figures: Sequence[int]) -> Table:
     end = None if any(row[-1] for row in rows) else -1
     return Table(headers[:end], [row[:end] for row in rows], figures)
 
 
-def _scenario(network: Network, links: Sequence[str]) -> str:
-    return links_in_words(network, links) or "nothing"
+def _scenario(plan: Plan, links: Sequence[str]) -> str:
+    return things_in_words(plan.network, scenario_ids(plan.scheme, links))
 
 
 def _caveat(status: str) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from r3graph.failures.routing_frames import bypass_frame, fractions_frame, protection_frame, utilization_frame
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
+from r3graph.failures.survey.risks import Risks, find_risks
 from r3graph.failures.verification import Verification, verify
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
@@ -62,7 +63,8 @@ class Plan:
     unreachable: tuple[tuple[str, str], ...]  # the pairs with traffic and no path
     limits: tuple[Limit, ...]
     size: Size
-    stopped: str  # why the search ended: `optimal`, `gap`, `time limit`, `interrupted` or `stalled`
+    # Why the search ended: `optimal`, `gap`, `within limit`, `time limit`, `interrupted` or `stalled`.
+    stopped: str
     seconds: Mapping[str, float]  # `index_sets` and `solve`; through Neo4j, `write` too
 
     def __repr__(self) -> str:
@@ -132,6 +134,11 @@ class Plan:
         return float(self.worst[: len(self.network.links)].max(initial=0)) if self.model == "paper" else None
 
     @cached_property
+    def risks(self) -> Risks:
+        """What the bound does not tell: cuts, overloads, dead vertices and the stretch of routes."""
+        return find_risks(self.scheme)
+
+    @cached_property
     def base(self) -> "pd.DataFrame":
         """r: `origin`, `destination`, `link` and `fraction`, for the pairs with traffic."""
         return fractions_frame(self.network.arrays, self.scheme.routing)
@@ -165,12 +172,13 @@ class Plan:
         sample: int | None = None,
         seed: int = 0,
         exhaustive: bool = False,
+        each: bool = False,
         executor: Executor | None = None,
         progress: OnProgress = silent,
     ) -> Verification:
         """Replay every scenario of up to `failures` units, or a seeded `sample`, which proves nothing.
 
-        A very long replay is refused with an estimate of its time, unless it is `exhaustive`.
+        A very long replay is refused with an estimate of its time, unless it is `exhaustive`. The `unit` may
+        be `vertex`. `each` adds a table with a row per scenario, cuts and dead vertices included.
         """
-        failures = self.failures if failures is None else failures
-        return verify(self.scheme, failures, unit or self.unit, sample, seed, exhaustive, executor, progress)
+        return verify(self.scheme, failures, unit, sample, seed, exhaustive, executor, progress, each=each)

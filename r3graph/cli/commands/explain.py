@@ -6,11 +6,11 @@ NETWORK is a stored network with a plan, or a source, which is planned here. Not
 from argparse import ArgumentParser, Namespace
 
 from r3graph.analysis.time_budget import DEFAULT_SECONDS
-from r3graph.cli.analysed_plan import add_analysis_arguments, add_max_failures, plan_to_analyse, show_sections
+from r3graph.cli.analysed_plan import add_analysis_arguments, add_max_failures, plan_to_analyse, show_sections, show_verdict
 from r3graph.cli.arguments import whole_number
 from r3graph.cli.executors import open_executor
 from r3graph.cli.terminal import Terminal
-from r3graph.phrasing.plan_summary import plan_heading, verdict
+from r3graph.phrasing.plan_summary import plan_heading, risk_fields
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,6 +38,6 @@ def run(args: Namespace, terminal: Terminal) -> None:
             executor=executor,
             progress=terminal.progress,
         )
-    terminal.json(plan_heading(plan) | vars(found))
-    terminal.line(verdict(plan))
+    terminal.json(plan_heading(plan) | risk_fields(plan) | vars(found))
+    show_verdict(plan, terminal)
     show_sections(plan, explanation_sections(plan, found, args.top), terminal)

@@ -6,7 +6,7 @@ An id that names two kinds of thing needs its kind: link:1, circuit:1, group:1, 
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import add_stored_network, unicode_text
-from r3graph.cli.state_summary import report_state
+from r3graph.cli.state_output import report_state
 from r3graph.cli.terminal import Terminal
 
 

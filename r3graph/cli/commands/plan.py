@@ -9,11 +9,15 @@ from argparse import ArgumentParser, Namespace
 from r3graph.cli.arguments import add_solver_options
 from r3graph.cli.network_argument import add_network_argument, open_network
 from r3graph.cli.plan_options import add_plan_options
-from r3graph.cli.state_summary import show_state, state_document
+from r3graph.cli.state_output import show_state
 from r3graph.cli.terminal import Terminal
 from r3graph.failures.state import State
-from r3graph.phrasing.naming import links_in_words, shortest_id, units_of
-from r3graph.phrasing.plan_summary import plan_document, plan_facts, verdict
+from r3graph.failures.survey.worst_failure import worst_failures
+from r3graph.phrasing.naming import shortest_id, things_in_words
+from r3graph.phrasing.plan_summary import plan_document, plan_facts
+from r3graph.phrasing.risk_facts import marked
+from r3graph.phrasing.state_summary import state_document
+from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import MODELS, Settings
 from r3graph.text import command_line
@@ -52,22 +56,20 @@ def run(args: Namespace, terminal: Terminal) -> None:
 
 def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
     network = plan.network
-    links = plan.verify(1).worst_scenario or _busiest_protected(plan)
+    failures = worst_failures(plan.scheme, plan.risks.single_points)
     terminal.line()
-    if not links:
-        terminal.line("There is no failure to show: no link that carries traffic has a detour.")
+    if not failures:
+        terminal.line("There is no failure to show: none leaves any traffic to reroute.")
         return None
-    ids = [shortest_id(network, kind, name) for kind, name in units_of(network, links)]
-    state = plan.fail(*ids)
-    terminal.line(f"The worst single failure is that of {links_in_words(network, links)}. If it happens:")
+    worst, *others = failures
+    state = plan.fail(worst)
+    terminal.line(f"The worst single failure is that of {things_in_words(network, [worst])}. If it happens:")
     show_state(state, terminal)
     terminal.line()
-    terminal.line(f"To make it happen in the graph: {command_line('fail', network.name, *ids)}")
+    for other in others:
+        after = plan.fail(other)
+        peak = marked(max([after.max_utilization, *after.matrix_utilization.values()]))
+        terminal.line(f"Of those that cut nothing off, the worst is {things_in_words(network, [other])}: {peak}.")
+    command = command_line("fail", network.name, shortest_id(network, *worst.split(":", 1)))
+    terminal.line(f"To make {'the first' if others else 'it'} happen in the graph: {command}")
     return state
-
-
-def _busiest_protected(plan: Plan) -> tuple[str, ...]:
-    """For a network whose bottleneck no failure makes worse: the unit whose failure moves most traffic."""
-    arrays, units = plan.network.arrays, plan.scheme.units.links
-    moved = units @ plan.scheme.loads[0] * ~(units & arrays.link_mask(plan.unprotected)).any(axis=1)
-    return arrays.name_links(units[moved.argmax()].nonzero()[0]) if moved.any() else ()

@@ -6,7 +6,7 @@ Ids are as for `fail`. A link stays down while one of its vertices is.
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import add_stored_network, unicode_text
-from r3graph.cli.state_summary import report_state
+from r3graph.cli.state_output import report_state
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 

@@ -6,7 +6,7 @@ If the network was edited after it was planned, this says what changed.
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import add_stored_network
-from r3graph.cli.state_summary import report_state
+from r3graph.cli.state_output import report_state
 from r3graph.cli.terminal import Terminal
 
 

@@ -1,26 +1,37 @@
 """Replay every failure scenario against the stored plan.
 
 The exit status is 1 if a covered scenario has overload or loss. A scenario that cuts the network is
-counted, and judged no further. Loads are those before loops are removed, so `fail` never shows more.
+counted, and --each judges it too. Where a proof applies, loads are those before loops are removed, so
+`fail` never shows more.
 """
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 
-from r3graph.cli.arguments import add_scenario_options, add_stored_network, refuse_together, whole_number
+from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
-from r3graph.failures.verification import MAX_SCENARIOS, Verification
-from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_in_words
-from r3graph.planning.plan_result import Plan
-from r3graph.text import counted, percent
+from r3graph.failures.verification import MAX_SCENARIOS, VERIFIED_UNITS
+from r3graph.phrasing import verification_summary as summary
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_stored_network(parser)
-    add_scenario_options(parser, as_planned=True)
+    parser.add_argument(
+        "-F",
+        "--failures",
+        metavar="N",
+        type=whole_number(0),
+        help="how many units can be down at once (default: as planned, or 1 vertex)",
+    )
+    parser.add_argument("--unit", choices=VERIFIED_UNITS, help="what counts as one failure (default: as planned)")
+    parser.add_argument(
+        "--each",
+        action="store_true",
+        help="a row for every scenario, the worst first: cuts too, and without --unit every vertex",
+    )
+    parser.add_argument("--csv", action="store_true", help="print only the table of --each, as CSV")
     parser.add_argument(
         "--sample",
         metavar="N",
@@ -36,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace, terminal: Terminal) -> int:
     refuse_together(args, "sample", "exhaustive")
+    refuse_together(args, "csv", "json")
     if args.seed is not None and args.sample is None:
         raise InputError("--seed needs --sample")
     with open_executor(args) as executor:
@@ -47,45 +59,19 @@ def run(args: Namespace, terminal: Terminal) -> int:
             sample=args.sample,
             seed=args.seed or 0,
             exhaustive=args.exhaustive,
+            each=args.each or args.csv,
             executor=executor,
             progress=terminal.progress,
         )
-    resource = found.worst_resource and dict(zip(("kind", "id"), found.worst_resource, strict=True))
-    terminal.json(
-        {"network": args.network, "passed": found.passed, "sampled": found.sampled}
-        | vars(found)
-        | {"worst_resource": resource}
-    )
-    terminal.line(_verdict(plan, found))
-    terminal.facts(_facts(plan, found))
+    if args.csv and found.each is not None:
+        terminal.csv(summary.each_for_spreadsheets(found.each))
+    elif terminal.wants_json:
+        terminal.json(summary.verification_document(plan, found))
+    else:
+        terminal.line(summary.verification_verdict(plan, found))
+        terminal.facts(summary.verification_facts(plan, found))
+        if found.each is not None:
+            terminal.line()
+            terminal.table(summary.EACH_HEADERS, summary.each_in_words(plan, found.each), "  ")
+            terminal.lines(["", *summary.EACH_LEGEND])
     return 0 if found.passed else 1
-
-
-def _verdict(plan: Plan, found: Verification) -> str:
-    name, failures = plan.network.name, failures_in_words(found.failures, found.unit)
-    if not found.passed:
-        faults = [fault for fault, count in (("overload", found.overloaded), ("loss", found.lossy)) if count]
-        return f"{name} FAILS {failures}: there is {' and '.join(faults)}."
-    if found.sampled:
-        return f"A sample of {name} {failures} has no overload or loss. A sample is no proof."
-    return f"{name} passes {failures}: no covered scenario has overload or loss."
-
-
-def _facts(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
-    network = plan.network
-    drawn = f"{found.scenarios:,} drawn from {found.total:,} with seed {found.seed}"
-    replayed = drawn if found.sampled else f"all {found.total:,}"
-    cuts = counted(found.scenarios - found.covered, "cut")
-    yield "Scenarios", f"{replayed}: {found.covered:,} covered, {cuts}"
-    if found.worst_resource:
-        place = resource_name(network, *found.worst_resource)
-        scenario = scenario_in_words(network, found.worst_scenario)
-        yield "Worst", f"{percent(found.worst_utilization)} on {place}, {scenario}"
-    if found.overloaded:
-        yield "Overload", f"in {counted(found.overloaded, 'scenario')}"
-    if found.lossy:
-        scenario = scenario_in_words(network, found.lossy_scenario)
-        yield "Loss", f"in {counted(found.lossy, 'scenario')}, first {scenario}"
-    if plan.scheme.promise is not None:
-        failures = failures_in_words(plan.failures, plan.unit)
-        yield "Planned", f"at most {percent(plan.scheme.promise)} {failures}"

@@ -1,0 +1,134 @@
+"""What a planner would want to be warned of, a line each."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from r3graph.failures.repair import TOLERANCE
+from r3graph.failures.survey.cutting_failures import SinglePoint
+from r3graph.phrasing.naming import resource_name, scenario_ids, thing_name, things_in_words, vertex_name
+from r3graph.planning.plan_result import Plan
+from r3graph.text import command_line, counted, listed, percent
+
+_EXCEPTIONS_SHOWN = 8
+
+
+class Fact(NamedTuple):
+    label: str
+    sentence: str
+    is_alarming: bool = False
+
+
+def risk_facts(plan: Plan, *, but: Sequence[str] = ()) -> Iterator[Fact]:
+    """`but` are the labels of facts that the caller states in its own way."""
+    for find in (_unreachable, _cuts, _at_rest, _overloads, _limit, _exceptions, _dead_router):
+        yield from (fact for fact in find(plan) if fact.label not in but)
+
+
+def planned_cuts(plan: Plan) -> list[SinglePoint]:
+    """The single failures that cut traffic off, of the kinds that the plan was made for."""
+    kinds = {plan.unit, "circuit"} if plan.failures else set()
+    kinds |= {"vertex"} if plan.vertex_failures else set()
+    return [point for point in plan.risks.single_points if point.kind in kinds]
+
+
+def misses_limit(plan: Plan) -> bool:
+    return plan.limit is not None and plan.bound > plan.limit * (1 + TOLERANCE)
+
+
+def is_overload(utilization: float) -> bool:
+    return utilization > 1 + TOLERANCE
+
+
+def marked(utilization: float) -> str:
+    return percent(utilization) + (" (OVERLOADED)" if is_overload(utilization) else "")
+
+
+def _unreachable(plan: Plan) -> Iterator[Fact]:
+    if plan.unreachable:
+        network = plan.network
+        pairs = [f"{vertex_name(network, a)} -> {vertex_name(network, b)}" for a, b in plan.unreachable]
+        yield Fact("Unreachable", f"no path for {counted(len(pairs), 'demand')}: {listed(pairs, 4)}", True)
+
+
+def _cuts(plan: Plan) -> Iterator[Fact]:
+    def shares(points: list[SinglePoint]) -> str:
+        names = [f"{percent(each.share)} by {thing_name(plan.network, each.kind, each.id)}" for each in points]
+        return listed(names, 3)
+
+    points = plan.risks.single_points
+    if of_links := [point for point in points if point.kind != "vertex"]:
+        yield Fact("Cut off", f"of all traffic, {shares(of_links)}", True)
+    if of_vertices := [point for point in points if point.kind == "vertex"]:
+        label = "" if of_links else "Cut off"
+        yield Fact(label, f"of all traffic, besides its own, {shares(of_vertices)}", True)
+    if not points:
+        yield Fact("Cut off", "nothing by any single failure, but for a dead vertex's own traffic")
+
+
+def _at_rest(plan: Plan) -> Iterator[Fact]:
+    arrays = plan.network.arrays
+    utilization = (arrays.usage @ plan.scheme.loads.T).max(axis=1)
+    if utilization.any():
+        place = resource_name(plan.network, *arrays.name_resource(int(utilization.argmax())))
+        yield Fact("At rest", f"{marked(utilization.max())} on {place}", is_overload(utilization.max()))
+
+
+def _overloads(plan: Plan) -> Iterator[Fact]:
+    risks, name = plan.risks, plan.network.name
+    if risks.overloaded is None:
+        sentence = f"{risks.scenarios:,} scenarios are too many to count here: {command_line('verify', name)}"
+        yield Fact("Overload", sentence, not plan.congestion_free)
+        return
+    count = risks.overloaded + (risks.overloaded_cuts or 0)
+    sentence = f"in {f'{count:,}' if count else 'none'} of {counted(risks.scenarios, 'scenario')}"
+    if risks.overloaded_cuts is None:
+        sentence += f", not counting cuts: {command_line('verify', name)} --each has those too"
+    elif risks.overloaded_cuts:
+        sentence += f", {counted(risks.overloaded_cuts, 'cut')} among them"
+    yield Fact("Overload", sentence, count > 0)
+
+
+def _limit(plan: Plan) -> Iterator[Fact]:
+    if plan.limit is None:
+        return
+    limit = percent(plan.limit)
+    if not misses_limit(plan):
+        but = f" but {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
+        yield Fact("Limit", f"{limit} is kept in every covered scenario{but}", bool(plan.exceptions))
+    elif plan.rest_utilization > plan.limit * (1 + TOLERANCE):
+        yield Fact("Limit", f"{limit} is NOT met even at rest, so no scenario was given up for it", True)
+    else:
+        yield Fact("Limit", f"{limit} is NOT met: the search ended at {percent(plan.bound)}", True)
+
+
+def _exceptions(plan: Plan) -> Iterator[Fact]:
+    ranked = sorted(zip(plan.risks.exception_peaks, plan.exceptions, strict=True), key=lambda each: -each[0])
+    for place, (peak, each) in enumerate(ranked[:_EXCEPTIONS_SHOWN]):
+        ids = [f"vertex:{each.vertex}"] if each.vertex else scenario_ids(plan.scheme, each.down)
+        why = "unavoidable" if each.unavoidable else "avoidable by itself"
+        sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on new tables; {why}"
+        yield Fact("" if place else "Exceptions", sentence, True)
+    if len(ranked) > _EXCEPTIONS_SHOWN:
+        yield Fact("", f"and {len(ranked) - _EXCEPTIONS_SHOWN:,} more: see --json", True)
+
+
+def _dead_router(plan: Plan) -> Iterator[Fact]:
+    network, risks, worst = plan.network, plan.risks, plan.risks.worst_vertex
+    if not risks.vertices:
+        return
+    if worst is None:
+        command = command_line("verify", network.name)
+        yield Fact("Dead router", f"{risks.vertices:,} are too many to try here: {command} --unit vertex")
+    else:
+        sentence = f"at worst {marked(worst.max_utilization)}, with {thing_name(network, 'vertex', worst.id)} down"
+        if risks.overloaded_vertices:
+            sentence += f"; {risks.overloaded_vertices:,} of {risks.vertices:,} overload"
+        yield Fact("Dead router", sentence, bool(risks.overloaded_vertices))
+    left_out = [*plan.unprotected_vertices, *(each.vertex for each in plan.exceptions if each.vertex)]
+    if not plan.vertex_failures:
+        yield Fact("", "routers do NOT survive one by themselves: they need new tables, or --vertex-failures")
+    elif left_out:
+        names = things_in_words(network, [f"vertex:{vertex}" for vertex in left_out])
+        yield Fact("", f"routers survive one by themselves, but need new tables for {names}", True)
+    else:
+        yield Fact("", "routers survive any one by themselves, on bypasses")

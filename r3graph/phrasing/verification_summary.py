@@ -1,0 +1,122 @@
+"""What `verify` found, for people and for scripts."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from r3graph.failures.verification import Verification
+from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_in_words, things_in_words
+from r3graph.phrasing.plan_summary import risk_fields
+from r3graph.phrasing.risk_facts import is_overload, risk_facts
+from r3graph.phrasing.verdict import caveats, is_gravely_cut, loss_in_words
+from r3graph.planning.plan_result import Plan
+from r3graph.text import counted, number, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EACH_HEADERS = ("Down", "Peak", "Where", "Lost", "Of all", "Routers", "")
+EACH_LEGEND = (
+    "Overloads come first, then losses. A dead vertex loses its own traffic too.",
+    "as planned: a proof keeps what can arrive within the bound; the peak is from before loops are removed.",
+    "new tables: no proof applies; the figures are those of `r3graph fail`, once routers have its tables.",
+)
+
+
+def verification_document(plan: Plan, found: Verification) -> dict[str, object]:
+    return {"network": plan.network.name} | _fields(found) | risk_fields(plan)
+
+
+def _fields(found: Verification) -> dict[str, object]:
+    resource = found.worst_resource and dict(zip(("kind", "id"), found.worst_resource, strict=True))
+    vertices = found.vertices and _fields(found.vertices)
+    outcome = {"passed": found.passed, "sampled": found.sampled}
+    return outcome | vars(found) | {"worst_resource": resource, "vertices": vertices}
+
+
+def verification_verdict(plan: Plan, found: Verification) -> str:
+    name, failures = plan.network.name, failures_in_words(found.failures, found.unit, bool(found.vertices))
+    parts = [found, *([found.vertices] if found.vertices else [])]
+    loss = loss_in_words(plan)
+    if not found.passed:
+        counts = {"overload": sum(part.overloaded for part in parts), "loss": found.lossy}
+        result = f"FAILS {failures}: there is {' and '.join(fault for fault in counts if counts[fault])}."
+    elif any(part.sampled for part in parts):
+        result = f"has no overload or loss in a sample {failures}. A sample is no proof."
+    elif found.unit == "vertex" and found.rerouted:
+        result = f"has no overload {failures}, but ONLY once routers are given new tables."
+    elif found.unit == "vertex":
+        result = f"passes {failures}: whatever still has a path arrives, with no overload."
+    elif found.covered == 1 < found.total:
+        result = f"is CUT by every failure {failures}, so only the network at rest was judged."
+    else:
+        result = f"passes {failures}: no covered scenario has overload or loss."
+    if loss and is_gravely_cut(plan) and found.passed:
+        sentences = [f"{name} LOSES traffic {loss}.", f"It {result}"]
+    else:
+        sentences = [f"{name} {result}", *([f"Traffic is LOST {loss}."] if loss else [])]
+    if _is_as_planned(plan, found) and plan.risks.overloaded_cuts and found.passed:
+        sentences.append(f"It is OVERLOADED in {counted(plan.risks.overloaded_cuts, 'cut')}.")
+    return " ".join([*sentences, *caveats(plan)])
+
+
+def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
+    yield from _findings(plan, found)
+    if found.vertices:
+        yield from _findings(plan, found.vertices)
+    yield from (fact[:2] for fact in risk_facts(plan, but=["Overload"]))
+    if plan.scheme.promise is not None:
+        failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
+        but = f", but for {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
+        yield "Planned", f"at most {percent(plan.scheme.promise)} {failures}{but}"
+
+
+def _is_as_planned(plan: Plan, found: Verification) -> bool:
+    return (found.failures, found.unit) == (plan.failures, plan.unit)
+
+
+def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
+    drawn = f"{found.scenarios:,} drawn from {found.total:,} with seed {found.seed}"
+    replayed, cuts = drawn if found.sampled else f"all {found.total:,}", found.scenarios - found.covered
+    if found.unit == "vertex":
+        yield "Vertices", f"scenarios {failures_in_words(found.failures, found.unit)}: {replayed}"
+    else:
+        hint = ", which --each judges too" if cuts and found.each is None else ""
+        yield "Scenarios", f"{replayed}: {found.covered:,} covered, {counted(cuts, 'cut')}{hint}"
+    if found.worst_resource:
+        place = resource_name(plan.network, *found.worst_resource)
+        scenario = scenario_in_words(plan.scheme, found.worst_scenario, found.unit)
+        yield "Worst", f"{percent(found.worst_utilization)} on {place}, {scenario}"
+    overload = f"in {counted(found.overloaded, 'scenario')}" if found.overloaded else "in no scenario"
+    if _is_as_planned(plan, found) and plan.risks.overloaded_cuts:
+        overload += f" that is covered, and in {counted(plan.risks.overloaded_cuts, 'cut')}"
+    elif cuts:
+        overload += " that is covered" if found.overloaded < 2 else " that are covered"
+    yield "Overload", overload
+    if found.lossy:
+        scenario = scenario_in_words(plan.scheme, found.lossy_scenario, found.unit)
+        yield "Loss", f"in {counted(found.lossy, 'scenario')}, first {scenario}"
+    if found.rerouted:
+        count = counted(found.rerouted, "scenario")
+        yield "New tables", f"no proof covers {count}, so their figures are those of `r3graph fail`"
+    if found.unit != "vertex" and (found.unit != plan.unit or found.failures > plan.failures):
+        yield "Beyond plan", "these figures are for the detours alone; with new tables `r3graph fail` may do better"
+
+
+def each_in_words(plan: Plan, each: "pd.DataFrame") -> Iterator[list[str]]:
+    """The rows under `EACH_HEADERS`."""
+    network, total = plan.network, plan.network.arrays.volumes[0].sum()
+    rows: list[Any] = list(each.itertuples(index=False))
+    for row in rows:
+        yield [
+            things_in_words(network, row.scenario, 8),
+            percent(row.max_utilization),
+            resource_name(network, row.kind, row.id) if isinstance(row.id, str) else "-",
+            number(row.lost),
+            percent(row.lost / total) if row.lost else "-",
+            "as planned" if row.bound_holds or not row.down else "new tables",
+            "OVERLOADED" if is_overload(row.max_utilization) else "",
+        ]
+
+
+def each_for_spreadsheets(each: "pd.DataFrame") -> "pd.DataFrame":
+    return each.assign(scenario=each["scenario"].map("; ".join), down=each["down"].map("; ".join))
