@@ -1,20 +1,19 @@
 """The bound and the utilizations for F = 0, 1, 2, ...: the paper's Figures 5 and 6."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from r3graph.analysis.time_budget import Attempt, Budget, attempt
-from r3graph.execution.sweep import sweep
+from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 
 
 def plan_levels(
-    plan: Plan, max_failures: int, budget: Budget, executor: Executor | None, progress: OnProgress
+    plan: Plan, max_failures: int, budget: Budget, executor: AnyExecutor | None, progress: OnProgress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row per F, and a row per F and resource. Each F has a plan of its own."""
     # No scenario has more units down than there are.

@@ -1,7 +1,6 @@
 """A plan beside the other model, shortest paths and the floor."""
 
 import math
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,11 @@ import pandas as pd
 
 from r3graph.analysis.compared_schemes import Carrier, Detours
 from r3graph.analysis.dead_vertices import DeadVertices, fail_vertices
-from r3graph.failures.judge import Judge, PlanJudge, ShortestPathsJudge
 from r3graph.analysis.evaluation import Score, evaluate
 from r3graph.analysis.floor import Floor, find_floor
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Attempt, Budget, attempt, check_plan
+from r3graph.execution.sweep import AnyExecutor
+from r3graph.failures.judge import Judge, PlanJudge, ShortestPathsJudge
 from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.network.arrays import Arrays
 from r3graph.planning.plan_result import Plan
@@ -44,7 +44,7 @@ def compare(
     plan: Plan,
     *,
     time_limit: float | None = None,
-    executor: Executor | None = None,
+    executor: AnyExecutor | None = None,
     progress: OnProgress = silent,
 ) -> Comparison:
     """The worst utilization and loss of both models, of ECMP and of the floor, in the plan's scenarios.
@@ -97,7 +97,11 @@ def _beside(arrays: Arrays, carrier: Carrier, dead: DeadVertices, name: str) -> 
         return dict(at_rest)
     score = dead.scores[name]
     vertex = dead.ids.get(score.scenario)
-    return at_rest | {"vertex_utilization": score.worst, "vertex": vertex, "vertex_overloaded": score.overloaded}
+    return at_rest | {
+        "vertex_utilization": score.worst,
+        "vertex": vertex,
+        "vertex_overloaded": score.overloaded,
+    }
 
 
 def _figures(arrays: Arrays, score: Score | None) -> dict[str, object]:

@@ -1,7 +1,6 @@
 """Every scheme of `compare` with each vertex dead in turn. Demands that have no path are left out."""
 
 from collections.abc import Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
@@ -10,7 +9,7 @@ import numpy as np
 
 from r3graph.analysis.evaluation import Links, Score
 from r3graph.analysis.time_budget import Budget
-from r3graph.execution.sweep import sweep
+from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.judge import Judge, Judged, scenario_cost
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.vertex_scenarios import vertex_units
@@ -34,7 +33,7 @@ def fail_vertices(
     scheme: Scheme,
     judges: Mapping[str, Judge],
     budget: Budget,
-    executor: Executor | None,
+    executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> DeadVertices:
     """For as long as the budget lasts."""

@@ -6,7 +6,6 @@ traffic in every scenario, and what it loses is its own fault.
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import takewhile
@@ -16,7 +15,7 @@ from scipy import sparse
 
 from r3graph.analysis.compared_schemes import Carrier
 from r3graph.analysis.time_budget import Budget
-from r3graph.execution.sweep import sweep
+from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import TOLERANCE
 from r3graph.network.arrays import Bools
@@ -60,7 +59,7 @@ def evaluate(
     scheme: Scheme,
     carriers: Mapping[str, Carrier],
     budget: Budget,
-    executor: Executor | None,
+    executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> Evaluation:
     """The scenarios that `scheme` was planned for, the smallest first, for as long as the budget lasts."""

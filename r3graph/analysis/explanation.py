@@ -1,6 +1,5 @@
 """Why the bound is what it is, and how much room is left."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +9,7 @@ from r3graph.analysis.bounds_by_failure_count import plan_levels
 from r3graph.analysis.contributions import demands_on
 from r3graph.analysis.single_points import single_points
 from r3graph.analysis.time_budget import Budget, check_plan
+from r3graph.execution.sweep import AnyExecutor
 from r3graph.network.demand_models import pagerank_scale
 from r3graph.network.scenarios import check_failures
 from r3graph.planning.plan_result import Plan
@@ -41,7 +41,7 @@ def explain(
     *,
     max_failures: int | None = None,
     time_limit: float | None = None,
-    executor: Executor | None = None,
+    executor: AnyExecutor | None = None,
     progress: OnProgress = silent,
 ) -> Explanation:
     """What limits the bound, the headroom, the bound for each F, and the single points of failure.

@@ -1,13 +1,12 @@
 """The floor: the worst scenario when each may be routed optimally from scratch. No scheme beats it."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
 from r3graph.analysis.evaluation import Links
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, attempt
-from r3graph.execution.sweep import sweep
+from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
@@ -31,7 +30,7 @@ def find_floor(
     plan: Plan,
     ceilings: Mapping[Links, float],
     budget: Budget,
-    executor: Executor | None,
+    executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> Floor:
     """Solve only the scenarios whose ceiling is above the floor so far, the most likely first."""

@@ -1,6 +1,5 @@
 """Check a plan by replaying its scenarios."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from r3graph.errors import InputError
-from r3graph.execution.sweep import sweep
+from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.judge import PlanJudge, scenario_cost
 from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.replay import Replay
@@ -108,7 +107,7 @@ def verify(
     sample: int | None,
     seed: int,
     exhaustive: bool,
-    executor: Executor | None,
+    executor: AnyExecutor | None,
     progress: OnProgress,
     *,
     each: bool = False,
@@ -140,7 +139,7 @@ class _Sweep:
     sample: int | None
     seed: int
     exhaustive: bool
-    executor: Executor | None
+    executor: AnyExecutor | None
     progress: OnProgress
     wants_rows: bool
     failures: int
@@ -164,7 +163,9 @@ class _Sweep:
             lossy=tally.lossy,
             worst_utilization=tally.worst,
             worst_scenario=arrays.name_links(tally.worst_links),
-            worst_resource=None if tally.worst_resource is None else arrays.name_resource(tally.worst_resource),
+            worst_resource=None
+            if tally.worst_resource is None
+            else arrays.name_resource(tally.worst_resource),
             lossy_scenario=arrays.name_links(tally.lossy_links),
             seed=self.seed if selection.count < selection.total else None,
             rerouted=tally.rerouted,
@@ -211,7 +212,9 @@ def _replay_job(replay: Replay, exceptions: dict[bytes, Floats], units: Units, j
         asked = units.down(chosen[start : start + step])
         down = asked[replay.covered(asked)]
         utilization, lossy = replay.run(down)
-        given_up = [at for at, links in enumerate(down) if links.tobytes() in exceptions] if exceptions else []
+        given_up = (
+            [at for at, links in enumerate(down) if links.tobytes() in exceptions] if exceptions else []
+        )
         for at in given_up:
             utilization[at], lossy[at] = exceptions[down[at].tobytes()], False
         busiest = utilization.argmax(axis=1) if utilization.size else np.zeros(len(down), np.intp)

@@ -6,15 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from r3graph.failures.state import TOLERANCE
+from r3graph.failures.survey.stretch import Stretch
 from r3graph.phrasing.naming import (
-    failures_in_words,
     links_in_words,
     resource_name,
     scenario_in_words,
     things_in_words,
     vertex_name,
 )
-from r3graph.failures.survey.stretch import Stretch
 from r3graph.phrasing.risk_facts import planned_cuts, risk_facts
 from r3graph.phrasing.verdict import verdict as verdict
 from r3graph.planning.plan_result import Plan
@@ -104,7 +103,9 @@ def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def _unprotected(plan: Plan) -> str:
     network = plan.network
-    if bare := [link for link in plan.unprotected if network.links[network.arrays.link_number[link]].can_fail]:
+    if bare := [
+        link for link in plan.unprotected if network.links[network.arrays.link_number[link]].can_fail
+    ]:
         return f"no detour for {counted(len(bare), 'link')}: {links_in_words(network, bare)}"
     if shared := [f"{point.kind}:{point.id}" for point in planned_cuts(plan)]:
         return f"{things_in_words(network, shared)}: each link has a detour, but those fail with it"

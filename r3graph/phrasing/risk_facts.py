@@ -52,7 +52,9 @@ def _unreachable(plan: Plan) -> Iterator[Fact]:
 
 def _cuts(plan: Plan) -> Iterator[Fact]:
     def shares(points: list[SinglePoint]) -> str:
-        names = [f"{percent(each.share)} by {thing_name(plan.network, each.kind, each.id)}" for each in points]
+        names = [
+            f"{percent(each.share)} by {thing_name(plan.network, each.kind, each.id)}" for each in points
+        ]
         return listed(names, 3)
 
     points = plan.risks.single_points
@@ -120,7 +122,9 @@ def _dead_router(plan: Plan) -> Iterator[Fact]:
         command = command_line("verify", network.name)
         yield Fact("Dead router", f"{risks.vertices:,} are too many to try here: {command} --unit vertex")
     else:
-        sentence = f"at worst {marked(worst.max_utilization)}, with {thing_name(network, 'vertex', worst.id)} down"
+        sentence = (
+            f"at worst {marked(worst.max_utilization)}, with {thing_name(network, 'vertex', worst.id)} down"
+        )
         if risks.overloaded_vertices:
             sentence += f"; {risks.overloaded_vertices:,} of {risks.vertices:,} overload"
         yield Fact("Dead router", sentence, bool(risks.overloaded_vertices))

@@ -11,7 +11,13 @@ from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT
 from r3graph.network.model import Network
-from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_ids, things_in_words, vertex_name
+from r3graph.phrasing.naming import (
+    failures_in_words,
+    resource_name,
+    scenario_ids,
+    things_in_words,
+    vertex_name,
+)
 from r3graph.phrasing.naming import thing_name as thing_name
 from r3graph.phrasing.risk_facts import is_overload
 from r3graph.planning.plan_result import Plan
@@ -192,7 +198,17 @@ def comparison_section(plan: Plan, found: Comparison) -> Section:
         ]
         for row in records(found.schemes)
     ]
-    headers = ["Scheme", "Worst", "Overloaded", "Lossy", "Most lost", "At rest", "Dead router", "Where", "Note"]
+    headers = [
+        "Scheme",
+        "Worst",
+        "Overloaded",
+        "Lossy",
+        "Most lost",
+        "At rest",
+        "Dead router",
+        "Where",
+        "Note",
+    ]
     count = (
         f"all {found.total:,}"
         if found.scenarios == found.total

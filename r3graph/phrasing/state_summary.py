@@ -47,7 +47,16 @@ def state_document(state: State) -> dict[str, object]:
 
 
 def stale_document(name: str, error: StalePlanError) -> dict[str, object]:
-    unknown = ["overloaded", "routed_by", "max_utilization", "matrix_utilization", "lost", "dropped", "loads", "group_utilization"]
+    unknown = [
+        "overloaded",
+        "routed_by",
+        "max_utilization",
+        "matrix_utilization",
+        "lost",
+        "dropped",
+        "loads",
+        "group_utilization",
+    ]
     known = {"network": name, "stale": True, "guaranteed": False, "bound_holds": False, "failures_left": 0}
     return known | {"reason": str(error), "down": error.down} | dict.fromkeys(unknown)
 

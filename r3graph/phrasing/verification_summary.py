@@ -99,7 +99,10 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         count = counted(found.rerouted, "scenario")
         yield "New tables", f"no proof covers {count}, so their figures are those of `r3graph fail`"
     if found.unit != "vertex" and (found.unit != plan.unit or found.failures > plan.failures):
-        yield "Beyond plan", "these figures are for the detours alone; with new tables `r3graph fail` may do better"
+        yield (
+            "Beyond plan",
+            "these figures are for the detours alone; with new tables `r3graph fail` may do better",
+        )
 
 
 def each_in_words(plan: Plan, each: "pd.DataFrame") -> Iterator[list[str]]:

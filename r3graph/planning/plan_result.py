@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from r3graph.execution.sweep import AnyExecutor
 from r3graph.failures.routing_frames import bypass_frame, fractions_frame, protection_frame, utilization_frame
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
@@ -173,7 +173,7 @@ class Plan:
         seed: int = 0,
         exhaustive: bool = False,
         each: bool = False,
-        executor: Executor | None = None,
+        executor: AnyExecutor | None = None,
         progress: OnProgress = silent,
     ) -> Verification:
         """Replay every scenario of up to `failures` units, or a seeded `sample`, which proves nothing.

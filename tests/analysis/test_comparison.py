@@ -146,7 +146,9 @@ def test_pruning_keeps_the_floor_and_no_scheme_beats_it(network):
 
 def test_few_scenarios_need_a_solve(monkeypatch):
     plan, solve, calls = planned("geant2009"), planner.plan_with, []
-    monkeypatch.setattr(planner, "plan_with", lambda *args, **kwargs: calls.append(args) or solve(*args, **kwargs))
+    monkeypatch.setattr(
+        planner, "plan_with", lambda *args, **kwargs: calls.append(args) or solve(*args, **kwargs)
+    )
     assert compare(plan).total == 53
     assert 1 < len(calls) < 10
 

@@ -69,7 +69,9 @@ def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
     for other in others:
         after = plan.fail(other)
         peak = marked(max([after.max_utilization, *after.matrix_utilization.values()]))
-        terminal.line(f"Of those that cut nothing off, the worst is {things_in_words(network, [other])}: {peak}.")
+        terminal.line(
+            f"Of those that cut nothing off, the worst is {things_in_words(network, [other])}: {peak}."
+        )
     command = command_line("fail", network.name, shortest_id(network, *worst.split(":", 1)))
     terminal.line(f"To make {'the first' if others else 'it'} happen in the graph: {command}")
     return state

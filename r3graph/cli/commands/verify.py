@@ -25,7 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=whole_number(0),
         help="how many units can be down at once (default: as planned, or 1 vertex)",
     )
-    parser.add_argument("--unit", choices=VERIFIED_UNITS, help="what counts as one failure (default: as planned)")
+    parser.add_argument(
+        "--unit", choices=VERIFIED_UNITS, help="what counts as one failure (default: as planned)"
+    )
     parser.add_argument(
         "--each",
         action="store_true",

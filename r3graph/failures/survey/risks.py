@@ -81,7 +81,9 @@ def _overloads(scheme: Scheme, judge: PlanJudge) -> tuple[int | None, int | None
     if total * len(scheme.absent) * len(scheme.loads) > _REPLAYED_CELLS:
         return 0 if is_safe else None, None
     found = replay_all(scheme)
-    if (total - found.covered) * scenario_cost(scheme) > _REROUTED_CELLS * (_PROVED_SPEEDUP if has_proof else 1):
+    if (total - found.covered) * scenario_cost(scheme) > _REROUTED_CELLS * (
+        _PROVED_SPEEDUP if has_proof else 1
+    ):
         return found.overloaded, None
     replay, overloaded_cuts = Replay.of(scheme), 0
     for job in units.batches(scheme.failures, 1000) if found.covered < total else ():
