@@ -49,7 +49,7 @@ def find_bottlenecks(plan: Plan, budget: Budget, progress: OnProgress) -> Bottle
         progress(Progress("Finding bottlenecks", len(found)))
         known = {(limit.kind, limit.id) for bottleneck in found for limit in bottleneck}
         network = _widened(plan.network, known)
-        latest = attempt(network, settings, budget, plan.absent, latest.plan)
+        latest = attempt(network, settings, budget, plan.absent, latest.plan, bound_only=True)
         if latest.plan and latest.plan.bound < plan.bound * _SAME:
             return Bottlenecks(found, COMPLETE)
         if latest.plan and latest.status == COMPLETE:

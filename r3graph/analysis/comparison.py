@@ -80,7 +80,7 @@ def compare(
         | (_beside(network.arrays, carriers[name], dead, name) if name in carriers else {})
         for name, status in statuses.items()
     ]
-    at_rest = attempt(network, Settings(0), budget, plan.absent)
+    at_rest = attempt(network, Settings(0), budget, plan.absent, bound_only=True)
     least = {"rest_utilization": at_rest.plan.bound} if at_rest.plan and at_rest.status == COMPLETE else {}
     table = pd.DataFrame([*rows, _floor_row(floor) | least], columns=_COLUMNS)
     total = plan.scheme.units.scenario_count(plan.failures)

@@ -38,8 +38,8 @@ def _through_detours(plan: Plan, limit: Limit, use: Floats) -> Floats:
     """
     scheme, arrays, use = plan.scheme, plan.network.arrays, use.copy()
     down = arrays.link_mask(limit.scenario)
-    dead = Proofs(scheme).dead_vertices(down) if scheme.bypasses else []
-    if len(dead):
+    dead = Proofs(scheme).dead_vertices(down)
+    if scheme.bypasses and len(dead):
         # Traffic for a dead vertex is counted once on its detour.
         vertex = max(dead, key=lambda vertex: (down & (arrays.target == vertex)).sum())
         use[down] = 0

@@ -61,7 +61,7 @@ def find_floor(
 
 def _solve(network: Network, absent: tuple[str, ...], budget: Budget, links: Links) -> tuple[Links, Floor]:
     scenario = network.arrays.name_links(links)
-    made = attempt(network, Settings(0), budget, absent + scenario)
+    made = attempt(network, Settings(0), budget, absent + scenario, bound_only=True)
     if made.plan is None:
         return links, Floor(status=made.status)
     value = made.plan.bound if made.status == COMPLETE else made.plan.lower_bound

@@ -59,6 +59,8 @@ def attempt(
     budget: Budget,
     down: Iterable[str],
     start: Plan | None = None,
+    *,
+    bound_only: bool = False,
 ) -> Attempt:
     """Plan without the links `down`. Unlike in a single solve, Ctrl-C ends the whole analysis."""
     # `r3graph --help` reads this module's defaults, and must not wait for the solver to load.
@@ -68,7 +70,7 @@ def attempt(
         return Attempt(None, TIME_LIMIT)
     try:
         own = replace(settings, time_limit=budget.left, gap=None)
-        plan = planner.plan_with(network, own, down=qualified(down), start=start)
+        plan = planner.plan_with(network, own, down=qualified(down), start=start, bound_only=bound_only)
     except InfeasibleError:
         return Attempt(None, "infeasible")
     except InputError:  # All other arguments come from a valid plan.

@@ -112,7 +112,7 @@ def verify(
     *,
     each: bool = False,
 ) -> Verification:
-    """With no `unit`: the plan's own, and after them each vertex if the plan or the table `each` has those."""
+    """With no `unit`: the plan's own, and then each vertex if the plan or the table `each` has those."""
     if unit is not None and unit not in VERIFIED_UNITS:
         raise InputError(f"unknown unit {unit!r}: choose from {', '.join(VERIFIED_UNITS)}")
     if sample is not None and sample < 1:

@@ -109,7 +109,7 @@ def _fewest(scheme: Scheme, units: Units, candidates: list[int], failed: Bools, 
     graph = Graph(scheme.network.arrays)
     tried = chain.from_iterable(combinations(candidates, size) for size in range(1, most + 1))
     for chosen in islice(tried, _MAX_TRIED):
-        down = units.links[list(chosen)].any(axis=0)[None]
+        down = units.down(np.array([chosen]))
         if (down >= failed).all() and (
             (down == failed).all() or (graph.repairable(down | scheme.absent, down) == failed).all()
         ):

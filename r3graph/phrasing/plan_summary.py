@@ -108,7 +108,9 @@ def _unprotected(plan: Plan) -> str:
     ]:
         return f"no detour for {counted(len(bare), 'link')}: {links_in_words(network, bare)}"
     if shared := [f"{point.kind}:{point.id}" for point in planned_cuts(plan)]:
-        return f"{things_in_words(network, shared)}: each link has a detour, but those fail with it"
+        return (
+            f"{things_in_words(network, shared)}: every link has a detour, but some traffic has no other way"
+        )
     which = "link that can fail" if plan.unprotected else "link"
     is_whole = all(point.kind == "vertex" for point in plan.risks.single_points)
     return f"{'nothing' if is_whole else 'no single link'}: every {which} has a detour"

@@ -97,8 +97,8 @@ def _limits_in_words(found: Explanation) -> list[str]:
         return ["These have positive dual values in the paper's model. Others may be just as tight."]
     if found.limits_status == "limit":
         return [
-            "The limit sets this bound, and these reach it. More capacity would go to shorter routes or fewer "
-            "exceptions. A plan without a limit shows what holds the least bound up."
+            "The limit sets this bound, and these reach it. More capacity would go to shorter routes or "
+            "fewer exceptions. A plan without a limit shows what holds the least bound up."
         ]
     why = _caveat(found.limits_status)
     return [f"This list is provisional ({why}), and there may be other bottlenecks.", sentences[1]]
@@ -253,7 +253,8 @@ def _ranking(found: Comparison) -> list[str]:
 def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
     schemes = {row.scheme: row for row in records(found.schemes)}
     own, paths = schemes[plan.model], schemes["ecmp"]
-    yield f"At rest the plan is at {percent(own.rest_utilization)}, and shortest paths at {percent(paths.rest_utilization)}."
+    at_rest = percent(own.rest_utilization), percent(paths.rest_utilization)
+    yield f"At rest the plan is at {at_rest[0]}, and shortest paths at {at_rest[1]}."
     if found.scenarios == found.total and own.overloaded > paths.overloaded:
         yield f"Shortest paths overload fewer scenarios: {paths.overloaded:,} against {own.overloaded:,}."
     if found.vertices:
@@ -263,8 +264,8 @@ def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
             f"With a dead router{worst} the plan reaches {percent(own.vertex_utilization)}{how}, "
             f"and shortest paths at worst {percent(paths.vertex_utilization)}."
         )
-    if found.vertices < found.total_vertices:
-        yield f"The time limit left {found.total_vertices - found.vertices:,} of {found.total_vertices:,} routers untried."
+    if untried := found.total_vertices - found.vertices:
+        yield f"The time limit left {untried:,} of {counted(found.total_vertices, 'router')} untried."
 
 
 def _without_empty_notes(headers: list[str], rows: list[list[str]], figures: Sequence[int]) -> Table:

@@ -31,7 +31,9 @@ def loss_in_words(plan: Plan) -> str | None:
     if not (cuts := planned_cuts(plan)):
         return None
     singles = counted(len(single_failures(plan.scheme)), "single failure")
-    return f"in {len(cuts):,} of {singles}, {'up to ' if len(cuts) > 1 else ''}{percent(cuts[0].share)} of it"
+    share = f"{'up to ' if len(cuts) > 1 else ''}{percent(cuts[0].share)} of it"
+    own = ", besides a dead vertex's own" if plan.vertex_failures else ""
+    return f"in {len(cuts):,} of {singles}, {share}{own}"
 
 
 def is_gravely_cut(plan: Plan) -> bool:
@@ -80,7 +82,7 @@ def _warnings(plan: Plan) -> Iterator[str]:
     if plan.limit and misses_limit(plan):
         yield f"The limit of {percent(plan.limit)} is NOT met."
     if plan.unprotected_vertices:
-        yield f"Nothing is promised for {counted(len(plan.unprotected_vertices), 'vertex')} with no way round."
+        yield f"No bypass leads round {counted(len(plan.unprotected_vertices), 'vertex')}."
     if not plan.congestion_free:
         return
     if plan.limit and plan.exceptions:

@@ -162,13 +162,13 @@ def test_an_executor_gives_the_same_sweep():
 
 
 def test_ctrl_c_in_one_solve_ends_them_all(monkeypatch):
-    plan, solve = planned("ducts"), planner.plan
+    plan, solve = planned("ducts"), planner.plan_with
 
     def press_ctrl_c(progress):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(
-        planner, "plan", lambda *args, **kwargs: solve(*args, **kwargs, progress=press_ctrl_c)
+        planner, "plan_with", lambda *args, **kwargs: solve(*args, **kwargs, progress=press_ctrl_c)
     )
     with pytest.raises(KeyboardInterrupt):
         explain(plan)

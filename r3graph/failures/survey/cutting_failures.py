@@ -43,13 +43,14 @@ def cutting_failures(network: Network, absent: Bools, *, by_link: bool = False) 
 
 def _cut_by_links(network: Network, absent: Bools, by_link: bool) -> Iterator[tuple[str, Bools]]:
     """Each unit that cannot be bypassed, with the pairs that have no path without it."""
-    arrays, members = network.arrays, {}
+    arrays = network.arrays
+    members: dict[str, Bools] = {}
     for unit in ("link" if by_link else "circuit", "group", "srlg"):
         units = Units.of(network, unit, absent)
         members |= {
             name: links for name, links in zip(units.names, units.links, strict=True) if name.startswith(unit)
         }
-    down = np.array(list(members.values()), dtype=bool).reshape(len(members), arrays.link_count)
+    down = np.array(list(members.values()), dtype=np.bool_).reshape(len(members), arrays.link_count)
     is_cut = (Graph(arrays).repairable(down | absent, down) != down).any(axis=1)
     for name, links, cuts in zip(members, down, is_cut, strict=True):
         if cuts:

@@ -24,16 +24,18 @@ class Row(NamedTuple):
 
 
 def rows_of(arrays: Arrays, units: Units, chosen: Ints, down: Bools, judged: Judged) -> list[Row]:
+    places = [arrays.name_resource(each) if each >= 0 else (None, None) for each in judged.resource.tolist()]
     return [
         Row(
             tuple(units.names[unit] for unit in sorted(chosen[at])),
             arrays.name_links(np.flatnonzero(down[at])),
             float(judged.peak[at]),
-            *(arrays.name_resource(resource) if resource >= 0 else (None, None)),
+            kind,
+            name,
             float(judged.lost[at]),
             bool(judged.bound_holds[at]),
         )
-        for at, resource in enumerate(judged.resource.tolist())
+        for at, (kind, name) in enumerate(places)
     ]
 
 
