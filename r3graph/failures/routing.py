@@ -9,6 +9,8 @@ from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 
 ANY_ORIGIN = -1
+# From this many next hops on, visiting each once beats a product for every hop of the longest route.
+_LARGE_STEP = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +49,7 @@ class Routing:
 
     def passing(self, arrays: Arrays, supply: Floats) -> Floats:
         """rows x vertices: the traffic that enters at or reaches each vertex."""
-        step = self._step(arrays).T
-        moving = supply.ravel()
-        passing = moving.copy()
-        for _ in range(arrays.vertex_count):
-            moving = step @ moving
-            if not moving.any():
-                break
-            passing += moving
-        return passing.reshape(supply.shape)
+        return _accumulate(self._step(arrays), supply.ravel(), arrays.vertex_count).reshape(supply.shape)
 
     def has_route(self, arrays: Arrays) -> Bools:
         """rows x vertices: the vertex has a next hop."""
@@ -73,11 +67,7 @@ class Routing:
         count = arrays.vertex_count
         own = self.splits[row, link] * np.broadcast_to(per_link, self.splits.shape)[row, link]
         ahead = np.bincount(row * count + arrays.source[link], own, len(self.splits) * count).astype(float)
-        step, total = self._step(arrays), ahead.copy()
-        for _ in range(count):
-            if not (ahead := step @ ahead).any():
-                break
-            total += ahead
+        total = _accumulate(sparse.csr_array(self._step(arrays).T), ahead, count)
         return np.asarray(total[self.rows_of_pairs(arrays) * count + arrays.origin])
 
     def fractions(self, arrays: Arrays) -> sparse.csr_array:
@@ -114,6 +104,28 @@ class Traffic:
     rows: Ints  # per pair
     supply: Floats  # rows x vertices
     weights: Floats  # matrices x rows
+
+
+def _accumulate(step: sparse.csr_array, start: Floats, longest: int) -> Floats:
+    """start + start @ step + start @ step @ step + ..., where no route has more than `longest` hops."""
+    total = start.copy()
+    if step.nnz < _LARGE_STEP:
+        forward, moving = step.T, start
+        for _ in range(longest):
+            if not (moving := forward @ moving).any():
+                break
+            total += moving
+        return total
+    # Each place passes its total on once, when all that feed it have done so.
+    waiting = np.bincount(step.indices, minlength=len(start))
+    ready = np.flatnonzero(waiting == 0)
+    while len(ready):
+        hops = step[ready]
+        np.add.at(total, hops.indices, hops.data * np.repeat(total[ready], np.diff(hops.indptr)))
+        np.subtract.at(waiting, hops.indices, 1)
+        ready = np.sort(hops.indices[waiting[hops.indices] == 0])
+        ready = ready[np.diff(ready, prepend=-1) > 0]
+    return total
 
 
 def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> Floats:

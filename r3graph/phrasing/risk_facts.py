@@ -21,7 +21,9 @@ class Fact(NamedTuple):
 def risk_facts(plan: Plan, *, but: Sequence[str] = ()) -> Iterator[Fact]:
     """`but` are the labels of facts that the caller states in its own way."""
     for find in (_unreachable, _cuts, _at_rest, _overloads, _limit, _exceptions, _dead_router):
-        yield from (fact for fact in find(plan) if fact.label not in but)
+        facts = list(find(plan))
+        if facts and facts[0].label not in but:
+            yield from facts
 
 
 def planned_cuts(plan: Plan) -> list[SinglePoint]:

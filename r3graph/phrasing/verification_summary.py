@@ -63,7 +63,9 @@ def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, s
     yield from _findings(plan, found)
     if found.vertices:
         yield from _findings(plan, found.vertices)
-    yield from (fact[:2] for fact in risk_facts(plan, but=["Overload"]))
+    has_vertices = found.vertices or found.unit == "vertex"
+    stated = ["Overload", *(["Dead router"] if has_vertices else [])]
+    yield from (fact[:2] for fact in risk_facts(plan, but=stated))
     if plan.scheme.promise is not None:
         failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
         but = f", but for {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
@@ -97,7 +99,10 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         yield "Loss", f"in {counted(found.lossy, 'scenario')}, first {scenario}"
     if found.rerouted:
         count = counted(found.rerouted, "scenario")
-        yield "New tables", f"no proof covers {count}, so their figures are those of `r3graph fail`"
+        yield (
+            "New tables",
+            f"routers need them in {count}, where no proof applies: those figures are `fail`'s",
+        )
     if found.unit != "vertex" and (found.unit != plan.unit or found.failures > plan.failures):
         yield (
             "Beyond plan",

@@ -183,3 +183,15 @@ def test_an_executor_gives_the_same_figures():
     plan, columns = planned("maritime", 2), ["worst_utilization", "overloaded", "lost", "status"]
     with ThreadPoolExecutor(2) as executor:
         pd.testing.assert_frame_equal(schemes_of(plan, executor=executor)[columns], schemes_of(plan)[columns])
+
+
+def test_the_load_at_rest_and_dead_routers_are_compared():
+    # Two circuits lead to and from b. Without b, the 6 units take the way by d, of capacity 4.
+    network = build({"ab": 10, "ab2": 10, "bc": 10, "bc2": 10, "ad": 4, "dc": 4}, {"ac": 6})
+    plain, bypassed = (schemes_of(r3graph.plan(network, vertex_failures=flag)) for flag in (False, True))
+    assert list(plain.loc[["ecmp", "floor"], "rest_utilization"]) == pytest.approx([0.3, 0.25])
+    for scheme in ("tight", "ecmp"):
+        assert list(plain.loc[scheme, ["vertex", "vertex_overloaded"]]) == ["b", 1]
+        assert plain.loc[scheme, "vertex_utilization"] == pytest.approx(1.5)
+    assert plain.loc["floor", "worst_utilization"] == pytest.approx(6 / 14)
+    assert list(bypassed["worst_utilization"].drop("paper")) == pytest.approx([1.5] * 3)

@@ -234,3 +234,17 @@ def test_the_demands_fill_a_limit_even_where_its_detour_turns_back():
     found = explain(r3graph.plan(replace(network, links=links)), max_failures=0)
     filled = dict(zip(found.demands["id"], found.demands["utilization"], strict=True))
     assert filled == pytest.approx({"ab-": 0.5, "da+": 0.5})
+
+
+@pytest.mark.parametrize("source", ["topohub:sndlib/polska", "topohub:sndlib/abilene"])
+def test_with_bypasses_the_demands_on_a_limit_add_up_to_the_bound(source):
+    plan = r3graph.plan(r3graph.read(source), vertex_failures=True)
+    found = explain(plan, max_failures=1)
+    first = found.demands[found.demands["id"] == found.limits["id"][0]]
+    assert first["utilization"].sum() == pytest.approx(plan.bound, rel=1e-3)
+    assert found.bounds["bound"][0] > r3graph.plan(plan.network, 0).bound * 1.01
+
+
+def test_each_f_is_planned_with_the_plans_limit():
+    found = explain(r3graph.plan(build({"ab": 10, "bc": 4, "ca": 4}, {"ab": 6}), 0, limit=1), max_failures=1)
+    assert (list(found.bounds["exceptions"]), found.limits_status) == ([0, 1], "limit")

@@ -169,3 +169,24 @@ def test_an_edit_says_what_it_changed(cli, plan, name):
         cli("cypher", edit, "--write", "--param", f"n={name}", "--param", f"c={c}").out for c in ("c1", "c9")
     ]
     assert said == ["Done: properties set 2.\n", "Done: nothing was changed.\n"]
+
+
+def test_verify_each_as_text_json_and_csv(cli, name, plan):
+    plan("ducts", "--unit", "srlg")
+    rows = cli("verify", name, "--each", "--json").json["each"]
+    cut = next(row for row in rows if row["scenario"] == ["circuit:c7"])
+    assert (cut["down"], cut["lost"]) == (["c7+", "c7-"], cli("fail", name, "c7", "--json").json["lost"])
+    assert ["vertex:c"] in [row["scenario"] for row in rows]
+    table = list(csv.DictReader(io.StringIO(cli("verify", name, "--each", "--csv").out)))
+    assert [float(row["lost"]) for row in table] == [row["lost"] for row in rows]
+    assert re.search(r"vertex c +[\d.]+% .* new tables", cli("verify", name, "--each").out)
+    assert "cannot be used together" in cli("verify", name, "--csv", "--json", status=2).err
+
+
+def test_a_vertex_plan_is_verified_and_survives_a_dead_router(cli, name, plan):
+    bound = plan("maritime", "--vertex-failures", "--json").json["bound"]
+    found = cli("verify", name, "--unit", "vertex", "--json").json
+    assert (found["passed"], found["rerouted"]) == (True, 0)
+    state = cli("fail", name, "vertex:satellite", "--json").json
+    assert (state["guaranteed"], state["bound_holds"], state["failures_left"]) == (True, True, 0)
+    assert state["max_utilization"] <= found["worst_utilization"] <= bound

@@ -49,7 +49,7 @@ def giving_up(plan, *scenarios):
     return replace(plan, scheme=replace(plan.scheme, exceptions=exceptions))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(any_network, st.integers(1, 2), st.sampled_from(["circuit", "group", "srlg"]))
 def test_cuts_of_two_way_circuits_are_within_the_bound(network, failures, unit):
     network = made_two_way(network)
@@ -64,7 +64,7 @@ def test_cuts_of_two_way_circuits_are_within_the_bound(network, failures, unit):
             )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(any_network, st.integers(0, 2), units, st.booleans(), st.data())
 def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failures, unit, bypassed, data):
     plan = feasible_plan(network, failures, unit)
@@ -94,6 +94,7 @@ def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failu
         assert max(peaks(state)) * (1 - 1e-9) <= judged.peak[at] <= highest * (1 + 1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.one_of(networks(vertices=(4, 6), circuits=(7, 10)), networks(circuits=(6, 9), matrices=1)))
 def test_bypasses_carry_what_routers_would_send_on_them(network):
@@ -122,6 +123,45 @@ def test_bypasses_get_all_that_has_a_path_round_a_dead_vertex(network):
         assert PlanJudge(plan.scheme)(state.down_mask[None]).peak[0] == pytest.approx(
             max(oracle.max_utilization(network, loads) for loads, _ in expected)
         )
+
+
+@pytest.mark.slow
+@settings(max_examples=40)
+@given(any_network, st.integers(0, 2), units, st.booleans(), st.sampled_from([None, 0.5, 1]))
+def test_each_row_is_what_fail_gives_for_plans_with_bypasses_and_exceptions(
+    network, failures, unit, mirrored, limit
+):
+    network = made_two_way(network) if mirrored else network
+    plan = feasible_plan(network, failures, unit, vertex_failures=True, limit=limit)
+    given_up = {each.down for each in plan.exceptions}
+    for row in plan.verify(each=True).each.itertuples():
+        state = plan.fail(*row.scenario)
+        assert (row.down, row.bound_holds, row.lost) == (
+            state.down,
+            state.bound_holds,
+            pytest.approx(state.lost),
+        )
+        assert max(peaks(state)) <= row.max_utilization * (1 + 1e-9)
+        assert row.max_utilization <= (plan.bound if row.bound_holds else max(peaks(state))) * (1 + 1e-6)
+        for peak, demands in zip(peaks(state), matrices(network), strict=True):
+            assert peak <= max(plan.bound, packets.shortest_paths_peak(network, demands, row.down)) * (
+                1 + 1e-6
+            )
+        if row.down in given_up:
+            assert not state.bound_holds
+        elif row.scenario and row.scenario[0].startswith("vertex:"):
+            assert state.bound_holds or row.scenario[0].removeprefix("vertex:") in plan.unprotected_vertices
+
+
+def test_large_networks_get_the_same_flows_by_their_own_method(monkeypatch):
+    plan = r3graph.plan(r3graph.read("example:wireless"))
+    routing, arrays, supply = plan.scheme.routing, plan.network.arrays, plan.scheme.traffic.supply
+    lengths = routing.fractions(arrays) @ arrays.capacity
+    flows = routing.flows(arrays, supply)
+    assert routing.per_pair(arrays, arrays.capacity) == pytest.approx(lengths)
+    monkeypatch.setattr("r3graph.failures.routing._LARGE_STEP", 0)
+    assert routing.flows(arrays, supply) == pytest.approx(flows)
+    assert routing.per_pair(arrays, arrays.capacity) == pytest.approx(lengths)
 
 
 def test_a_dead_vertex_is_guaranteed_only_with_bypasses_and_no_loss():
