@@ -9,7 +9,7 @@ from r3graph.formats.options import Options
 from r3graph.formats.readers.attributed_graphs import read_node_link, use_labels
 from r3graph.formats.readers.gml import read_gml
 from r3graph.formats.readers.graphml import read_graphml
-from r3graph.formats.readers.meshes import read_meshviewer, read_netjson
+from r3graph.formats.readers.meshes.mesh_graphs import read_meshviewer, read_netjson
 from r3graph.formats.readers.native import read_native, read_native_demands
 from r3graph.formats.readers.repetita import demands_beside, read_repetita, read_repetita_demands
 from r3graph.formats.readers.sndlib import (

@@ -1,0 +1,1 @@
+"""Wireless meshes, as their routing daemons, maps and controllers report them."""
