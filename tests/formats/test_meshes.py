@@ -84,3 +84,45 @@ def test_graphs_of_a_collection_do_not_double_a_link(reading):
     result = reading(collection, default_capacity=100)
     assert (len(result.network.vertices), len(result.network.circuits)) == (3, 3)
     assert "(collection[1])" in notes(result)
+
+
+@pytest.mark.parametrize("scale", [1024, 1 / 1024])
+def test_etx_on_another_scale_gives_the_same_mesh(reading, scale):
+    scaled = NETJSON | {"links": [link | {"cost": link["cost"] * scale} for link in NETJSON["links"]]}
+    assert reading(scaled, default_capacity=100).network == reading(NETJSON, default_capacity=100).network
+
+
+def test_batmans_costs_are_the_inverse_of_its_quality(reading):
+    mesh = NETJSON | {"protocol": "batman-adv", "metric": "TQ"}
+    assert capacities(reading(mesh, default_capacity=100))[:2] == [("a", "77", 50), ("77", "a", 25)]
+
+
+def test_a_link_of_infinite_cost_is_not_used(reading):
+    mesh = with_links(NETJSON, {"source": "c", "target": 77, "cost": 4194304, "cost_text": "INFINITE"})
+    assert len(reading(mesh, default_capacity=100).network.circuits) == 2
+
+
+def test_olsrv2_has_prefixes_for_nodes_and_no_radios(reading):
+    def link(target, kind, address):
+        properties = {
+            "outgoing_tree": "true",
+            "type": kind,
+            "source_addr": "10.0.0.1",
+            "target_addr": address,
+        }
+        return {"source": "a", "target": target, "cost": 2048, "properties": properties}
+
+    mesh = {
+        "type": "NetworkGraph",
+        "protocol": "olsrv2",
+        "metric": "ff_dat_metric",
+        "nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}, {"id": "all", "properties": {"type": "lan"}}],
+        "links": [
+            link("b", "local", "10.0.0.2"),
+            link("c", "node", "10.0.0.3"),
+            link("all", "lan", "0.0.0.0/0"),
+        ],
+    }
+    network = reading(mesh, default_capacity=10, wired_capacity=1000).network
+    assert [(vertex.id, vertex.gateway) for vertex in network.vertices] == [("a", 1), ("b", 0), ("c", 0)]
+    assert {link.capacity for link in network.links} == {10} and not network.groups

@@ -1,0 +1,1 @@
+"""The models of other tools: emulated labs and traffic simulators."""

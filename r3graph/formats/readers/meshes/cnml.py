@@ -1,0 +1,108 @@
+"""CNML, in which guifi.net exports a zone: nodes, their devices, their radios and their links."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.options import Options
+from r3graph.formats.readers.meshes.mesh_graphs import note_cables
+from r3graph.formats.syntax.xml_files import Element
+from r3graph.formats.values.records import Record
+from r3graph.network.parts import Vertex
+from r3graph.text import counted
+
+_LIVE = "working"
+_WIRELESS = ("wds", "ap/client")
+
+
+class _End(NamedTuple):
+    """A link as one of its nodes lists it."""
+
+    link: Record
+    node: str
+    radio: str | None
+
+
+def read_cnml(root: Element, options: Options, log: Log) -> Draft:
+    draft = Draft("CNML", log, is_mesh=True)
+    statuses: dict[str, str] = {}
+    links: dict[tuple[str, frozenset[str]], list[_End]] = {}
+    for element in root.descendants():
+        node = Record(element.attributes, element.place, log)
+        if element.tag == "node" and (name := node.text("id", required=True)):
+            x, y = node.position("lon", "lat")
+            x, y = (None, None) if None in (x, y) else (x, y)
+            draft.add_vertex(Vertex(name, label=node.text("title"), x=x, y=y), node)
+            statuses[name] = node.text("status") or _LIVE
+            for end in _ends(element, name, log):
+                link_id, other = (end.link.text(key, required=True) for key in ("id", "linked_node_id"))
+                if link_id and other:
+                    links.setdefault((link_id, frozenset([name, other])), []).append(end)
+    if not links:
+        log.raise_faults()
+        log.refuse("", "this CNML has no links: export the zone with 'detail', not 'zones' or 'nodes'")
+    included = {_LIVE, *(word.lower() for word in options.include)}
+    inner, leaving = [], []
+    left_out: Counter[str] = Counter()
+    not_live = 0
+    for (link_id, nodes), ends in links.items():
+        if len(nodes) == 1:
+            inner.append(ends[0].link.place)
+        elif not nodes <= statuses.keys():
+            leaving.append(ends[0].link.place)
+        else:
+            words = [end.link.text("link_status") or _LIVE for end in ends]
+            excluded = [word for word in words if word.lower() not in included]
+            if excluded and "all" not in included:
+                left_out[excluded[0]] += 1
+            else:
+                not_live += any(
+                    word.lower() != _LIVE for word in [*words, *(statuses[node] for node in nodes)]
+                )
+                draft.add_edge(_edge(link_id, nodes, ends))
+    draft.drop_unusable_edge_ids()
+    log.dropped("link", inner, "between devices of one node")
+    log.dropped("link", leaving, "to a node outside the zone")
+    _describe(left_out, not_live, draft)
+    return draft
+
+
+def _ends(node: Element, name: str, log: Log) -> Iterator[_End]:
+    for device in node.find("device"):
+        for holder in (*device.find("radio"), device):
+            radio = (
+                None if holder is device else f"{device.attributes.get('id')}.{holder.attributes.get('id')}"
+            )
+            for link in holder.find("interface", "link"):
+                yield _End(Record(link.attributes, link.place, log), name, radio)
+
+
+def _edge(link_id: str, nodes: frozenset[str], ends: list[_End]) -> Edge:
+    link, source, _ = ends[0]
+    (target,) = nodes - {source}
+    radios = {end.node: end.radio for end in ends if end.radio}
+    kind = (link.text("link_type") or "").lower()
+    edge = Edge(link.place, source, target, id=f"link{link_id}")
+    edge.wired = kind == "cable" or not (radios or kind in _WIRELESS)
+    if not edge.wired:
+        edge.source_radio, edge.target_radio = radios.get(source), radios.get(target)
+    return edge
+
+
+def _describe(left_out: Counter[str], not_live: int, draft: Draft) -> None:
+    if left_out:
+        kinds = ", ".join(f"{count:,} {shown(status)}" for status, count in left_out.most_common())
+        sentence = (
+            f"Left out {counted(left_out.total(), 'circuit')} of another status than 'Working' ({kinds}); "
+            "--include STATUS or --include all adds them"
+        )
+        if not draft.edges:
+            draft.log.refuse("", f"no circuit is left. {sentence}")
+        draft.log.note(f"{sentence}.")
+    if not_live:
+        draft.log.assume(
+            f"Taken as live: {counted(not_live, 'circuit')} whose status, or a node's, is not 'Working'."
+        )
+    note_cables(draft)

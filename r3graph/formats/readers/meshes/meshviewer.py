@@ -1,0 +1,36 @@
+"""The meshviewer.json of Freifunk's maps."""
+
+from r3graph.formats.draft import Draft
+from r3graph.formats.options import Options
+from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished, mesh_edge
+from r3graph.formats.values.records import Rates, Record
+from r3graph.text import counted
+
+
+def read_meshviewer(document: Record, options: Options) -> Draft:
+    draft = Draft("meshviewer", document.log)
+    nodes = list(document.records("nodes"))
+    add_nodes(draft, nodes, "node_id", set())
+    offline = {node.text("node_id") for node in nodes if node.flag("is_online") is False}
+    if offline:
+        draft.log.note(
+            f"The file marks {counted(len(offline), 'vertex')} as offline; they are kept, without links."
+        )
+    rates = Rates(options.bare_factor)
+    seen = set()
+    stale, repeated = [], []
+    for link in document.records("links"):
+        if edge := mesh_edge(link, {}, rates, options):
+            ends = frozenset(
+                [(edge.source, link.text("source_addr")), (edge.target, link.text("target_addr"))]
+            )
+            if offline & {edge.source, edge.target}:
+                stale.append(edge.place)
+            elif (ends, edge.wired) in seen:
+                repeated.append(edge.place)
+            else:
+                seen.add((ends, edge.wired))
+                draft.add_edge(edge)
+    draft.log.dropped("circuit", stale, "to an offline vertex")
+    draft.log.dropped("circuit", repeated, "already listed between the same interfaces")
+    return finished(draft, rates)

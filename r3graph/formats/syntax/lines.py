@@ -1,0 +1,16 @@
+"""Text that a router or daemon printed, line by line, without what the terminal added."""
+
+import re
+from collections.abc import Iterator
+
+# Colours and cursor moves, and a pager's prompt with the backspaces that rub it out.
+_RESIDUE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]|<?-{2,3} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,3}>?|\x08")
+# No router prints longer lines, and the limit keeps every pattern that is tried on one quick.
+_LONGEST = 400
+
+
+def printed_lines(text: str) -> Iterator[tuple[str, str]]:
+    """The place and the words of each line that has any, with single spaces between them."""
+    for number, line in enumerate(_RESIDUE.sub("", text).split("\n"), 1):
+        if words := line.split():
+            yield f"line {number}", " ".join(words)[:_LONGEST]

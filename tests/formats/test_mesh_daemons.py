@@ -1,0 +1,116 @@
+"""OLSR, batman-adv, CNML and Terragraph."""
+
+import json
+
+import pytest
+
+from tests.formats.daemon_output import (
+    CNML,
+    TERRAGRAPH,
+    TXTINFO,
+    VIS,
+    VIS_DOT,
+    VIS_LINES,
+    A,
+    B,
+    jsoninfo,
+    olsr_row,
+    sector_link,
+)
+from tests.formats.helpers import assumed, capacities, groups, notes
+
+OLSR = {
+    "plain ETX": jsoninfo(1),
+    "ETX times 1024": jsoninfo(1024),
+    "wrapped tables": {"data": [{key: rows} for key, rows in jsoninfo(1024).items()], "systemTime": 1},
+    "with an HTTP header": "HTTP/1.1 200 OK\r\nServer: OLSRD\r\n\r\n" + json.dumps(jsoninfo(1)),
+    "txtinfo": TXTINFO,
+}
+
+
+@pytest.mark.parametrize("form", OLSR)
+def test_olsr_sends_at_the_quality_that_the_neighbour_hears(reading, form):
+    network = reading(OLSR[form], default_capacity=100).network
+    assert [(link.source[-1], link.target[-1], link.capacity, link.metric) for link in network.links] == [
+        ("1", "2", 80, 2.5),
+        ("2", "1", 50, 2.5),
+        ("2", "3", 25, 4),
+        ("3", "2", 100, 4),
+    ]
+    assert [vertex.id for vertex in network.vertices if vertex.gateway] == ["10.0.0.3"]
+
+
+@pytest.mark.parametrize(("scale", "broken"), [(1024, 2**22), (1, 4096), (1, 2**32 - 1)])
+def test_a_broken_olsr_link_is_not_used(reading, scale, broken):
+    mesh = jsoninfo(scale)
+    mesh["topology"].append(olsr_row("10.0.0.1", "10.0.0.3", 0.05, 1, broken))
+    assert len(reading(mesh, default_capacity=100).network.links) == 4
+
+
+def test_txtinfo_with_an_infinite_cost_one_way_and_in_its_old_form(reading):
+    result = reading(TXTINFO.replace("2.500", "INFINITE", 1), default_capacity=100)
+    assert capacities(result)[0] == ("10.0.0.2", "10.0.0.1", 50) and len(capacities(result)) == 3
+    old = TXTINFO.replace("Dest. IP\tLast hop IP\tLQ\tNLQ\tCost", "Destination IP\tLast hop IP\tLQ\tILQ\tETX")
+    assert capacities(reading(old, default_capacity=100))[0] == ("10.0.0.1", "10.0.0.2", 50)
+
+
+@pytest.mark.parametrize("form", [VIS, VIS_LINES, VIS_DOT], ids=["jsondoc", "json", "dot"])
+def test_batman_pairs_parallel_links_by_their_interfaces(reading, form):
+    result = reading(form, default_capacity=100)
+    assert capacities(result) == [(A, B, 100), (B, A, 80), (A, B, 50), (B, A, 25)]
+    assert len(result.network.vertices) == 2 and not result.network.groups
+
+
+def test_cnml_has_the_working_links_of_its_zone(reading):
+    result = reading(CNML, default_capacity=20, wired_capacity=100)
+    assert {link.circuit: link.capacity for link in result.network.links} == {
+        "link1": 20,
+        "link2": 20,
+        "link6": 100,
+    }
+    assert groups(result) == {"10/100.0": {"link1+", "link2+"}}
+    tower = result.network.vertices[0]
+    assert (tower.label, tower.x, tower.y) == ("Tower", -2.5, 43.5)
+    assert "Left out 1 circuit of another status than 'Working' (1 'Planned')" in notes(result)
+
+
+@pytest.mark.parametrize("word", ["planned", "all"])
+def test_cnml_links_of_another_status_can_be_included(reading, word):
+    result = reading(CNML, default_capacity=20, include=[word])
+    assert len(result.network.circuits) == 4 and "Taken as live: 1 circuit" in assumed(result)
+
+
+def test_terragraph_sectors_are_groups(reading):
+    result = reading(TERRAGRAPH, default_capacity=1800, wired_capacity=10000)
+    assert groups(result) == {
+        f"pop/{A}": {"link-pop-a+", "link-pop-b+"},
+        "b/radio": {"link-pop-b-", "link-b-c+"},
+        "c/radio": {"link-pop-c-", "link-b-c-"},
+    }
+    network = result.network
+    assert [link.capacity for link in network.links[::2]] == [1800, 1800, 1800, 1800, 10000]
+    assert (network.name, network.vertices[0].gateway, network.vertices[0].x) == ("street", True, -122.25)
+    assert "1 link whose is_alive is false (links[2])" in assumed(result)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (TXTINFO.partition("\t0.250")[0], "line 12: a row of the topology has 5 cells"),
+        (TXTINFO.replace("0.250", "250"), "line 12: the NLQ must be from 0 to 1"),
+        ("Table: Topology\nDest. IP\tLast hop IP\tLQ\tNLQ\tCost\n", "the topology is empty"),
+        ({"topology": [{"lastHopIP": "a"}]}, "topology[0]: the destinationIP is missing"),
+        (json.dumps(VIS).replace("4.000", "0"), "vis[1].neighbors[0]: the metric is 255 / TQ"),
+        (VIS | {"algorithm": 5}, "not algorithm '5'"),
+        (VIS_LINES[:-9], "line 10: each line must be a whole JSON object"),
+        (VIS_DOT[:-2], "line 15: the file ends before the graph's closing brace"),
+        (CNML[:600], "not valid XML"),
+        ('<cnml><zone id="1"><node id="1"/></zone></cnml>', "export the zone with 'detail'"),
+        (CNML.replace("Working", "Testing"), "no circuit is left"),
+        (TERRAGRAPH | {"links": [sector_link("a", "b", kind=7)]}, "links[0]: the link_type must be 1"),
+        (TERRAGRAPH | {"links": [sector_link("a", "z")]}, "links[0]: the target 'z'"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "json",
+)
+def test_bad_input(refusal, content, message):
+    assert message in refusal(content, default_capacity=1)
