@@ -8,10 +8,12 @@ import os
 import shutil
 import subprocess
 import sys
+import uuid
 import zipfile
 
 import pytest
 
+from tests.programs import need_program
 from tests.support import ROOT
 
 PIP_INSTALL = [
@@ -24,7 +26,7 @@ PIP_INSTALL = [
     "--no-index",
     "--no-build-isolation",
 ]
-GIT = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+GIT_SETTINGS = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +53,7 @@ def wheel(source, tmp_path_factory):
 @pytest.fixture(scope="module")
 def git_url(source):
     for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "Copy the source"]):
-        subprocess.run([*GIT, *words], cwd=source, check=True)
+        subprocess.run([need_program("git"), *GIT_SETTINGS, *words], cwd=source, check=True)
     return f"git+{source.as_uri()}"
 
 
@@ -78,7 +80,7 @@ def test_the_main_job_runs_from_an_install(origin, request, neo4j_server, tmp_pa
 
     where = "from r3graph.store.driver.cypher_files import FOLDER; print(FOLDER)"
     assert run(sys.executable, "-c", where).strip() == str(site.resolve() / "r3graph" / "cypher")
-    command, name = site / "bin" / "r3graph", f"installed-from-{origin}"
+    command, name = site / "bin" / "r3graph", f"installed-{uuid.uuid4().hex[:8]}"
     plan = json.loads(run(command, "plan", "example:wireless", "--name", name, "--show-failure", "--json"))
     state = json.loads(run(command, "fail", name, *plan["failure"]["down"], "--json"))
     run(command, "delete", name)
