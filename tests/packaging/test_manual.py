@@ -7,13 +7,20 @@ import pytest
 
 import r3graph
 from r3graph.cli.main import main
+from tests.database_server import leaving_as_found
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def links(page):
+    """The file and the anchor of each link within the project."""
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
+    return re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose)
 
 
 def form(line):
@@ -26,15 +33,14 @@ def form(line):
 def scratch(neo4j_server, tmp_path, monkeypatch):
     """A folder to write in. The networks that are loaded are deleted afterwards."""
     monkeypatch.chdir(tmp_path)
-    with r3graph.connect() as db:
-        before = {network.name for network in db.networks()}
+    with r3graph.connect() as db, leaving_as_found(db):
         yield tmp_path
-        for name in {network.name for network in db.networks()} - before:
-            db.delete(name)
 
 
 def test_the_readme_s_commands_print_what_it_shows(scratch, capsys):
-    for line in re.findall(r"^r3graph (.*)", "".join(blocks("README.md", "sh")), re.M):
+    for line in re.findall(
+        r"^(?:r3graph|python3 scripts/run) (.*)", "".join(blocks("README.md", "sh")), re.M
+    ):
         assert main(shlex.split(line, comments=True)) == 0, line
     printed = capsys.readouterr().out
     verdict, failure = blocks("README.md", "text")[0].split("  ...\n")
@@ -57,12 +63,20 @@ def test_every_public_name_exists_and_is_in_the_manual():
     assert set(r3graph.__all__) <= set(re.findall(r"\w+", manual))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
-    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose):
+    for file, anchor in links(page):
         target = page.parent / (file or page.name)
         assert target.exists(), file
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_the_maintainer_s_page_names_every_room_and_only_files_that_exist():
+    page = (ROOT / "docs" / "maintaining.md").read_text(encoding="utf-8")
+    paths = set(re.findall(r"`([\w./]+(?:/|\.pyi?|\.md|\.txt|\.toml)|scripts/\w+)`", page))
+    assert not [
+        path for path in paths if not (ROOT / path).exists() and not (ROOT / "r3graph" / path).exists()
+    ]
+    assert {f"{path.parent.name}/" for path in ROOT.glob("r3graph/*/__init__.py")} <= paths
