@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
-from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, rounding_in_words, table_of
+from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, table_of
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.plan_summary import plan_heading
+from r3graph.phrasing.rounding_summary import rounding_in_words
 from r3graph.routers.router_tables import MAX_WEIGHT_SUM, RouterTables, router_tables
 from r3graph.whole_files import replacing
 
