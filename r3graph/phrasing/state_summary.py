@@ -165,7 +165,7 @@ def _tunnels(state: State, link: int) -> list[tuple[int, float, Floats]]:
 
 def _paths(state: State, start: int, link: int, fractions: Floats) -> Iterator[tuple[str, str]]:
     network, arrays = state.network, state.network.arrays
-    paths = decompose(arrays, link, fractions)
+    paths = decompose(arrays, start, int(arrays.target[link]), fractions)
     for path in paths[:_PATHS_SHOWN]:
         stops = [start, *arrays.target[list(path.links)]]
         route = " -> ".join(vertex_name(network, arrays.vertex_ids[stop]) for stop in stops)

@@ -1,4 +1,4 @@
-"""A link's detour, which is a flow, as explicit paths with weights."""
+"""A detour or a bypass, which is a flow, as explicit paths with weights."""
 
 import heapq
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ class DetourPath:
     share: float
 
 
-def decompose(arrays: Arrays, link: int, detour: Floats) -> list[DetourPath]:
-    """Simple paths from the link's source to its target, the widest first. Their shares add up to 1.
+def decompose(arrays: Arrays, start: int, end: int, detour: Floats) -> list[DetourPath]:
+    """Simple paths from the vertex `start` to `end`, the widest first. Their shares add up to 1.
 
     Flow that only goes round in a circle is left out. There are at most as many paths as the flow has links.
     """
     left = {hop: float(detour[hop]) for hop in np.flatnonzero(detour > _DUST).tolist()}
     found = []
-    while hops := _widest_path(arrays, link, left):
+    while hops := _widest_path(arrays, start, end, left):
         width = min(left[hop] for hop in hops)
         found.append((hops, width))
         for hop in hops:
@@ -35,14 +35,14 @@ def decompose(arrays: Arrays, link: int, detour: Floats) -> list[DetourPath]:
     return [DetourPath(hops, width / total) for hops, width in found]
 
 
-def _widest_path(arrays: Arrays, link: int, flow: dict[int, float]) -> tuple[int, ...]:
+def _widest_path(arrays: Arrays, start: int, end: int, flow: dict[int, float]) -> tuple[int, ...]:
     leaving: dict[int, list[int]] = {}
     for hop in flow:
         leaving.setdefault(int(arrays.source[hop]), []).append(hop)
-    queue: list[tuple[float, int, tuple[int, ...], int]] = [(-np.inf, 0, (), int(arrays.source[link]))]
+    queue: list[tuple[float, int, tuple[int, ...], int]] = [(-np.inf, 0, (), start)]
     while queue:
         narrowness, length, hops, vertex = heapq.heappop(queue)
-        if vertex == arrays.target[link]:
+        if vertex == end:
             return hops
         # Taking the vertex's links away marks it as visited.
         for hop in leaving.pop(vertex, ()):

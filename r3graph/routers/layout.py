@@ -1,5 +1,6 @@
-"""What routers hold: a weight for each next hop, and for each path of a detour."""
+"""What routers hold: a weight for each next hop, and for each path of a detour or bypass."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +11,12 @@ from scipy import sparse
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Arrays, Floats, Ints
-from r3graph.routers.detour_paths import decompose
+from r3graph.routers.tunnels import Tunnels
 from r3graph.routers.weights import approximations
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class Choices(ABC):
     """Options, sorted by the choice that they belong to. Traffic is shared in proportion to their weights."""
 
     choice: Ints
@@ -35,6 +36,14 @@ class Choices:
 
     def approximations(self, options: slice, max_sum: int) -> list[Ints]:
         return approximations(self.weight[options], self.capacity[options], max_sum)
+
+    @abstractmethod
+    def steered(self, scheme: Scheme) -> Floats:
+        """How much traffic each option may get, so that rounding can see to the largest first."""
+
+    @abstractmethod
+    def applied_to(self, scheme: Scheme) -> Scheme:
+        """The scheme with these weights in place of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,32 +73,39 @@ class NextHops(Choices):
         splits[self.row, self.link] = self.shares
         return replace(self.routing, splits=splits)
 
+    def steered(self, scheme: Scheme) -> Floats:
+        return scheme.flows[self.row, self.link]
+
+    def applied_to(self, scheme: Scheme) -> Scheme:
+        return replace(scheme, routing=self.as_routing())
+
 
 @dataclass(frozen=True, eq=False)
-class Detours(Choices):
-    """A choice is a protected link, and an option is a path round it."""
+class Repairs(Choices):
+    """A choice is a tunnel, and an option is a path that it may take."""
 
+    tunnels: Tunnels
     paths: tuple[tuple[int, ...], ...]
 
     @staticmethod
-    def of(scheme: Scheme) -> "Detours":
-        arrays = scheme.network.arrays
-        found = [
-            (link, path) for link, flow in enumerate(scheme.detours) for path in decompose(arrays, link, flow)
-        ]
-        return Detours(
-            np.array([link for link, _ in found], dtype=np.intp),
+    def of(scheme: Scheme) -> "Repairs":
+        arrays, tunnels = scheme.network.arrays, Tunnels.of(scheme)
+        found = [(row, path) for row in range(len(tunnels.link)) for path in tunnels.paths(arrays, row)]
+        return Repairs(
+            np.array([row for row, _ in found], dtype=np.intp),
             np.array([path.share for _, path in found], dtype=float),
             np.array([arrays.capacity[list(path.links)].min() for _, path in found], dtype=float),
+            tunnels,
             tuple(path.links for _, path in found),
         )
 
-    def as_protection(self, link_count: int) -> sparse.csr_array:
+    def steered(self, scheme: Scheme) -> Floats:
+        return np.asarray(scheme.loads.max(axis=0)[self.tunnels.link[self.choice]] * self.weight)
+
+    def applied_to(self, scheme: Scheme) -> Scheme:
         lengths = np.array([len(path) for path in self.paths], dtype=np.intp)
         hops = np.array([hop for path in self.paths for hop in path], dtype=np.intp)
         places = np.repeat(self.choice, lengths), hops
-        protection = sparse.csr_array(
-            (np.repeat(self.shares, lengths), places), shape=(link_count, link_count)
-        )
-        protection.eliminate_zeros()
-        return protection
+        flows = sparse.csr_array((np.repeat(self.shares, lengths), places), shape=self.tunnels.flows.shape)
+        flows.eliminate_zeros()
+        return replace(self.tunnels, flows=flows).applied_to(scheme)

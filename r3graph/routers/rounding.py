@@ -6,7 +6,7 @@ approximations are tried too, and kept where they lower the certified bound.
 
 import math
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Ints
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress, Progress
-from r3graph.routers.layout import Choices, Detours, NextHops
+from r3graph.routers.layout import Choices, NextHops
 
 # Effort is counted and not timed, so the same plan always gets the same weights.
 _MAX_TRIALS = 400
@@ -24,9 +24,9 @@ AnyChoices = TypeVar("AnyChoices", bound=Choices)
 
 
 @dataclass(frozen=True, eq=False)
-class Rounded:
+class Rounded(Generic[AnyChoices]):
     next_hops: NextHops
-    detours: Detours
+    repairs: AnyChoices  # the detours and bypasses: path by path, or hop by hop
     scheme: Scheme
     bound: float  # infinite if these weights have none
 
@@ -38,25 +38,37 @@ def closest(choices: AnyChoices, max_sum: int) -> AnyChoices:
     return replace(choices, weight=weight)
 
 
-def round_scheme(scheme: Scheme, max_sum: int, progress: OnProgress) -> Rounded:
-    arrays = scheme.network.arrays
-    exact = NextHops.of(arrays, scheme.routing), Detours.of(scheme)
-    best = _certify(scheme, closest(exact[0], max_sum), closest(exact[1], max_sum))
-    moves = _moves(scheme, *exact, max_sum)
-    cells = (scheme.units.scenario_count(scheme.failures) + len(scheme.routing.splits)) * arrays.link_count
-    trials = min(_MAX_TRIALS, _MAX_CELLS // max(cells, 1))
+def round_scheme(
+    scheme: Scheme,
+    next_hops: NextHops,
+    repairs: AnyChoices,
+    max_sum: int,
+    progress: OnProgress,
+    *,
+    good_enough: float = 0.0,
+) -> Rounded[AnyChoices]:
+    """The scheme's choices with whole weights. The search ends early at a bound that is `good_enough`.
+
+    Rounding only ever drops options, and every bypass stays. So each turn that is still used has its bypass.
+    """
+    best = _certify(scheme, closest(next_hops, max_sum), closest(repairs, max_sum))
+    if best.bound <= good_enough:
+        return best
+    moves = _moves(scheme, next_hops, repairs, max_sum)
+    rows = scheme.units.scenario_count(scheme.failures) + len(scheme.routing.splits)
+    trials = min(_MAX_TRIALS, _MAX_CELLS // max(rows * scheme.network.arrays.link_count, 1))
     turn = last_gain = 0
-    while trials and turn - last_gain < len(moves):
-        is_detour, options, weights = moves[turn % len(moves)]
+    while trials and turn - last_gain < len(moves) and best.bound > good_enough:
+        is_repair, options, weights = moves[turn % len(moves)]
         turn += 1
-        weight = (best.detours if is_detour else best.next_hops).weight.copy()
+        weight = (best.repairs.weight if is_repair else best.next_hops.weight).copy()
         if np.array_equal(weight[options], weights):
             continue
         weight[options] = weights
-        if is_detour:
-            trial = _certify(scheme, best.next_hops, replace(best.detours, weight=weight))
+        if is_repair:
+            trial = _certify(scheme, best.next_hops, replace(best.repairs, weight=weight))
         else:
-            trial = _certify(scheme, replace(best.next_hops, weight=weight), best.detours)
+            trial = _certify(scheme, replace(best.next_hops, weight=weight), best.repairs)
         if trial.bound < best.bound * (1 - 1e-9):
             best, last_gain = trial, turn
         trials -= 1
@@ -65,28 +77,23 @@ def round_scheme(scheme: Scheme, max_sum: int, progress: OnProgress) -> Rounded:
 
 
 def _moves(
-    scheme: Scheme, next_hops: NextHops, detours: Detours, max_sum: int
+    scheme: Scheme, next_hops: NextHops, repairs: Choices, max_sum: int
 ) -> list[tuple[bool, slice, Ints]]:
     """Every approximation of every choice that has several, those that steer most traffic first."""
-    steered = (
-        scheme.flows[next_hops.row, next_hops.link],
-        scheme.loads.max(axis=0)[detours.choice] * detours.weight,
-    )
     splits = [
         (float(traffic[options].sum()), choices, options)
-        for choices, traffic in zip((next_hops, detours), steered, strict=True)
+        for choices, traffic in ((each, each.steered(scheme)) for each in (next_hops, repairs))
         for options in choices.split()
     ]
     splits.sort(key=lambda split: -split[0])
     return [
-        (choices is detours, options, weights)
+        (choices is repairs, options, weights)
         for _, choices, options in splits[:_MAX_TRIALS]
         for weights in choices.approximations(options, max_sum)
     ]
 
 
-def _certify(scheme: Scheme, next_hops: NextHops, detours: Detours) -> Rounded:
-    protection = detours.as_protection(scheme.network.arrays.link_count)
-    rounded = replace(scheme, routing=next_hops.as_routing(), protection=protection)
+def _certify(scheme: Scheme, next_hops: NextHops, repairs: AnyChoices) -> Rounded[AnyChoices]:
+    rounded = repairs.applied_to(next_hops.applied_to(scheme))
     bound = certified_bound(rounded)
-    return Rounded(next_hops, detours, replace(rounded, promise=bound if bound < math.inf else None), bound)
+    return Rounded(next_hops, repairs, replace(rounded, promise=bound if bound < math.inf else None), bound)

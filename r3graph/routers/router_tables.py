@@ -1,4 +1,4 @@
-"""A plan's forwarding tables and detour paths, as DataFrames."""
+"""A plan's forwarding tables, and the paths of its detours and bypasses, as DataFrames."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from r3graph.network.outage import Outage
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, silent
-from r3graph.routers.layout import Choices, Detours, NextHops
+from r3graph.routers.layout import Choices, NextHops, Repairs
 from r3graph.routers.rounding import Rounded, closest, round_scheme
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class RouterTables:
 
     plan: Plan
     max_weight_sum: int | None
-    _rounded: Rounded | None
+    _rounded: Rounded[Repairs] | None
     _outage: Outage
 
     @cached_property
@@ -50,26 +50,16 @@ class RouterTables:
     @cached_property
     def detours(self) -> "pd.DataFrame":
         """`protects`, `path` (a number from 1), `weight`, and the path's `links` and `vertices` in order."""
-        import pandas as pd
+        return self._paths(of_bypasses=False).drop(columns="merge")
 
-        arrays = self.plan.network.arrays
-        detours = self._rounded.detours if self._rounded else Detours.of(self.scheme)
-        kept = np.flatnonzero(detours.weight)
-        protects, paths = detours.choice[kept], [list(detours.paths[option]) for option in kept]
-        stops = [[arrays.source[path[0]], *arrays.target[path]] for path in paths]
-        return pd.DataFrame(
-            {
-                "protects": arrays.name_links(protects),
-                "path": np.arange(len(kept)) - np.searchsorted(protects, protects) + 1,
-                "weight": self._weights(detours)[kept],
-                "links": [arrays.name_links(path) for path in paths],
-                "vertices": [tuple(arrays.vertex_ids[vertex] for vertex in path) for path in stops],
-            }
-        )
+    @cached_property
+    def bypasses(self) -> "pd.DataFrame":
+        """Like `detours`, for each `protects` and `merge` vertex. Empty without vertex failures."""
+        return self._paths(of_bypasses=True)
 
     @property
     def bound(self) -> float:
-        """The `tight` bound of `forwarding` with `detours`. Infinite if they have none."""
+        """The `tight` bound of `forwarding` with `detours` and `bypasses`. Infinite if they have none."""
         return self._rounded.bound if self._rounded else self.unrounded_bound
 
     @cached_property
@@ -99,6 +89,28 @@ class RouterTables:
             return self._rounded.next_hops
         next_hops = NextHops.of(self.plan.network.arrays, routing)
         return closest(next_hops, self.max_weight_sum) if self.max_weight_sum else next_hops
+
+    @cached_property
+    def _repairs(self) -> Repairs:
+        return self._rounded.repairs if self._rounded else Repairs.of(self.scheme)
+
+    def _paths(self, *, of_bypasses: bool) -> "pd.DataFrame":
+        import pandas as pd
+
+        arrays, repairs = self.plan.network.arrays, self._repairs
+        kept = np.flatnonzero((repairs.weight > 0) & ((repairs.choice >= arrays.link_count) == of_bypasses))
+        tunnel, paths = repairs.choice[kept], [list(repairs.paths[option]) for option in kept]
+        stops = [[arrays.source[path[0]], *arrays.target[path]] for path in paths]
+        return pd.DataFrame(
+            {
+                "protects": arrays.name_links(repairs.tunnels.link[tunnel]),
+                "merge": [arrays.vertex_ids[vertex] for vertex in repairs.tunnels.end[tunnel]],
+                "path": np.arange(len(kept)) - np.searchsorted(tunnel, tunnel) + 1,
+                "weight": self._weights(repairs)[kept],
+                "links": [arrays.name_links(path) for path in paths],
+                "vertices": [tuple(arrays.vertex_ids[vertex] for vertex in path) for path in stops],
+            }
+        )
 
     def _weights(self, choices: Choices) -> "np.typing.NDArray[np.generic]":
         return choices.weight.astype(np.int64) if self._rounded else choices.weight
@@ -136,11 +148,19 @@ def router_tables(
     With `max_weight_sum`, the weights of each choice are whole numbers that add up to at most that,
     and `bound` is certified anew for them.
     """
-    if max_weight_sum is not None and not (
-        isinstance(max_weight_sum, int | np.integer) and 1 <= max_weight_sum <= MAX_WEIGHT_SUM
-    ):
-        raise InputError(
-            f"the weights' sum must be a whole number from 1 to {MAX_WEIGHT_SUM:,}, not {max_weight_sum!r}"
+    scheme, rounded = plan.scheme, None
+    if max_weight_sum is not None:
+        max_sum, next_hops = (
+            checked_weight_sum(max_weight_sum),
+            NextHops.of(plan.network.arrays, scheme.routing),
         )
-    rounded = None if max_weight_sum is None else round_scheme(plan.scheme, int(max_weight_sum), progress)
+        rounded = round_scheme(scheme, next_hops, Repairs.of(scheme), max_sum, progress)
     return RouterTables(plan, max_weight_sum, rounded, (state or plan.fail()).outage)
+
+
+def checked_weight_sum(given: object) -> int:
+    if not (isinstance(given, int | np.integer) and 1 <= given <= MAX_WEIGHT_SUM):
+        raise InputError(
+            f"the weights' sum must be a whole number from 1 to {MAX_WEIGHT_SUM:,}, not {given!r}"
+        )
+    return int(given)

@@ -3,9 +3,11 @@
 tables:
   base, current          origin, destination, link, fraction: each pair's route, as planned and now
   protection             protects, link, fraction: each link's detour. A `paper` plan includes p_l(l)
+  bypass                 protects, merge, link, fraction: each way round a dead vertex
   forwarding, current_forwarding
                          vertex, destination, origin, next_hop, link, weight: as planned and now
   detours                protects, path, weight, links, vertices: each detour as explicit paths
+  bypasses               protects, merge, path, weight, links, vertices: each bypass likewise
 """
 
 from argparse import ArgumentParser, Namespace
@@ -13,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
-from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, table_of
+from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, default_tables, table_of
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
@@ -57,7 +59,7 @@ def run(args: Namespace, terminal: Terminal) -> None:
         _export_network(args, terminal)
         return
     heading, tables = _read_plan(args, terminal)
-    names = args.table or (ROUTER_TABLES if args.routers else PLAN_TABLES)
+    names = args.table or default_tables(tables, for_routers=args.routers)
     frames = {name: table_of(tables, name) for name in names}
     if chosen_format == "csv":
         _write_csv(as_one_table(frames), args, terminal)
