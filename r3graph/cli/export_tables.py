@@ -22,6 +22,10 @@ def table_of(tables: RouterTables, name: str) -> "pd.DataFrame":
     arrays = tables.plan.network.arrays
     if name == "protection":
         return protection_frame(arrays, tables.scheme.protection)
+    if name == "addresses":
+        from r3graph.routers.linux.address_table import blank_table
+
+        return blank_table(tables.plan.network)
     if name == "bypass":
         return bypass_frame(arrays, tables.scheme.bypasses)
     if name in PLAN_TABLES:

@@ -8,13 +8,18 @@ tables:
                          vertex, destination, origin, next_hop, link, weight: as planned and now
   detours                protects, path, weight, links, vertices: each detour as explicit paths
   bypasses               protects, merge, path, weight, links, vertices: each bypass likewise
+  addresses              router, link, to, interface, neighbour, mtu, prefix: a blank one, for --addresses
+
+`--format linux -o DIR` writes a script for each router, which makes stock Linux forward by the plan.
 """
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
+from r3graph.cli.deployment_options import add_addresses_option
 from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, default_tables, table_of
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
@@ -23,6 +28,7 @@ from r3graph.phrasing import strict_json
 from r3graph.phrasing.plan_summary import plan_heading
 from r3graph.phrasing.rounding_summary import rounding_in_words
 from r3graph.routers.router_tables import MAX_WEIGHT_SUM, RouterTables, router_tables
+from r3graph.text import counted
 from r3graph.whole_files import replacing
 
 if TYPE_CHECKING:
@@ -33,14 +39,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_stored_network(parser)
     parser.add_argument(
         "--format",
-        choices=("json", "csv", "native"),
+        choices=("json", "csv", "native", "linux"),
         help="native is the network alone, as `load` reads it (default: csv for -o FILE.csv, else json)",
     )
-    parser.add_argument("-o", "--output", metavar="FILE", type=output_path, help="default: standard output")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", type=Path, help="for linux, a folder (default: standard output)"
+    )
     parser.add_argument(
         "--table",
         metavar="TABLE",
-        choices=PLAN_TABLES + ROUTER_TABLES,
+        choices=(*PLAN_TABLES, *ROUTER_TABLES, "addresses"),
         action="append",
         help=f"what to write; repeatable (default: {', '.join(PLAN_TABLES)})",
     )
@@ -51,12 +59,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=whole_number(1, MAX_WEIGHT_SUM),
         help="round the plan to whole weights that add up to at most N, and certify its bound anew",
     )
+    add_addresses_option(parser)
 
 
 def run(args: Namespace, terminal: Terminal) -> None:
     chosen_format = _checked_format(args)
     if chosen_format == "native":
         _export_network(args, terminal)
+        return
+    if chosen_format == "linux":
+        _export_for_linux(args, terminal)
         return
     heading, tables = _read_plan(args, terminal)
     names = args.table or default_tables(tables, for_routers=args.routers)
@@ -82,7 +94,39 @@ def _checked_format(args: Namespace) -> str:
         raise InputError("--json cannot be used with CSV on standard output")
     if chosen == "native" and (args.table or args.routers or args.max_weight_sum):
         raise InputError("a native file holds no plan, so it has no tables and no weights")
+    if chosen == "linux":
+        if args.table or args.routers or not args.output:
+            raise InputError(
+                "--format linux writes a folder: give it -o DIR, and neither --table nor --routers"
+            )
+        if args.output.exists() and not args.output.is_dir():
+            raise InputError(f"--format linux writes a folder, and {str(args.output)!r} is a file")
+    elif args.addresses is not None:
+        raise InputError("--addresses can be used only with --format linux")
+    elif args.output:
+        try:
+            output_path(str(args.output))
+        except ArgumentTypeError as error:
+            raise InputError(f"argument -o/--output: {error}") from None
     return chosen
+
+
+def _export_for_linux(args: Namespace, terminal: Terminal) -> None:
+    from r3graph.phrasing.linux_summary import linux_document, linux_facts
+    from r3graph.routers.linux.linux_tables import linux_tables
+
+    with open_database(terminal) as database:
+        plan, state = database.stored_plan(args.network), database.status(args.network)
+    tables = linux_tables(
+        plan, args.addresses, state=state, max_weight_sum=args.max_weight_sum, progress=terminal.progress
+    )
+    document = plan_heading(plan) | linux_document(tables) | {"output": str(args.output)}
+    tables.write(args.output)
+    terminal.json(document)
+    terminal.line(
+        f"Wrote version {tables.version} for {counted(len(tables.scripts), 'router')} to {args.output}."
+    )
+    terminal.facts(linux_facts(plan, tables))
 
 
 def _export_network(args: Namespace, terminal: Terminal) -> None:

@@ -1,0 +1,66 @@
+"""What an export for Linux routers holds, and what it does not."""
+
+from collections.abc import Iterator
+
+from r3graph.phrasing.naming import failures_in_words, links_in_words, scenario_in_words, vertex_name
+from r3graph.planning.plan_result import Plan
+from r3graph.routers.linux.coverage import Coverage
+from r3graph.routers.linux.linux_tables import LinuxTables
+from r3graph.text import command_line, counted, number, percent
+
+
+def linux_document(tables: LinuxTables) -> dict[str, object]:
+    facts = "version", "down", "failures_left", "for_lab", "hubs", "files", "coverage"
+    rounding = {fact: getattr(tables, fact) for fact in ("max_weight_sum", "bound", "unrounded_bound")}
+    return {fact: getattr(tables, fact) for fact in facts} | {"rounding": rounding}
+
+
+def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
+    network = tables.network
+    scope = failures_in_words(tables.failures_left, plan.unit)
+    if tables.down:
+        yield "Down", f"the tables do without {links_in_words(network, tables.down)}"
+        scope = scope.replace(" down", " more down")
+    if plan.exceptions:
+        scope += ", but for the plan's exceptions"
+    warning = ": NOT congestion-free" if tables.bound > 1 + 1e-6 else ""
+    yield (
+        "Bound",
+        f"{percent(tables.bound)} {scope}{warning} (before rounding, {percent(tables.unrounded_bound)})",
+    )
+    for label, kind in zip(["By itself", *[""] * len(tables.coverage)], tables.coverage, strict=False):
+        yield label, _held(tables, kind)
+    if any(kind.not_held for kind in tables.coverage):
+        yield "", "for the others the routers need new tables after each failure: see `watch --on-change`"
+    if plan.unprotected:
+        yield "Bridges", f"nothing repairs {links_in_words(network, plan.unprotected)}"
+    if not plan.vertex_failures:
+        yield "Dead router", "traffic through it is lost until new tables come: plan with --vertex-failures"
+    for hub in tables.hubs:
+        yield "Hub", f"{hub!r} must exist: a router, such as a VPN server, to which every gateway has a link"
+    if tables.for_lab:
+        blank = command_line("export --table addresses -o addresses.csv", network.name)
+        yield "Addresses", f"are the lab's. For real routers, fill in `{blank}` and give it as --addresses"
+
+
+def _held(tables: LinuxTables, kind: Coverage) -> str:
+    what = (
+        "a dead router"
+        if kind.unit == "vertex"
+        else failures_in_words(kind.failures, kind.unit).split(" ", 1)[1]
+    )
+    what = what.removeprefix("up to ").removeprefix("any ")
+    checked = counted(kind.held + len(kind.not_held), "covered scenario")
+    sentence = f"the kernel holds {f'{kind.held:,} of' if kind.not_held else 'all'} {checked} with {what}"
+    if kind.unchecked:
+        sentence += f" ({kind.unchecked:,} more were not checked)"
+    if not kind.not_held:
+        return sentence
+    worst = kind.not_held[0]
+    where = (
+        f"with {vertex_name(tables.network, worst.vertex)} dead"
+        if worst.vertex
+        else scenario_in_words(tables.network, worst.down)
+    )
+    harm = f"loses {number(worst.lost)}" if worst.lost else f"reaches {percent(worst.max_utilization)}"
+    return f"{sentence}; {where} it {harm}"

@@ -1,0 +1,1 @@
+"""A plan as files for stock Linux routers, which then repair a failure in the kernel."""

@@ -1,0 +1,128 @@
+"""What routers must hold now: the r and p that (2) to (4) give, filled in for traffic that nobody planned."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from r3graph.errors import InputError
+from r3graph.failures.loops import cancel_loops
+from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
+from r3graph.failures.scheme import Scheme
+from r3graph.failures.state import State
+from r3graph.failures.update import reconfigure
+from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.paths import Graph
+from r3graph.planning.model.certificate import certified_bound
+from r3graph.routers.detour_paths import decompose
+from r3graph.routers.tunnels import Tunnels
+
+_TUNNELS_AT_ONCE = 500
+
+
+def ready_scheme(state: State) -> Scheme:
+    """A scheme that does without what is down, for as many more failures as it can be certified for.
+
+    It routes to every vertex, since replies need a way back. Its tunnels have no cycles, so that each
+    router on the way can split them by itself.
+    """
+    planned, arrays, down = state.scheme, state.network.arrays, state.down_mask
+    scheme = replace(planned, routing=_to_every_vertex(arrays, state.routing, ~down))
+    tunnels = _with_spare_bypasses(planned, scheme.routing)
+    scheme = _updated(planned, tunnels, down).applied_to(scheme)
+    if not np.array_equal(down, planned.absent):
+        return _with_what_is_left(scheme, down, state.failures_left)
+    if certified_bound(planned) == math.inf:
+        raise InputError(
+            "routers cannot hold this plan: its detours lose traffic in some of the failures that it is "
+            "for. Plan again with the default model, `tight`"
+        )
+    return scheme
+
+
+def _to_every_vertex(arrays: Arrays, routing: Routing, up: Bools) -> Routing:
+    idle = np.setdiff1d(np.arange(arrays.vertex_count), routing.destinations[routing.origins == ANY_ORIGIN])
+    shortest = splits_of(arrays, idle, np.zeros((len(idle), arrays.link_count)), up)
+    return Routing(
+        np.concatenate([routing.destinations, idle]),
+        np.concatenate([routing.origins, np.full(len(idle), ANY_ORIGIN)]),
+        np.vstack([routing.splits, shortest]),
+    )
+
+
+def _with_spare_bypasses(planned: Scheme, routing: Routing) -> Tunnels:
+    """The plan's tunnels, and an empty one for each turn that the routing has and the plan did not load."""
+    arrays, tunnels = planned.network.arrays, Tunnels.of(planned)
+    if planned.bypasses is None:
+        return tunnels
+    count = arrays.link_count
+    own = tunnels.link[count:] * arrays.vertex_count + tunnels.end[count:]
+    spare = np.setdiff1d(_turns(arrays, routing.splits), np.union1d(own, _turns(arrays, planned.flows)))
+    link, end = np.divmod(spare, arrays.vertex_count)
+    flows = sparse.csr_array(sparse.vstack([tunnels.flows, sparse.csr_array((len(spare), count))]))
+    order = np.concatenate([np.arange(count), count + np.argsort(np.concatenate([own, spare]))])
+    return Tunnels(np.append(tunnels.link, link)[order], np.append(tunnels.end, end)[order], flows[order])
+
+
+def _turns(arrays: Arrays, flows: Floats) -> Ints:
+    """Each link with each vertex that its traffic goes to next, as link * vertex_count + vertex."""
+    used = sparse.csr_array((flows > 0).astype(float))
+    link, onward = (used.T @ used).nonzero()
+    joined = arrays.target[link] == arrays.source[onward]
+    return np.unique(link[joined].astype(np.intp) * arrays.vertex_count + arrays.target[onward[joined]])
+
+
+def _updated(planned: Scheme, tunnels: Tunnels, down: Bools) -> Tunnels:
+    """(3) and (4): each tunnel goes round what is down. A bypass with no way left is dropped."""
+    arrays = planned.network.arrays
+    parts = [tunnels.flows[:0]]
+    for first in range(0, len(tunnels.link), _TUNNELS_AT_ONCE):
+        rows = np.arange(first, min(first + _TUNNELS_AT_ONCE, len(tunnels.link)))
+        flows = tunnels.flows[rows].toarray()
+        if flows[:, down].any():
+            flows = reconfigure(arrays, planned.detours, flows, down)[0]
+        for flow, row in zip(flows, rows.tolist(), strict=True):
+            flow[:] = _unit_flow(arrays, int(tunnels.link[row]), int(tunnels.end[row]), flow, down)
+        parts.append(sparse.csr_array(cancel_loops(arrays, flows)))
+    found = sparse.csr_array(sparse.vstack(parts))
+    kept = np.flatnonzero((np.diff(found.indptr) > 0) | (np.arange(len(tunnels.link)) < arrays.link_count))
+    return Tunnels(tunnels.link[kept], tunnels.end[kept], found[kept])
+
+
+def _unit_flow(arrays: Arrays, link: int, end: int, flow: Floats, down: Bools) -> Floats:
+    """The part of a tunnel's flow that it may still use, scaled to 1. If there is none, a shortest path."""
+    unit = np.zeros(arrays.link_count)
+    if down[link]:
+        return unit
+    start, far_end = int(arrays.source[link]), arrays.target[link]
+    barred = down | (np.arange(arrays.link_count) == link if end == far_end else arrays.target == far_end)
+    paths = decompose(arrays, start, end, np.where(barred, 0, flow))
+    if not paths:
+        first = Graph(arrays).trees(np.array([end]), np.where(barred, np.inf, 1 / arrays.capacity))[1][0]
+        tree = np.bincount(first[first >= 0], minlength=arrays.link_count).astype(float)
+        paths = decompose(arrays, start, end, tree)
+    for path in paths:
+        unit[list(path.links)] += path.share
+    return unit
+
+
+def _with_what_is_left(scheme: Scheme, down: Bools, failures: int) -> Scheme:
+    """The promise was for up to F units or else one vertex, so after a failure none is left for vertices."""
+    arrays, failed = scheme.network.arrays, down & ~scheme.absent
+    gone = set(arrays.name_links(np.flatnonzero(failed)))
+    exceptions = tuple(
+        replace(given_up, down=tuple(link for link in given_up.down if link not in gone))
+        for given_up in scheme.exceptions
+        if gone < set(given_up.down) and given_up.vertex is None
+    )
+    scheme = replace(
+        scheme,
+        absent=down,
+        failures=failures,
+        unprotected_vertices=arrays.vertex_ids if scheme.bypasses else (),
+        exceptions=exceptions,
+    )
+    while scheme.failures and certified_bound(scheme) == math.inf:
+        scheme = replace(scheme, failures=scheme.failures - 1)
+    return scheme
