@@ -14,7 +14,7 @@ _NOTABLE_SLIP = 0.02
 
 def measurement_lines(lab: Lab, found: Measurement, top: int | None) -> Iterator[str]:
     network, links = lab.tables.network, found.links
-    lost, scenario = found.sent - found.received, scenario_in_words(network, found.down)
+    lost, scenario = found.sent - found.received, scenario_in_words(lab.plan.scheme, found.down)
     if lost:
         share = text.percent(lost / found.sent)
         yield f"{network.name} LOST {lost:,} of {found.sent:,} packets ({share}) {scenario}."

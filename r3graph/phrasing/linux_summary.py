@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from r3graph.phrasing.naming import failures_in_words, links_in_words, scenario_in_words, vertex_name
+from r3graph.phrasing.naming import failures_in_words, links_in_words, scenario_in_words, unit_count
 from r3graph.planning.plan_result import Plan
 from r3graph.routers.linux.coverage import Coverage
 from r3graph.routers.linux.linux_tables import LinuxTables
@@ -17,10 +17,12 @@ def linux_document(tables: LinuxTables) -> dict[str, object]:
 
 def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     network = tables.network
-    scope = failures_in_words(tables.failures_left, plan.unit)
+    scope = failures_in_words(
+        tables.failures_left, plan.unit, any(kind.unit == "vertex" for kind in tables.coverage)
+    )
     if tables.down:
         yield "Down", f"the tables do without {links_in_words(network, tables.down)}"
-        scope = scope.replace(" down", " more down")
+        scope += " besides"
     if plan.exceptions:
         scope += ", but for the plan's exceptions"
     warning = ": NOT congestion-free" if tables.bound > 1 + 1e-6 else ""
@@ -29,7 +31,7 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
         f"{percent(tables.bound)} {scope}{warning} (before rounding, {percent(tables.unrounded_bound)})",
     )
     for label, kind in zip(["By itself", *[""] * len(tables.coverage)], tables.coverage, strict=False):
-        yield label, _held(tables, kind)
+        yield label, _held(plan, kind)
     if any(kind.not_held for kind in tables.coverage):
         yield "", "for the others the routers need new tables after each failure: see `watch --on-change`"
     if plan.unprotected:
@@ -43,24 +45,14 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
         yield "Addresses", f"are the lab's. For real routers, fill in `{blank}` and give it as --addresses"
 
 
-def _held(tables: LinuxTables, kind: Coverage) -> str:
-    what = (
-        "a dead router"
-        if kind.unit == "vertex"
-        else failures_in_words(kind.failures, kind.unit).split(" ", 1)[1]
-    )
-    what = what.removeprefix("up to ").removeprefix("any ")
+def _held(plan: Plan, kind: Coverage) -> str:
     checked = counted(kind.held + len(kind.not_held), "covered scenario")
-    sentence = f"the kernel holds {f'{kind.held:,} of' if kind.not_held else 'all'} {checked} with {what}"
+    share = f"{kind.held:,} of" if kind.not_held else "all"
+    sentence = f"the kernel holds {share} {checked} of {unit_count(kind.failures, kind.unit, 'failed')}"
     if kind.unchecked:
         sentence += f" ({kind.unchecked:,} more were not checked)"
     if not kind.not_held:
         return sentence
     worst = kind.not_held[0]
-    where = (
-        f"with {vertex_name(tables.network, worst.vertex)} dead"
-        if worst.vertex
-        else scenario_in_words(tables.network, worst.down)
-    )
     harm = f"loses {number(worst.lost)}" if worst.lost else f"reaches {percent(worst.max_utilization)}"
-    return f"{sentence}; {where} it {harm}"
+    return f"{sentence}; {scenario_in_words(plan.scheme, worst.down, kind.unit)} it {harm}"

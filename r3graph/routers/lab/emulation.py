@@ -50,7 +50,7 @@ class Lab:
         network, state = plan.network, state or plan.fail()
         if len(network.vertices) > _MAX_ROUTERS:
             raise InputError(f"the lab takes up to {_MAX_ROUTERS:,} routers, not {len(network.vertices):,}")
-        self._plan, self._keep, self._progress = plan, keep, progress
+        self.plan, self._keep, self._progress = plan, keep, progress
         self._shortest_paths, self._outage = shortest_paths, state.outage
         failing = (resolve(network, [name]) for name in ([fail] if isinstance(fail, str) else fail))
         outages = list(accumulate(failing, or_, initial=state.outage))
@@ -86,14 +86,14 @@ class Lab:
             self._sandbox.remove()
 
     def __repr__(self) -> str:
-        return f"<Lab of {self._plan.network.name!r}: {len(self.routers)} routers>"
+        return f"<Lab of {self.plan.network.name!r}: {len(self.routers)} routers>"
 
     def fail(self, *ids: str) -> None:
         """Pull the cables of these links, circuits, groups, SRLGs or vertices. The tables stay."""
-        self._set_outage(self._outage | resolve(self._plan.network, ids))
+        self._set_outage(self._outage | resolve(self.plan.network, ids))
 
     def restore(self, *ids: str) -> None:
-        self._set_outage(self._outage - resolve(self._plan.network, ids))
+        self._set_outage(self._outage - resolve(self.plan.network, ids))
 
     def update(self) -> None:
         """Change over to the tables for what is down now, as a deployment would."""
@@ -103,7 +103,7 @@ class Lab:
     def send(self, packets: int = DEFAULT_PACKETS, *, shape: bool = False, scale: float = 1.0) -> Measurement:
         """Send the demands, times `scale`. With `shape`, each link drops what exceeds its capacity."""
         self._progress(Progress("Sending packets"))
-        down = self._outage.down_mask(self._plan.network)
+        down = self._outage.down_mask(self.plan.network)
         return measure(self._sandbox, self._wiring, self._routes, down, packets, shape, scale)
 
     def command(self, router: str, *words: str) -> list[str]:
@@ -134,7 +134,7 @@ class Lab:
         return {self._sandbox.namespace(files[vertex]): text for vertex, text in self.tables.scripts.items()}
 
     def _make_tables(self, in_use: Mapping[int, str]) -> None:
-        scheme = self._plan.scheme
+        scheme = self.plan.scheme
         if self._shortest_paths:
             down = self._outage.down_mask(scheme.network)
             routing = replace(
@@ -154,7 +154,7 @@ class Lab:
         self.tables = tables_of(self._routes, in_use=in_use)
 
     def _set_outage(self, outage: Outage) -> None:
-        down = outage.down_mask(self._plan.network)
+        down = outage.down_mask(self.plan.network)
         plugged = {self._wiring.routers[vertex].namespace for vertex in self._wiring.set_down(down)}
         self._outage = outage
         _run_scripts(self._sandbox, {name: self._scripts[name] for name in plugged}, "install")
