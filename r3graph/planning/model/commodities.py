@@ -11,7 +11,7 @@ from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.model.turn_graph import TurnGraph
+from r3graph.planning.model.turn_graph import TurnGraph, dead_ends
 from r3graph.planning.sparse_matrices import by_rows
 
 
@@ -42,6 +42,8 @@ class Commodities:
     allowed: Bools  # commodities x links: the semirouting sets
     direct: Bools | None  # commodities x links: the link joins the commodity's own pair
     fixed: Floats | None = None  # the only flows allowed, while just the tunnels are planned
+    # Flows with real turns, and a share: each new flow has real turns too, and is that far from these.
+    near: tuple[Floats, float] | None = None
 
     @staticmethod
     def of(tunnels: Tunnels, sets: IndexSets, counted_links: Bools | None) -> "Commodities":
@@ -54,6 +56,8 @@ class Commodities:
             routing.destinations[:, None] == arrays.target
         )
         allowed = sets.routes[routing.destinations]
+        if tunnels.has_turns:
+            allowed = allowed & ~dead_ends(arrays, sets.blocks)[routing.destinations]
         return Commodities(
             Graph(arrays),
             tunnels,
@@ -111,7 +115,11 @@ class Commodities:
         _, first = turns.graph.trees(roots, turns.lengths(lengths, self.allowed))
         supply = np.zeros(first.shape)
         supply[:, : self.supply.shape[1]] = self.supply
-        return turns.flows(turns.graph.tree_flows(first, supply))
+        flows = turns.flows(turns.graph.tree_flows(first, supply))
+        if self.near is None:
+            return flows
+        start, share = self.near
+        return self.tunnels.made_real(start + share * (flows - start))
 
     @cached_property
     def _turn_graph(self) -> TurnGraph:

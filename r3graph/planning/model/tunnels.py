@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.failures.bypasses import Bypasses
+from r3graph.failures.loops import cancel_loops
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
@@ -131,6 +132,10 @@ class Tunnels:
         widened = np.asarray(self.step_flows(flows) @ self.step_turns)
         widened[:, : self.link_count] = flows
         return widened
+
+    def made_real(self, flows: Floats) -> Floats:
+        """Flows with any turns, and even loops, as routers would carry them."""
+        return self.with_turns(cancel_loops(self.arrays, flows[:, : self.link_count]))
 
     def padded(self, per_link: Floats | float) -> Floats | float:
         """A price on the links, and none on the turns."""

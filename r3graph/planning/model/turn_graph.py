@@ -2,8 +2,9 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
-from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.tunnels import Tunnels
 
@@ -38,3 +39,19 @@ class TurnGraph:
 
     def flows(self, on_arcs: Floats) -> Floats:
         return np.asarray(on_arcs @ self._stands_for)
+
+
+def dead_ends(arrays: Arrays, blocks: Ints) -> Bools:
+    """destinations x links: from the link's target, the only way on is back through its source.
+
+    The relaxation would go there and back, to dodge the price of a turn. `blocks` is -1 for what is down.
+    """
+    source, target, count = arrays.source, arrays.target, arrays.vertex_count
+    dead, up = np.zeros((count, arrays.link_count), dtype=bool), blocks >= 0
+    in_blocks = np.unique(np.concatenate([source[up], target[up]]) * len(blocks) + np.tile(blocks[up], 2))
+    for vertex in np.flatnonzero(np.bincount(in_blocks // len(blocks)) > 1):
+        kept = up & (source != vertex) & (target != vertex)
+        others = sparse.csr_array((np.ones(kept.sum()), (source[kept], target[kept])), shape=(count, count))
+        part, leaving = csgraph.connected_components(others, directed=False)[1], source == vertex
+        dead[:, leaving] = part[:, None] != part[target[leaving]]
+    return dead

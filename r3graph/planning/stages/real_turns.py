@@ -4,49 +4,63 @@ A router splits all of a destination's traffic alike. So the base routing is fix
 planned again for the traffic that it really puts on each turn.
 """
 
-import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
-from r3graph.failures.loops import cancel_loops
 from r3graph.planning.clock import Clock
-from r3graph.planning.lp.objectives import least_bound
+from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.seeds import Seed
 
 _PULL = 1e-3
-_ROUNDS = 8
-_PATIENCE = 3
+# How far from the last real plan each round may go. It moves on to the next when a round gains little.
+_STRIDES = (0.5, 0.2, 0.05)
+_GAINING = 1 - 1e-3
+_ROUNDS = 12
+_WORK = 5e6
 
 
 def with_real_turns(search: Search) -> Search:
     """A search that keeps the best plan's base routing."""
     model = search.model
     assert search.best and isinstance(model, Tight)
-    point = search.best[0]
-    flows = model.tunnels.with_turns(cancel_loops(model.arrays, point.flows[:, : len(model.capacity)]))
-    return Search(model.with_fixed(flows), Seed(Point(flows, point.protection)), search.progress)
+    flows = model.tunnels.made_real(search.best[0].flows)
+    real = Search(model.with_fixed(flows), Seed(Point(flows, search.best[0].protection)), search.progress)
+    real.master.add_rows(search.master.rows)
+    return real
 
 
 def close_in(relaxed: Search, goal: float, gap: float, clock: Clock) -> Iterator[Search]:
     """Ever better plans with real turns, until one reaches the goal or they stop improving.
 
-    Each round moves as little as it can from the last real plan, so ever less of it is unreal.
+    A mix of real flows is nearly real if they are near each other. So each round mixes those near the best.
     """
-    best, idle = math.inf, 0
+    model, strides = relaxed.model, list(_STRIDES)
+    assert isinstance(model, Tight)
+    yield (best := _with_best_tunnels(relaxed, goal, gap, clock))
     for _ in range(_ROUNDS):
-        real = with_real_turns(relaxed)
-        real.enough = goal
-        real.master.add_rows(relaxed.master.rows)
-        real.find_any(clock)
-        real.minimise(gap, 0, clock)
-        assert real.best
-        idle = 0 if real.bound < best * (1 - 1e-4) else idle + 1
-        if real.bound < best:
-            best = real.bound
-            yield real
-        if best <= goal or idle >= _PATIENCE:
+        if best.bound * _GAINING <= goal or not strides:
             return
-        relaxed.master.aim(least_bound(relaxed.model))
-        relaxed.best, relaxed.enough = real.best, goal
-        relaxed.minimise(gap, _PULL, clock)
+        assert best.best
+        point = best.best[0]
+        near = model.carrying(replace(model.commodities, near=(point.flows, strides[0])))
+        relaxed, rows = Search(near, Seed(point), best.progress), relaxed.master.rows
+        relaxed.master.add_rows(rows)
+        relaxed.enough = goal
+        with suppress(TooMuchWork):
+            relaxed.minimise(gap, _PULL, clock, _WORK)
+        real = _with_best_tunnels(relaxed, goal, gap, clock)
+        if real.bound > best.bound * _GAINING:
+            del strides[0]
+        if real.bound < best.bound:
+            yield (best := real)
+
+
+def _with_best_tunnels(relaxed: Search, goal: float, gap: float, clock: Clock) -> Search:
+    real = with_real_turns(relaxed)
+    real.enough = goal
+    real.find_any(clock)
+    real.minimise(gap, 0, clock)
+    return real
