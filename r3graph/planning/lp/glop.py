@@ -31,6 +31,7 @@ AT_LOWER = int(solution_pb2.BASIS_STATUS_AT_LOWER_BOUND)
 FIXED = int(solution_pb2.BASIS_STATUS_FIXED_VALUE)
 # An LP with this few rows takes milliseconds. The limit only keeps it from cycling for ever.
 _SMALL_ROWS, _SMALL_ITERATIONS = 300, 50_000
+_DEVEX_ROWS = 700
 
 
 class InfeasibleProgram(SolverError):
@@ -85,8 +86,8 @@ def solve_program(
     for presolve in (True,) if careful else (False, True):
         parameters = parameters_pb2.SolveParametersProto()
         parameters.glop.use_preprocessing = parameters.glop.use_scaling = presolve
-        if not presolve:
-            # Steepest edge would spend longer on its first norms than a warm solve takes.
+        if not presolve and len(program.row_lower) <= _DEVEX_ROWS:
+            # Steepest edge would spend longer on its first norms than a small, warm solve takes.
             parameters.glop.feasibility_rule = parameters.glop.optimization_rule = parameters.glop.DEVEX
         parameters.glop.primal_feasibility_tolerance = 1e-9
         parameters.glop.dual_feasibility_tolerance = 1e-9
