@@ -25,6 +25,9 @@ from .planning.plan_result import Plan as Plan
 from .planning.planner import plan as plan
 from .progress import Progress as Progress
 from .report.page import write_report as write_report
+from .routers.lab.emulation import Lab as Lab
+from .routers.linux.linux_tables import LinuxTables as LinuxTables
+from .routers.linux.linux_tables import linux_tables as linux_tables
 from .routers.router_tables import RouterTables as RouterTables
 from .routers.router_tables import router_tables as router_tables
 from .sources import from_frames as from_frames

@@ -23,7 +23,8 @@ class Network:
 
     `matrices` are demands that a plan must carry besides `demands`, one set at a time.
     `assumptions` are sentences that say which figures were not in the input.
-    `notes` say how it was read, as `load` does. They are not stored, and do not count in comparisons.
+    `notes` say how it was read, as `load` does. They are not stored. `source` names the file or key that
+    it was read from, and `in_mbps` says that this stated units. None of the three counts in comparisons.
     """
 
     name: str
@@ -36,6 +37,8 @@ class Network:
     matrices: tuple[Matrix, ...] = ()
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
+    source: str | None = field(default=None, compare=False)
+    in_mbps: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         for part in ("vertices", "links", "groups", "srlgs", "matrices", "assumptions", "notes"):
