@@ -72,7 +72,7 @@ FORMATS = (
     ),
     Format(
         "IS-IS",
-        in_text(r"^\S+\.[0-9A-Fa-f]{2}-[0-9A-Fa-f]{2}[ *]++(0x|Sequence: |\\$|\d++ ++(0x|\d++ ++\d))"),
+        in_text(r"^\S+\.[0-9A-Fa-f]{2}-[0-9A-Fa-f]{2}[\s*\\]++(0x|Sequence: |\d++ ++(0x|\d++ ++\d))"),
         "link_state.isis",
         lambda reader, file: reader.read_isis(file.text, file.log),
     ),

@@ -1,6 +1,7 @@
 """Telling a file's format by its content: one of `known_formats`, else a table, else it is refused."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from itertools import dropwhile
 from pathlib import Path
@@ -90,7 +91,16 @@ def _table(file: InputFile, find_header: Callable[[Grid], object]) -> Grid | Non
         file.log.refuse("", cause or f"this XML is neither GraphML nor SNDlib nor CNML: its root is {root}")
     if cause and not _has_even_rows(file.start):
         file.log.refuse("", cause)
-    return parse_delimited(file.text, file.path.stem, file.log, find_header)
+    return parse_delimited(
+        file.text, file.path.stem, file.log, lambda grid: not _is_prose(grid) and find_header(grid)
+    )
+
+
+def _is_prose(grid: Grid) -> bool:
+    """Words between spaces, in lines of all lengths. A title, a header and short rows account for a few."""
+    lengths = Counter(len(cells) for _, cells in grid.rows if not str(cells[0]).startswith("#"))
+    usual = sum(count for _, count in lengths.most_common(3))
+    return grid.delimiter == " " and lengths.total() - usual > max(2, lengths.total() / 5)
 
 
 def _has_even_rows(text: str) -> bool:

@@ -41,6 +41,7 @@ UNSUPPORTED = [
     ("YAML", "columns: [id, source, target, more]\nrows:\n  - [1, a, b, 2]\n  - [2, b, c, 3]\n"),
     ("Graphviz", 'digraph net {\n  graph [rankdir=LR]\n  a -> b [label="from a to b"]\n}\n'),
     ("JSON or XML after other text", '$ curl -s mesh/all\n{"columns": [0, "source", "target", 0]}\n'),
+    ("not a known format", "links from here to there\n" + "".join("word " * n + "\n" for n in range(1, 12))),
     ("Pajek", '*Vertices 2\n1 "from"\n2 "to"\n*Edges\n1 2\n'),
     ("settings", "[link]\nsource = a\ntarget = b\n"),
     ("a program", "CREATE TABLE links (id, source, target, rate);\nINSERT INTO links VALUES (1, a, b, 2);\n"),

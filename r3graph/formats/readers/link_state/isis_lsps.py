@@ -79,7 +79,7 @@ _NEIGHBOURS = _any_of(
     rf"{_NODE} Metric: (?P<metric>\S+)",
 )
 _BROKEN_NEIGHBOUR = re.compile(
-    r"Metric: \S+ IS(-Extended)?\b|Metric:( \S+)?$|Extended Reachability:"
+    r"Metric: \S+ IS(-Extended)?\b|Extended Reachability:"
     r"|IS (extended )?neighbor ?:|Extended IS :",
     re.IGNORECASE,
 )
