@@ -81,6 +81,7 @@ def test_pyntm_lsps_are_left_out_and_its_demands_serve_another_network(reading):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        (PYNTM.partition("0\tmail")[0], "line 18: the file ends within this demand"),
         (PYNTM.partition("NODES")[0], "there is no DEMANDS_TABLE"),
         (PYNTM.replace("C\tB\tae0\t1\t200\t3\n", ""), "line 7: 'B/ae2' has no interface back from 'C'"),
         (PYNTM.replace("\t5\t50\t2", "\t5"), "line 5: the capacity is missing"),

@@ -180,6 +180,7 @@ def test_frr_needs_its_table_of_hostnames_if_the_order_does_not_tell(reading, re
         (JUNOS_OSPF, "data 10.0.3.4, Type Transit (2)\n", "lacks its Link ID or its metric"),
         (ISIS["Cisco"], "Metric: 30   IS-Ext", "cut short"),
         (ISIS["Cisco"], "r3.00-00   0x0000", "needs a sequence number"),
+        (ISIS["Cisco"], "Physical BW: 10000000 kbits/sec, 12", "cut short"),
         (isis(*FRR), "Hostname: r3\n", "cut short"),
     ],
     ids=lambda value: value[:20],

@@ -54,6 +54,11 @@ def test_txtinfo_with_an_infinite_cost_one_way_and_in_its_old_form(reading):
     assert capacities(reading(old, default_capacity=100))[0] == ("10.0.0.1", "10.0.0.2", 50)
 
 
+def test_a_topology_that_may_be_cut_short_says_so(reading):
+    assert "taken to be whole" not in assumed(reading(TXTINFO, default_capacity=1))
+    assert "taken to be whole" in assumed(reading(TXTINFO.partition("10.0.0.3")[0], default_capacity=1))
+
+
 @pytest.mark.parametrize("form", [VIS, VIS_LINES, VIS_DOT], ids=["jsondoc", "json", "dot"])
 def test_batman_pairs_parallel_links_by_their_interfaces(reading, form):
     result = reading(form, default_capacity=100)

@@ -9,6 +9,12 @@ _RESIDUE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]|<?-{2,3} ?\(?[Mm]ore(?: \d{1
 _LONGEST = 400
 
 
+def unfinished_line(text: str) -> str | None:
+    """The place of the last line, if it has no line break and is no prompt."""
+    last = text.rpartition("\n")[2].strip()
+    return f"line {text.count(chr(10)) + 1}" if last and not last.endswith(("#", ">", "$")) else None
+
+
 def printed_lines(text: str) -> Iterator[tuple[str, str]]:
     """The place and the words of each line that has any, with single spaces between them."""
     for number, line in enumerate(_RESIDUE.sub("", text).split("\n"), 1):

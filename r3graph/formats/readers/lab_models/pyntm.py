@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from r3graph.formats.draft import DemandSet, Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.syntax.delimited import tidy
+from r3graph.formats.syntax.lines import unfinished_line
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
@@ -58,7 +59,7 @@ def _tables(text: str, log: Log) -> dict[str, list[Record]]:
     delimiter = found[1] if found else "\t" if "\t" in text else " "
     notation = Notation.shown_by(iter(()), delimiter)
     tables: dict[str, list[Record]] = {}
-    title, header = "", None
+    title, header, unfinished = "", None, unfinished_line(text)
     for number, line in enumerate(text.split("\n"), 1):
         place = f"line {number}"
         try:
@@ -85,6 +86,8 @@ def _tables(text: str, log: Log) -> dict[str, list[Record]]:
             row = Record(dict(zip(header, cells, strict=False)), place, log, notation)
             if "circuit_id" in header:
                 row.text("circuit_id", required=True)
+            if title == _DEMANDS and len(cells) < len(header) and place == unfinished:
+                row.fault("the file ends within this demand: it was cut short")
             tables[title].append(row)
     return tables
 

@@ -43,7 +43,7 @@ def read_isis(text: str, log: Log) -> Draft:
         log.assume(
             f"The SRLGs that routers advertise ({dump.srlg_place}) are not read: circuits fail singly."
         )
-    return link_state_draft("IS-IS database", areas, log, drained_metric=_UNUSABLE - 1)
+    return link_state_draft("IS-IS database", areas, text, log, drained_metric=_UNUSABLE - 1)
 
 
 def _is_first(lsp: Lsp) -> bool:

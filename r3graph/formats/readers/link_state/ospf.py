@@ -28,7 +28,7 @@ def read_ospf(text: str, log: Log) -> Draft:
         _infer_lans(areas, log)
     virtual = [link.adjacency.place for lsa in lsas for link in lsa.links if link.kind == "virtual"]
     log.dropped("virtual link", virtual)
-    return link_state_draft("OSPF database", areas, log, drained_metric=_HIGHEST_METRIC)
+    return link_state_draft("OSPF database", areas, text, log, drained_metric=_HIGHEST_METRIC)
 
 
 def _listed(lsa: Lsa) -> int:

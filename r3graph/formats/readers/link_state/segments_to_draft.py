@@ -9,6 +9,7 @@ from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.readers.circuit_names import circuit_names
 from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
 from r3graph.formats.readers.link_state.two_way_check import Segment, confirmed_segments
+from r3graph.formats.syntax.lines import unfinished_line
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Group, Srlg, Vertex
 from r3graph.text import counted
@@ -19,12 +20,14 @@ _OFF_LAN = 0.5
 _ALMOST_FREE = 0.001
 
 
-def link_state_draft(format_name: str, areas: list[Area], log: Log, *, drained_metric: int) -> Draft:
+def link_state_draft(
+    format_name: str, areas: list[Area], text: str, log: Log, *, drained_metric: int
+) -> Draft:
     draft = Draft(format_name, log, direction="one-way")
     places = {router: place for area in areas for router, place in area.routers.items()}
     for router, place in places.items():
         draft.add_vertex(Vertex(router), Record({}, place, log))
-    segments = confirmed_segments(areas, log)
+    segments = confirmed_segments(areas, unfinished_line(text), log)
     if not segments:
         log.raise_faults()
         log.refuse(

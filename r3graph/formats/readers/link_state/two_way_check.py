@@ -23,8 +23,8 @@ class Segment:
         return [end.address for end in self.ends if end.address]
 
 
-def confirmed_segments(areas: list[Area], log: Log) -> list[Segment]:
-    """Each wire once, as the first area that has it describes it."""
+def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> list[Segment]:
+    """Each wire once, as the first area has it. `unfinished` is the place of a last line with no end."""
     segments: list[Segment] = []
     earlier: defaultdict[frozenset[str], _Wires] = defaultdict(_Wires)
     unconfirmed: list[Adjacency] = []
@@ -49,6 +49,12 @@ def confirmed_segments(areas: list[Area], log: Log) -> list[Segment]:
     log.dropped("link", _described(unconfirmed), "that the other end does not confirm: the two-way check")
     if absent:
         names = list(dict.fromkeys(shown(each.neighbour) for each in absent))
+        if unfinished:
+            log.fault(
+                unfinished,
+                f"the file ends within a line and lacks neighbours that others name ({some(names)}), so it "
+                "was cut short. If it is whole, end it with a line break",
+            )
         log.assume(
             f"The dump is taken to be whole, although it lacks {counted(len(names), 'neighbour')} that "
             f"others name ({some(names)}). The two-way check drops {counted(len(absent), 'link')} to them."

@@ -67,6 +67,8 @@ def read_txtinfo(text: str, log: Log) -> Draft:
         elif table == "HNA":
             route = cells if "/" in cells[0] else ["/".join(cells[:2]), *cells[2:]]
             tables.gateways.update(route[1:2] if route[0] in _DEFAULT_ROUTES else ())
+    if table == "Topology" and not text.rstrip(" \t").endswith("\n\n"):
+        log.assume("The topology is taken to be whole, although the empty line that ends a table is missing.")
     return _draft("OLSR txtinfo", tables, log)
 
 
