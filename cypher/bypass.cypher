@@ -18,7 +18,10 @@ WITH asked, refusal, COLLECT {
   WITH l, l.bypass_protects AS protects
   UNWIND [i IN range(0, coalesce(size(protects), 0) - 1) WHERE protects[i] = asked.id] AS i
   WITH l, l.bypass_merges[i] AS merge_vertex, l.bypass_fractions[i] AS fraction
-  WITH *, [i IN range(0, coalesce(size(asked.merges), 0) - 1) WHERE asked.merges[i] = merge_vertex | asked.merge_loads[i]][0] AS load
+  WITH *, endNode(asked) AS target
+  WITH *, [(target)-[o:LINK]->(w) WHERE w.id = merge_vertex | o.id] AS onward
+  WITH *, reduce(total = 0.0, i IN range(1, coalesce(size(asked.onward), 0)) |
+    total + CASE WHEN asked.onward[i - 1] IN onward THEN asked.onward_loads[i - 1] ELSE 0.0 END) AS load
   RETURN {merge: merge_vertex, link: l, fraction: fraction, traffic: load * fraction} AS row
   ORDER BY merge_vertex, fraction DESC, l.position
 } AS rows

@@ -22,7 +22,7 @@ WITH asked, refusal, COLLECT {
     sum(CASE WHEN l = asked THEN l.protection_fractions[i] ELSE 0.0 END) AS own
   UNWIND [hop IN hops WHERE hop.link <> asked AND own < 1 - 1e-8] AS hop
   RETURN {link: hop.link, fraction: hop.share / (1 - own), bypassed: CASE WHEN asked.base_load > 0
-    THEN reduce(total = 0.0, load IN coalesce(asked.merge_loads, []) | total + load) / asked.base_load ELSE 0.0 END} AS row
+    THEN reduce(total = 0.0, load IN coalesce(asked.onward_loads, []) | total + load) / asked.base_load ELSE 0.0 END} AS row
   ORDER BY row.fraction DESC, row.link.position
 } AS rows
 

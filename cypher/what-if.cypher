@@ -1,34 +1,114 @@
-// The loads of all links and radios if a circuit failed, besides what is down now. It changes nothing.
-// These are the loads before loops are cancelled. `stranded` is the traffic that no planned detour delivers.
-// Where it is zero, `r3graph fail` gives these loads or lower ones.
+// The loads of all links and radios if something failed, besides what is down now. It changes nothing.
+// These are the loads before loops are cancelled. `stranded` is the traffic that no stored detour or bypass delivers.
+// Where `complete` is true, `r3graph fail` gives these loads or lower ones. Otherwise only it has the answer.
 // $network: the network's name
-// $circuit: the circuit's id, or that of a link with no circuit
+// $circuit: what fails, or a list of such: the id of a circuit, link, vertex, group or SRLG, plain or as
+//   `kind:id`; a vertex's label; a circuit's ends as `A--B`, or one direction as `A->B`
 
 OPTIONAL MATCH (n:R3Network {name: $network})
-WITH n, COLLECT { MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network RETURN l ORDER BY l.position } AS links
-WITH CASE WHEN none(l IN links WHERE coalesce(l.circuit, l.id) = $circuit) THEN 'there is no circuit ' + $circuit END AS refusal, COLLECT {
-  WITH size(links) AS sink, [l IN links WHERE l.id IN n.down OR coalesce(l.circuit, l.id) = $circuit] AS failed
+OPTIONAL MATCH (p:R3Plan {network: $network})
+WITH n, p, COLLECT {
+  MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
+  RETURN l ORDER BY l.position
+} AS links
+// What each name can mean. A circuit's id comes first, then `kind:id`, any other id, and last labels and ends.
+CALL (links) {
+  UNWIND [] + $circuit AS name
+  CALL (name, links) {
+    UNWIND links AS l
+    WITH l, startNode(l) AS a, endNode(l) AS b
+    WITH l, [[a.id, b.id], [a.id, b.label], [a.label, b.id], [a.label, b.label]] AS ends
+    UNWIND [['link', l.id, any(e IN ends WHERE name = e[0] + '->' + e[1])],
+      ['circuit', coalesce(l.circuit, l.id), any(e IN ends WHERE name IN [e[0] + '--' + e[1], e[1] + '--' + e[0]])]] AS thing
+    RETURN thing[0] AS kind, thing[1] AS id, collect(l.id) AS members, max(thing[2]) AS described
+    UNION ALL
+    MATCH (v:Vertex {network: $network}) WHERE name IN [v.id, 'vertex:' + v.id, v.label]
+    RETURN 'vertex' AS kind, v.id AS id, [l IN links WHERE v IN [startNode(l), endNode(l)] | l.id] AS members, true AS described
+    UNION ALL
+    MATCH (g:P2MPGroup|SRLG {network: $network})
+    RETURN CASE WHEN g:SRLG THEN 'srlg' ELSE 'group' END AS kind, g.id AS id, [] + g.links AS members, false AS described
+  }
+  WITH name, {id: kind + ':' + id, links: members} AS thing, CASE WHEN kind = 'circuit' AND name = id THEN 0
+    WHEN name = kind + ':' + id THEN 1 WHEN name = id THEN 2 WHEN described THEN 3 END AS rank
+  WITH name, rank, collect(DISTINCT CASE WHEN rank IS NOT NULL THEN thing END) AS things ORDER BY rank
+  WITH name, collect(things)[0] AS things
+  RETURN collect({name: name, things: things}) AS named
+}
+WITH [each IN named WHERE size(each.things) <> 1 | CASE WHEN each.things = []
+  THEN 'there is no circuit ' + each.name + ', nor a link, vertex, group or SRLG of that name'
+  ELSE reduce(text = each.name + ' could be several things. Give one of:', thing IN each.things | text + ' ' + thing.id)
+END][0] AS refusal, COLLECT {
+  WITH size(links) AS sink, reduce(ids = coalesce(n.down, []), each IN named | ids + coalesce(each.things[0].links, [])) AS down
+  WITH sink, down, [l IN links WHERE l.id IN down AND NOT l.id IN p.absent] AS failed
+  // A vertex that has lost its last link is dead to its neighbours. No detour can reach it, or start there.
+  WITH sink, down, failed, COLLECT {
+    UNWIND failed AS f
+    UNWIND [startNode(f), endNode(f)] AS v
+    WITH DISTINCT v WHERE all(l IN links WHERE NOT v IN [startNode(l), endNode(l)] OR l.id IN down OR l.id IN p.absent)
+    RETURN v
+  } AS dead
+  WITH *, [f IN failed WHERE NOT startNode(f) IN dead] AS repaired
+  // Bypasses take traffic off the failed link, and off the link that it would take next. Where that has failed too,
+  // the stored sums cannot tell how much is left for its own bypasses, so nothing is taken off any next link.
+  WITH *, COLLECT {
+    UNWIND repaired AS f
+    UNWIND range(1, coalesce(size(f.onward), 0)) AS i
+    WITH f, [l IN links WHERE l.id = f.onward[i - 1]][0] AS next, f.onward_loads[i - 1] AS load WHERE load > 0
+    RETURN {into: f, next: next, merge: endNode(next).id, load: load}
+  } AS turns
+  WITH *, none(turn IN turns WHERE turn.next IN repaired) AS credited
+  WITH *, [l IN links | reduce(load = l.base_load, turn IN turns | load + turn.load * (
+    coalesce([i IN range(1, coalesce(size(l.bypass_protects), 0))
+      WHERE l.bypass_protects[i - 1] = turn.into.id AND l.bypass_merges[i - 1] = turn.merge | l.bypass_fractions[i - 1]][0], 0.0)
+    - CASE WHEN l = turn.into OR credited AND l = turn.next THEN 1.0 ELSE 0.0 END))] AS tunnelled
   // Vectors over the links, with a last place for what is stranded: the loads, then each failed link's detour.
-  WITH sink, [f IN failed | f.position] AS places,
-    [[l IN links | l.base_load] + 0.0] + [f IN failed |
-      [l IN links | coalesce([i IN range(0, coalesce(size(l.protects), 0) - 1) WHERE l.protects[i] = f.id | l.protection_fractions[i]][0], 0.0)]
-      + CASE WHEN any(l IN links WHERE f.id IN l.protects) THEN 0.0 ELSE 1.0 END] AS vectors
+  WITH *, [[l IN links | CASE WHEN startNode(l) IN dead OR tunnelled[l.position] <= 1e-12 * l.base_load THEN 0.0
+      ELSE tunnelled[l.position] END]
+    + reduce(total = 0.0, volume IN COLLECT {
+      UNWIND dead AS a
+      MATCH (a)-[d:DEMAND]->(b) WHERE EXISTS { (a)-[out:LINK]->() WHERE b.id IN out.base_destinations }
+      RETURN toFloatOrNull(d.volume) } | total + volume)]
+    + COLLECT {
+      UNWIND [l IN links WHERE l.id IN down] AS f
+      WITH f, NOT (startNode(f) IN dead OR endNode(f) IN dead) AS usable
+      WITH [l IN links | CASE WHEN usable AND f.id IN l.protects
+        THEN [i IN range(0, size(l.protects) - 1) WHERE l.protects[i] = f.id | l.protection_fractions[i]][0] ELSE 0.0 END] AS shares
+      RETURN shares + CASE WHEN any(share IN shares WHERE share > 0) THEN 0.0 ELSE 1.0 END
+    } AS vectors
   // The paper's (2) to (4), one failed link after another. Each step uses up the first detour that is left.
-  WITH sink, reduce(rows = vectors, f IN places | [row IN [rows[0]] + rows[2..] | [e IN range(0, sink) | CASE
+  WITH sink, failed, dead, reduce(rows = vectors, f IN [l IN links WHERE l.id IN down | l.position] |
+    [row IN [rows[0]] + rows[2..] | [e IN range(0, sink) | CASE
       WHEN e = f THEN 0.0
       WHEN rows[1][f] < 1 - 1e-8 THEN row[e] + row[f] * rows[1][e] / (1 - rows[1][f])
       WHEN e = sink THEN row[e] + row[f]
       ELSE row[e] END]])[0] AS loads
-  WITH sink, loads, COLLECT {
+  WITH *, [l IN links | {kind: 'link', id: l.id, load: loads[l.position], now: l.utilization,
+    utilization: loads[l.position] / toFloatOrNull(l.capacity)}] + COLLECT {
     MATCH (g:P2MPGroup {network: $network})
     UNWIND [l IN links WHERE l.id IN [] + g.links] AS member
     WITH g, sum(loads[member.position]) AS load,
       sum(loads[member.position] / toFloatOrNull(coalesce(g.capacity, member.capacity))) AS utilization
     RETURN {kind: 'group', id: g.id, load: load, now: g.utilization, utilization: utilization}
-  } AS radios
-  UNWIND radios + [l IN links | {kind: 'link', id: l.id, load: loads[l.position], now: l.utilization,
-    utilization: loads[l.position] / toFloatOrNull(l.capacity)}] AS resource
-  RETURN resource {.*, stranded: loads[sink]} ORDER BY resource.utilization DESC, resource.kind, resource.id
+  } AS resources, COLLECT {
+    MATCH (g:P2MPGroup|SRLG {network: $network})
+    WHERE p.unit = CASE WHEN g:SRLG THEN 'srlg' ELSE 'group' END AND all(id IN [] + g.links WHERE id IN [f IN failed | f.id])
+    RETURN [] + g.links
+  } AS ducts
+  WITH *, size(ducts) + COUNT {
+    UNWIND failed AS f
+    WITH f WHERE none(duct IN ducts WHERE f.id IN duct)
+    RETURN DISTINCT CASE p.unit WHEN 'link' THEN f.id ELSE coalesce(f.circuit, f.id) END
+  } <= p.failures AND none(f IN failed WHERE f.can_fail = false) AND coalesce(p.exception_links, []) = [] AS planned_for,
+    reduce(most = 0.0, r IN resources | CASE WHEN r.utilization > most THEN r.utilization ELSE most END) AS peak
+  // Routers keep to the stored repairs within the plan's scenarios, and past them while those overload nothing.
+  WITH resources, loads[sink] AS stranded, coalesce(CASE WHEN dead = []
+    THEN loads[sink] <= 1e-9 * reduce(total = 0.0, f IN failed | total + f.base_load)
+      AND peak <= coalesce(p.promise, 1) * (1 + 1e-6) AND (p.promise IS NOT NULL AND planned_for OR peak <= 1 AND n.matrices = [])
+    ELSE p.has_bypasses AND any(v IN dead WHERE all(f IN failed WHERE v IN [startNode(f), endNode(f)])
+      AND coalesce(v.can_fail, true) IN [true, 1] AND NOT v.id IN p.unprotected_vertices + p.exception_vertices)
+    END, false) AS complete
+  UNWIND resources AS resource
+  RETURN resource {.*, stranded: stranded, complete: complete} ORDER BY resource.utilization DESC, resource.kind, resource.id
 } AS rows
 
 // BEGIN CHECK, from store/check.cypher: `misfit` says why the graph cannot answer, or is null.
@@ -73,4 +153,4 @@ CALL () {
 WITH rows, coalesce(misfit, refusal) AS problem
 UNWIND CASE WHEN problem IS NULL THEN rows ELSE [null] END AS row
 RETURN row.kind AS kind, row.id AS id, row.load AS load, row.utilization AS utilization,
-  row.now AS utilization_now, row.stranded AS stranded, problem
+  row.now AS utilization_now, row.stranded AS stranded, row.complete AS complete, problem

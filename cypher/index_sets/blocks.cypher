@@ -1,8 +1,8 @@
 // Biconnected blocks, directions ignored, as sets of links that share one. The caller merges sets that meet.
 // Two neighbours of a vertex share a block with it when a path joins them without it. That is transitive,
 // so each neighbour needs only one such partner among those before it.
-MATCH (hub:Vertex {network: $network})-[link:LINK]-(neighbour:Vertex {network: $network})
-WHERE NOT link.id IN $down
+MATCH (hub:Vertex {network: $network})-[link:LINK]-(neighbour)
+WHERE CASE WHEN neighbour:Vertex THEN neighbour.network END = $network AND NOT link.id IN $down
 WITH hub, neighbour, collect(link.id) AS links
 WITH hub, collect({neighbour: neighbour, links: links}) AS spokes
 UNWIND range(0, size(spokes) - 1) AS i

@@ -1,6 +1,6 @@
 // The links whose source reaches their target without them and without those in $down.
-MATCH (a:Vertex {network: $network})-[link:LINK]->(b:Vertex {network: $network})
-WHERE NOT link.id IN $down
+MATCH (a:Vertex {network: $network})-[link:LINK]->(b)
+WHERE NOT link.id IN $down AND CASE WHEN b:Vertex THEN b.network END = $network
 CALL (a, link, b) {
   MATCH path = shortestPath((a)-[:LINK*0..]->(b))
   WHERE all(l IN relationships(path) WHERE l <> link AND NOT l.id IN $down)

@@ -10,7 +10,7 @@ CALL (b) {
   RETURN collect(origin) AS origins
 }
 WITH origins, $leader[b.id] AS leader,
-  collect({id: b.id, leaving: [(b)-[l:LINK]->(:Vertex {network: $network}) | l.id]}) AS destinations
+  collect({id: b.id, leaving: [(b)-[l:LINK]->(next) WHERE CASE WHEN next:Vertex THEN next.network END = $network | l.id]}) AS destinations
 WHERE origins <> []
 CALL (origins, leader) {
   CALL (origins, leader) {

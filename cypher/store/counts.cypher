@@ -1,5 +1,5 @@
 // The size of a network.
-RETURN
-  COUNT { (:Vertex {network: $network}) } AS vertices,
-  COUNT { (:Vertex {network: $network})-[:LINK]->(:Vertex {network: $network}) } AS links,
-  COUNT { (:Vertex {network: $network})-[:DEMAND]->(:Vertex {network: $network}) } AS demands
+MATCH (a:Vertex {network: $network})
+RETURN count(a) AS vertices,
+  sum(COUNT { MATCH (a)-[:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network }) AS links,
+  sum(COUNT { MATCH (a)-[:DEMAND]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network }) AS demands

@@ -7,7 +7,7 @@ UNWIND CASE WHEN id IS :: STRING AND $keep[label][toStringOrNull(id)] IS NOT NUL
 CALL (x) {
   WITH x WHERE EXISTS { (x)--() }
   REMOVE x:Vertex:P2MPGroup:SRLG:VirtualVertex, x.network,
-    x.position, x.up, x.planned_demands, x.utilization, x.worst_utilization
+    x.position, x.up, x.planned_demands, x.planned_positions, x.utilization, x.worst_utilization
 }
 WITH x WHERE NOT EXISTS { (x)--() }
 DELETE x

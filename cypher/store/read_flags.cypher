@@ -1,7 +1,7 @@
 // What is up and what is down, by the `up` properties as they are now. A missing one counts as true.
 // `lagging` counts the links that follow_vertices.cypher has to change, and `odd` are flags that are no booleans.
 CALL () {
-  MATCH (a:Vertex {network: $network})-[l:LINK]->(b:Vertex {network: $network})
+  MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
   WITH l, coalesce(toStringOrNull(l.id), '') AS id,
     coalesce(l.up, true) <> true AND l.down_with_vertex IS NULL AS failed,
     coalesce(a.up, true) = true AND coalesce(b.up, true) = true AS ends

@@ -1,19 +1,14 @@
-// The network as it stands, hand edits included. What was added by hand has no position, and comes last.
+// The network as it stands, but for its demands. What was added by hand has no position, and comes last.
 // $attributes names the properties to read, by label. Their values come as a list in that order.
 MATCH (n:R3Network {name: $network})
-RETURN n.assumptions AS assumptions, n.matrices AS matrices,
-  COLLECT {
-    MATCH (a:Vertex {network: $network})-[d:DEMAND|MATRIX_DEMAND]->(b:Vertex {network: $network})
-    WITH d.position AS position, [CASE WHEN d:DEMAND THEN '' ELSE d.matrix END, a.id, b.id, d.volume] AS demand
-    RETURN demand ORDER BY demand[0], position, demand
-  } AS demands,
+RETURN n.assumptions AS assumptions, n.matrices AS matrices, n.source AS source, n.in_mbps AS in_mbps,
   COLLECT {
     MATCH (v:Vertex {network: $network})
     RETURN v {.id, values: [name IN $attributes.Vertex | v[name]]} AS row
     ORDER BY v.position, v.id
   } AS Vertex,
   COLLECT {
-    MATCH (a:Vertex {network: $network})-[l:LINK]->(b:Vertex {network: $network})
+    MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
     RETURN l {.id, source: a.id, target: b.id, values: [name IN $attributes.LINK | l[name]]} AS row
     ORDER BY l.position, l.id
   } AS LINK,

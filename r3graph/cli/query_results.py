@@ -10,6 +10,8 @@ from r3graph.phrasing import strict_json
 if TYPE_CHECKING:
     import pandas as pd
 
+    from r3graph.store.driver.client import Table
+
 
 def add_result_options(parser: ArgumentParser, param_help: str) -> None:
     parser.add_argument(
@@ -20,6 +22,22 @@ def add_result_options(parser: ArgumentParser, param_help: str) -> None:
 
 def check_result_options(args: Namespace) -> None:
     refuse_together(args, "csv", "json")
+
+
+def show_table(table: "Table", args: Namespace, terminal: Terminal) -> None:
+    """Importing pandas takes longer than most queries do, so only CSV goes through a DataFrame."""
+    from r3graph.store.driver.result_frames import plain, to_frame
+
+    if args.csv:
+        show_result(to_frame(table), args, terminal)
+        return
+    columns, rows = table[0], plain(table[1])
+    if terminal.wants_json:
+        terminal.json([dict(zip(columns, row, strict=True)) for row in rows])
+    elif rows:
+        terminal.table(columns, rows)
+    else:
+        terminal.line("No rows.")
 
 
 def show_result(rows: "pd.DataFrame", args: Namespace, terminal: Terminal) -> None:

@@ -12,8 +12,9 @@ from r3graph.network.parts import Demand, Group, Link, Srlg, Vertex
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row
+from r3graph.store.graph.demands import split_matrices
 from r3graph.store.graph.network_node import FORMAT, format_needed
-from r3graph.store.graph.networks import split_matrices
+from r3graph.store.graph.networks import description_from, description_of
 from r3graph.store.graph.parts_as_properties import parts_from, properties_of
 from r3graph.store.graph.plans import assemble_plan, plan_properties, planned_properties
 from r3graph.store.graph.snapshots import demands_by_origin, snapshot_of
@@ -59,11 +60,10 @@ def to_subgraph(source: Network | Plan) -> MultiSubgraph:
         return Node(label, network=name, position=position, **properties)
 
     vertices = {vertex.id: node("Vertex", vertex, place) for place, vertex in enumerate(network.vertices)}
-    matrices = [matrix.id for matrix in network.matrices]
     version = format_needed(network, plan.settings if plan else Settings())
-    head = {"format": version, "revision": uuid.uuid4().hex, "assumptions": list(network.assumptions)}
+    head = {"format": version, "revision": uuid.uuid4().hex} | description_of(network)
     nodes = [
-        Node("R3Network", name=name, matrices=matrices, **head),
+        Node("R3Network", name=name, **head),
         *vertices.values(),
         *(node("P2MPGroup", group, place) for place, group in enumerate(network.groups)),
         *(node("SRLG", srlg, place) for place, srlg in enumerate(network.srlgs)),
@@ -108,7 +108,9 @@ def plan_from_subgraph(subgraph: Subgraph, name: str | None = None) -> Plan:
     if not summaries or not snapshots:
         raise InputError(f"the subgraph has no plan for {network.name!r}: it lacks R3Plan or R3Snapshot")
     sent = demands_by_origin(network)
-    demands_fit = all(sent[row["id"]].items() <= row.items() for row in contents.nodes("Vertex"))
+    demands_fit = all(
+        sent[row["id"]]["planned_demands"] == row.get("planned_demands") for row in contents.nodes("Vertex")
+    )
     rest_fits = all(snapshots[0].get(name) == value for name, value in snapshot_of(network).items())
     if not (demands_fit and rest_fits):
         raise InputError(
@@ -175,7 +177,7 @@ class _Contents:
             groups=parts_from(Group, self.nodes("P2MPGroup")),
             srlgs=parts_from(Srlg, self.nodes("SRLG")),
             matrices=matrices,
-            assumptions=head.get("assumptions", ()),
+            **description_from(head),
         )
 
     def _is_own(self, node: Node, label: str) -> bool:

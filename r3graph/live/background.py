@@ -9,12 +9,10 @@ import subprocess
 import sys
 import threading
 from dataclasses import asdict
-from importlib import import_module
 from queue import SimpleQueue
 
 from r3graph.errors import DatabaseError
 from r3graph.live.events import Event
-from r3graph.live.replanner import Replanner
 from r3graph.store.driver.client import Address, Client
 from r3graph.store.rerouting import Operation
 
@@ -64,13 +62,15 @@ def _serve() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_the_watcher, daemon=True).start()
-    # Now, and not when the first failure is waiting for it.
-    import_module("r3graph.planning.planner")
+    # Only this process needs the solver.
+    from r3graph.live.replanner import Replanner
+
     try:
         operation = Operation(Client(Address(**address)), name)
     except DatabaseError:
         sys.exit(1)
-    Replanner(operation, lambda event: print(json.dumps(asdict(event)), flush=True)).run()
+    # One write for each line, since two threads report.
+    Replanner(operation, lambda event: print(json.dumps(asdict(event)) + "\n", end="", flush=True)).run()
 
 
 if __name__ == "__main__":

@@ -20,3 +20,7 @@ class Event:
     guaranteed: bool | None = None
     bound: float | None = None
     moved: float | None = None
+    stale: bool | None = None
+    standing_max_utilization: float | None = None
+    standing_lost: float | None = None
+    standing_bound: float | None = None

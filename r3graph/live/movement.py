@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.failures.state import State
-from r3graph.network.arrays import Arrays
+from r3graph.network.arrays import Arrays, Ints
 
 
 def moved_traffic(before: State, after: State) -> float:
@@ -13,20 +13,21 @@ def moved_traffic(before: State, after: State) -> float:
     The two networks may differ. A pair that only one of them has does not count.
     """
     old, new = before.network.arrays, after.network.arrays
-    old_pair = {pair: row for row, pair in enumerate(_pairs(old))}
-    common = [(old_pair[pair], row) for row, pair in enumerate(_pairs(new)) if pair in old_pair]
-    if not common or not old.link_count + new.link_count:
+    old_rows, new_rows = _common_pairs(old, new)
+    if not len(old_rows) or not old.link_count + new.link_count:
         return 0.0
-    old_rows, new_rows = np.array(common).T
     column = {link: number for number, link in enumerate(dict.fromkeys(new.link_ids + old.link_ids))}
     change = _fractions(after, column)[new_rows] - _fractions(before, column)[old_rows]
     shares = abs(change).max(axis=1).toarray().ravel().round(10)
     return float(shares @ new.volumes[0, new_rows])
 
 
-def _pairs(arrays: Arrays) -> list[tuple[str, str]]:
-    ids = np.array(arrays.vertex_ids, dtype=object)
-    return list(zip(ids[arrays.origin], ids[arrays.destination], strict=True))
+def _common_pairs(old: Arrays, new: Arrays) -> tuple[Ints, Ints]:
+    renumbered = np.array([new.vertex_number.get(vertex, -1) for vertex in old.vertex_ids], dtype=np.intp)
+    row_of = np.full((new.vertex_count + 1,) * 2, -1)
+    row_of[new.origin, new.destination] = np.arange(len(new.origin))
+    rows = row_of[renumbered[old.origin], renumbered[old.destination]]
+    return np.flatnonzero(rows >= 0), rows[rows >= 0]
 
 
 def _fractions(state: State, column: dict[str, int]) -> sparse.csr_array:

@@ -5,15 +5,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import NoReturn
 
 from r3graph.errors import DatabaseError, InfeasibleError, InputError, R3GraphError, SolverError
 from r3graph.failures.state import State
+from r3graph.live.changing_rates import ChangingRates
 from r3graph.live.events import Event
 from r3graph.live.movement import moved_traffic
 from r3graph.live.remaining_failures import remaining_failures
+from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
+from r3graph.store.edits import edits_between
 from r3graph.store.graph.networks import read_network
 from r3graph.store.plan_publishing import (
     Task,
@@ -23,8 +26,9 @@ from r3graph.store.plan_publishing import (
     read_task,
     solve_task,
 )
-from r3graph.store.refusals import OvertakenError
+from r3graph.store.refusals import NothingPlannedError, OvertakenError
 from r3graph.store.rerouting import Operation
+from r3graph.store.standing import Standing
 
 _INTERVAL_SECONDS = 0.25
 _RETRY_SECONDS = 5
@@ -48,7 +52,8 @@ class Replanner:
         self._operation, self._report = operation, report
         self._hopeless: Task | None = None
         self._last_error: str | None = None
-        self._pace = _Pace()
+        self._pace, self._rates = _Pace(), ChangingRates()
+        self._stale_plan: str | None = None  # the one that was last reported not to fit
 
     def run(self) -> NoReturn:
         while True:
@@ -60,10 +65,14 @@ class Replanner:
     def step(self) -> None:
         """Replan once, if there is a reason to."""
         began = time.monotonic()
+        self._operation.client.begin_command()
         try:
             task = self._next_task()
+        except NothingPlannedError:  # That is the follower's to report.
+            task = None
         except InputError as error:
-            self._complain(error)
+            self._stale_plan = self._operation.look()[0].plan
+            self._complain(error, stale=True)
             task = None
         if task is None:
             time.sleep(self._pace.rest_after(began))
@@ -72,6 +81,7 @@ class Replanner:
         try:
             self._replan(task)
         except OvertakenError:
+            self._rates.expect_more()
             self._report(Event("overtaken", "the graph changed during the solve, whose plan is dropped"))
         except (InfeasibleError, InputError, SolverError) as error:
             self._hopeless = task
@@ -84,36 +94,58 @@ class Replanner:
 
     def _next_task(self) -> Task | None:
         if is_planned(self._operation):
-            self._hopeless = self._last_error = None
+            if self._stale_plan and self._stale_plan == self._operation.look()[0].plan:
+                self._report(Event("judged", "the plan fits again", stale=False))
+            self._hopeless = self._last_error = self._stale_plan = None
+            self._rates.forget()
             return None
         task = read_task(self._operation)
         # A failure is rerouted first.
-        if task.flags.failed != task.node.failed:
+        if task.flags.failed != task.node.failed or not task.node.was_planned:
             return None
+        self._stale_plan = task.node.plan if task.edits else None
+        if task.only_rates and task.stored:
+            are_new = self._rates.take(task, task.network)
+            if set(task.stored.absent) == task.flags.down and not self._rates.are_worth_a_replan(task):
+                if are_new:
+                    self._report_judgement(f"not worth a replan yet: {task.edits}")
+                return None
         old = self._hopeless
-        is_same = old and not is_overtaken(old, task.node, task.flags) and old.network == task.network
+        is_same = old and not is_overtaken(old, task.node, task.flags) and _is_same(old.network, task.network)
         return None if is_same else task
 
     def _replan(self, task: Task) -> None:
-        asked = task.node.asked
+        asked, sees_through = task.node.asked, self._rates.are_restless
         failures = remaining_failures(task.network, asked, task.node.down_when_asked, task.absent)
-        reason = task.edits or "what is down has changed"
-        self._report(Event("planning", f"for F = {failures}, since {reason}"))
-        with self._guard(task) as overtaken:
+        standing = self._rates.standing if task.only_rates and task.stored else Standing()
+        detail = f"for F = {failures}, since {task.edits or 'what is down has changed'}"
+        self._report(Event("planning", detail, stale=task.edits is not None, **asdict(standing)))
+        with self._guard(task, sees_through) as overtaken:
             try:
-                settings = replace(asked, failures=failures)
-                plan = solve_task(self._operation, task, settings, stop=overtaken)
+                plan = solve_task(self._operation, task, replace(asked, failures=failures), stop=overtaken)
             except SolverError:
                 if not overtaken.is_set():
                     raise
         if overtaken.is_set():
             raise OvertakenError(self._operation.name)
-        publish(self._operation, task, plan, moved=_moved(task, plan))
+        publish(self._operation, task, plan, moved=_moved(task, plan), despite=lambda rates: sees_through)
+        if task.only_rates:
+            self._rates.expect_more()
 
     @contextmanager
-    def _guard(self, task: Task) -> Iterator[threading.Event]:
+    def _guard(self, task: Task, sees_through: bool) -> Iterator[threading.Event]:
         """An event that is set when the task goes out of date. That only saves time: `publish` decides."""
         operation, overtaken, done = self._operation, threading.Event(), threading.Event()
+
+        def is_edited() -> bool:
+            current = operation.client.read(operation.name, read_network)
+            edits = edits_between(task.network, current)
+            if not edits.only_rates or not sees_through:
+                return bool(edits.count) or not edits.only_rates
+            is_judgeable = task.stored and (task.only_rates or not task.edits) and not done.is_set()
+            if edits.count and is_judgeable and self._rates.take(task, current):
+                self._report_judgement(f"the solve goes on: {edits}")
+            return False
 
         def look_out() -> None:
             # It takes no lock, which the solver could keep it from giving back.
@@ -123,7 +155,7 @@ class Replanner:
                     if is_overtaken(task, *operation.look()):
                         overtaken.set()
                     elif (began := time.monotonic()) > next_read:
-                        if operation.client.read(operation.name, read_network) != task.network:
+                        if is_edited():
                             overtaken.set()
                         next_read = time.monotonic() + pace.rest_after(began)
                 except InputError:
@@ -137,10 +169,18 @@ class Replanner:
         finally:
             done.set()
 
-    def _complain(self, error: R3GraphError) -> None:
+    def _report_judgement(self, detail: str) -> None:
+        self._report(Event("judged", detail, stale=True, **asdict(self._rates.standing)))
+
+    def _complain(self, error: R3GraphError, stale: bool | None = None) -> None:
         if str(error) != self._last_error:
             self._last_error = str(error)
-            self._report(Event("error", f"cannot replan: {error}"))
+            self._report(Event("error", f"cannot replan: {error}", stale=stale))
+
+
+def _is_same(one: Network, other: Network) -> bool:
+    edits = edits_between(one, other)
+    return edits.only_rates and not edits.count
 
 
 def _moved(task: Task, plan: Plan) -> float:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from r3graph.errors import InputError
-from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
 from r3graph.store.driver.client import Address, Client, Table, Transaction
-from r3graph.store.driver.cypher_files import operator_query
 from r3graph.store.driver.result_frames import to_frame
 from r3graph.store.graph import history, snapshots
 from r3graph.store.graph.network_node import (
@@ -22,10 +20,12 @@ from r3graph.store.graph.network_node import (
     peek_node,
     update_node,
 )
-from r3graph.store.graph.networks import delete_network, read_network, write_network
+from r3graph.store.graph.networks import delete_network, description_of, read_network, write_network
 from r3graph.store.graph.up_flags import read_flags
-from r3graph.store.plan_publishing import plan_network
+from r3graph.store.inspection import MANY_VERTICES
+from r3graph.store.named_queries import run_query
 from r3graph.store.rerouting import Operation
+from r3graph.store.standing import StoredState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,17 +92,17 @@ class Database:
             replaced = None if claim["new"] else _describe(tx, node)
             write_network(tx, network)
             history.record(tx, "load", f"{len(network.vertices)} vertices, {len(network.links)} links")
-            matrices = [matrix.id for matrix in network.matrices]
             cleared: dict[str, Any] = {"plan": None, "down": [], "failed": [], "asked_absent": None}
             cleared["format"] = format_needed(network, node.asked)
-            update_node(tx, matrices=matrices, assumptions=list(network.assumptions), **cleared)
+            update_node(tx, **description_of(network), **cleared)
             return replaced
 
+        self._client.begin_command()
         self._client.write("", lambda tx: (tx.run("store/constraint"), tx.run("store/index")))
         return self._client.write(network.name, work)
 
     def networks(self) -> list[StoredNetwork]:
-        """All stored networks, by name."""
+        """All stored networks, by name. It takes no lock, so no open transaction can hold it up."""
 
         def describe(tx: Transaction) -> StoredNetwork | None:
             node = peek_node(tx)
@@ -139,6 +139,9 @@ class Database:
 
     def plan_with(self, name: str, settings: Settings, progress: OnProgress = silent) -> Plan:
         """`plan`, with its options as one value. Not public."""
+        # Rerouting must not wait for the solver to be imported.
+        from r3graph.store.plan_publishing import plan_network
+
         return plan_network(self._operation(name), settings, progress)
 
     def stored_plan(self, name: str) -> Plan:
@@ -149,54 +152,55 @@ class Database:
         """What `plan` was last asked for, whatever has failed or been edited since. Not public."""
         return self._operation(name).node().asked
 
-    def fail(self, name: str, *ids: str) -> State:
+    def earlier_settings(self, name: str) -> Settings | None:
+        """`asked_settings`, or None if the network has never been planned. Not public."""
+        node = self._operation(name).node()
+        return node.asked if node.was_planned else None
+
+    def fail(self, name: str, *ids: str) -> StoredState:
         """Take links, circuits, groups, SRLGs or vertices down, and store the new routing."""
         return self._operation(name).set_flags(lambda network, flags: resolve(network, ids), up=False)
 
-    def restore(self, name: str, *ids: str) -> State:
+    def restore(self, name: str, *ids: str) -> StoredState:
         """Bring these up again. A link stays down while one of its vertices is."""
         return self._operation(name).set_flags(lambda network, flags: resolve(network, ids), up=True)
 
-    def restore_all(self, name: str) -> State:
+    def restore_all(self, name: str) -> StoredState:
         return self._operation(name).set_flags(lambda network, flags: flags.outage, up=True)
 
-    def status(self, name: str) -> State:
+    def status(self, name: str) -> StoredState:
         """The state by the `up` flags. If plain Cypher has changed them, the new routing is stored too."""
         return self._operation(name).status()
 
     def query(self, query: str, name: str, /, **parameters: object) -> "pd.DataFrame":
         """Run an operator's query. It never sees half of a change that r3graph makes."""
-        values = operator_query(query).bind(parameters)
-        operation = self._operation(name)
+        return to_frame(self.query_table(query, name, parameters))
 
-        def answer(tx: Transaction, node: NetworkNode) -> Table:
-            columns, rows = tx.table(query, **values)
-            if columns[-1] != "problem":
-                return columns, rows
-            if rows and rows[0][-1] is not None:
-                operation.inspect(tx, node).fitting_plan()
-                raise InputError(f"query {query!r} on network {name!r}: {rows[0][-1]}")
-            return columns[:-1], [row[:-1] for row in rows]
-
-        operation.catch_up()
-        return to_frame(operation.read(answer))
+    def query_table(self, query: str, name: str, parameters: Mapping[str, object]) -> Table:
+        """`query`, without pandas. Not public."""
+        return run_query(self._operation(name), query, parameters)
 
     def cypher(
         self, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> "pd.DataFrame":
         """Run your own Cypher. Without `write` it can change nothing."""
+        self._client.begin_command()
         table, changes = self._client.run_text(text, parameters or {}, write=write)
         frame = to_frame(table)
         frame.attrs["changes"] = changes
         return frame
 
     def _operation(self, name: str) -> Operation:
+        self._client.begin_command()
         operation = Operation(self._client, name)
         return self._operations.setdefault(name, operation)
 
 
 def _describe(tx: Transaction, node: NetworkNode) -> StoredNetwork:
     planned = node.plan is not None
+    flags = read_flags(tx)
+    is_large = planned and len(flags.working) >= 2 * MANY_VERTICES
+    counting = tx.beside(lambda other: other.one("store/counts")) if is_large else None
     stale = planned and not (node.is_readable and snapshots.fits(tx))
-    down = len(read_flags(tx).down)
-    return StoredNetwork(node.name, **tx.one("store/counts"), down=down, planned=planned, stale=stale)
+    counts = counting.result() if counting else tx.one("store/counts")
+    return StoredNetwork(node.name, **counts, down=len(flags.down), planned=planned, stale=stale)

@@ -60,11 +60,11 @@ def test_an_unknown_database_is_named(neo4j_server):
     ],
 )
 def test_nothing_is_written_without_leave(db, text):
-    before = graph_size(db)
+    before, users = graph_size(db), list(db.cypher("SHOW USERS").user)
     with pytest.raises(InputError, match="this query writes: allow that with --write"):
         db.cypher(text)
     assert graph_size(db) == before
-    assert list(db.cypher("SHOW USERS").user) == ["neo4j"]
+    assert list(db.cypher("SHOW USERS").user) == users
 
 
 def test_results_are_plain_values(db):
@@ -74,6 +74,7 @@ def test_results_are_plain_values(db):
         {"n": 2**60},
         write=True,
     )
+    db.cypher("MATCH (a:Note {n: $n})-[:NEXT]->(b:Note) DETACH DELETE a, b", {"n": 2**60}, write=True)
     note, tie = {"n": 2**60}, {"on": "2024-02-29"}
     assert rows.values.tolist() == [[note, tie, [note, tie, {}], "PT1M", [1, 2]]]
     assert list(db.cypher("UNWIND [$n + 1, null] AS n RETURN n", {"n": 2**60}).n) == [2**60 + 1, None]

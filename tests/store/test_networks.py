@@ -15,18 +15,28 @@ HOSTILE = "x'}) DETACH DELETE n // `$network` \\ \x1b[2J\n\0"
 def test_every_attribute_and_the_order_come_back(db):
     network = Network(
         f"{HOSTILE} name",
-        [Vertex("z", label=HOSTILE, x=1.5, y=-2, gateway=True), Vertex(HOSTILE), Vertex("007")],
-        [Link("9", "z", HOSTILE, 10, HOSTILE, cost=0, metric=3), Link(HOSTILE + "!", "007", "z", 1e-4)],
+        [
+            Vertex("z", label=HOSTILE, x=1.5, y=-2, gateway=True, can_fail=False, availability=0.5),
+            Vertex(HOSTILE),
+            Vertex("007"),
+        ],
+        [
+            Link("9", "z", HOSTILE, 10, HOSTILE, cost=0, metric=3),
+            Link(HOSTILE + "!", "007", "z", 1e-4, can_fail=False, delay=2, availability=0.9),
+        ],
         [Demand("z", HOSTILE, 2), Demand("007", "z", 0), Demand("z", HOSTILE, 1)],
         groups=[Group("r", [HOSTILE + "!", "9"], cost=2), Group(HOSTILE, ["9"], 5)],
-        srlgs=[Srlg("r", ["9"])],
+        srlgs=[Srlg("r", ["9"], availability=0.99)],
         matrices=[Matrix("night", [Demand("007", HOSTILE, 1)]), Matrix("empty", [])],
         assumptions=["Capacities are assumed.", HOSTILE],
+        source="links.csv",
+        in_mbps=True,
     )
     assert db.load(network) is None
     assert db.network(network.name) == network
     db.plan(network.name)
-    assert db.stored_plan(network.name).network == network
+    stored = db.stored_plan(network.name).network
+    assert (stored, stored.source, stored.in_mbps) == (network, "links.csv", True)
     assert db.fail(network.name, f"circuit:{HOSTILE}").down == ("9",)
 
 
@@ -164,6 +174,7 @@ def test_other_data_is_neither_used_nor_touched(db):
     db.delete(network.name)
     assert theirs() == before
     assert edit(db, network.name, "MATCH (x {network: $network}) RETURN x").empty
+    edit(db, network.name, "MATCH (s {owner: $network}) OPTIONAL MATCH (s)--(left) DETACH DELETE s, left")
 
 
 def test_a_name_that_other_data_uses_is_refused(db):
@@ -173,6 +184,7 @@ def test_a_name_that_other_data_uses_is_refused(db):
     with pytest.raises(InputError, match="not r3graph's: load the network under another name"):
         db.load(network)
     assert graph_size(db) == size
+    edit(db, network.name, "MATCH (v:Vertex {network: $network}) DELETE v")
 
 
 def test_a_newer_format_is_refused(db):
@@ -182,3 +194,4 @@ def test_a_newer_format_is_refused(db):
         with pytest.raises(InputError, match=r"stored in format 3.*install a newer r3graph"):
             action(name)
     assert name in [network.name for network in db.networks()]
+    edit(db, name, "MATCH (n:R3Network {name: $network}) SET n.format = 1")

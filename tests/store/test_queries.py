@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,17 +68,23 @@ def check_link(db, name, plan, state, link):
         )
 
 
-def check_what_if(db, name, plan, state, circuit):
-    rows, after = db.query("what-if", name, circuit=circuit), state.fail(f"circuit:{circuit}")
-    replay = Replay.of(plan.scheme)
-    own_demands = Replay(replay.graph, replay.usage, replay.loads[:1], replay.xi, replay.absent)
-    (expected,), (is_lossy,) = own_demands.run((after.down_mask & ~plan.scheme.absent)[None])
-    assert (rows.stranded[0] > 1e-9) == is_lossy
-    if not is_lossy:
-        found = rows.set_index(["kind", "id"]).utilization
-        found = [found[plan.network.arrays.name_resource(resource)] for resource in range(len(rows))]
-        assert found == close(expected)
-        assert (after.resource_utilization <= np.array(found) + 1e-9).all()
+def check_what_if(db, name, plan, state, *things):
+    """Returns whether the query calls its answer complete."""
+    rows, after = db.query("what-if", name, circuit=things), state.fail(*things)
+    found = rows.set_index(["kind", "id"]).utilization
+    found = np.array([found[plan.network.arrays.name_resource(resource)] for resource in range(len(rows))])
+    if rows.complete[0]:
+        assert after.routed_by == "plan"
+        assert (after.resource_utilization <= found + 1e-9).all()
+    if plan.scheme.bypasses is None or len(things) + len(state.down) == 1:
+        replay = Replay.of(plan.scheme)
+        failed = after.down_mask & ~plan.scheme.absent
+        (expected,), (is_lossy,) = replace(replay, loads=replay.loads[:1]).run(failed[None])
+        if plan.scheme.bypasses is None:
+            assert (rows.stranded[0] > 1e-9) == is_lossy
+        if not is_lossy and not after.outage.vertices and not after.lost:
+            assert found == close(expected)
+    return bool(rows.complete[0])
 
 
 def check_lists(db, name, plan, state):
@@ -97,7 +104,7 @@ def check_all(db, name, plan, state, count):
         check_route(db, name, plan, state, demand)
     for link in sorted(network.links, key=lambda link: -state.loads[link.id])[:count]:
         check_link(db, name, plan, state, link)
-        check_what_if(db, name, plan, state, link.circuit or link.id)
+        check_what_if(db, name, plan, state, f"circuit:{link.circuit or link.id}")
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.arguments import parameters_of, unicode_text
 from r3graph.cli.connecting import open_database
-from r3graph.cli.query_results import add_result_options, check_result_options, show_result
+from r3graph.cli.query_results import add_result_options, check_result_options, show_table
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
-from r3graph.store.driver.cypher_files import Query, operator_queries, operator_query
+from r3graph.store.driver.cypher_files import REPEATABLE, Query, operator_queries, operator_query
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -34,14 +34,22 @@ def run(args: Namespace, terminal: Terminal) -> None:
         terminal.json(query)
         terminal.lines(query.text.splitlines())
         return
-    parameters = parameters_of(args.param)
+    parameters: dict[str, object] = parameters_of(each for each in args.param if each[0] not in REPEATABLE)
+    for name in REPEATABLE.intersection(dict(args.param)):
+        parameters[name] = [value for given, value in args.param if given == name]
     try:
         query.bind(parameters)
     except InputError as error:
         options = " ".join(f"--param {name}=..." for name in query.parameters)
         raise InputError(f"{error}\nusage: r3graph query {query.name} NETWORK {options}".rstrip()) from None
     with open_database(terminal) as database:
-        show_result(database.query(query.name, args.network, **parameters), args, terminal)
+        columns, rows = database.query_table(query.name, args.network, parameters)
+    show_table((columns, rows), args, terminal)
+    if "complete" in columns and rows and not rows[0][columns.index("complete")]:
+        terminal.note(
+            "The stored detours alone do NOT give the answer: traffic is cut off, or routers need new "
+            "tables. These loads are what the detours do. `fail`, or in Python `plan.fail`, has the rest."
+        )
 
 
 def _usage(query: Query) -> str:

@@ -1,19 +1,23 @@
-"""The driver: connecting, transactions with their retries, and its errors in the user's words."""
+"""The driver: connecting, and transactions with their retries."""
 
 import logging
-import os
+import random
 import re
+import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, TypeVar
 
 import neo4j
 from neo4j import exceptions
 
 from r3graph.errors import DatabaseError, InputError
-from r3graph.progress import OnProgress
+from r3graph.store.driver.address import Address as Address
 from r3graph.store.driver.cypher_files import statement
+from r3graph.store.driver.database_errors import explained, is_the_query_s_fault, is_worth_retrying
+from r3graph.store.driver.supervision import Patience, Supervisor, in_background
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -21,50 +25,23 @@ Table = tuple[list[str], list[list[Any]]]
 
 _OLDEST_SERVER = (5, 26)
 _PATIENCE_SECONDS = 5
+_FIRST_PAUSE_SECONDS = 0.05
 
-# The driver logs each retry, which Python would print. What finally fails is raised.
+# Python would print what the driver logs. What finally fails is raised.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
-
-
-@dataclass(frozen=True)
-class Address:
-    """A server and a login. With no password none is sent, and with no database the server chooses."""
-
-    uri: str
-    username: str
-    password: str | None = field(repr=False)
-    database: str | None
-
-    @staticmethod
-    def choose(progress: OnProgress, **given: str | None) -> "Address":
-        """Each field from `given`, or else from its NEO4J_* variable, or else from the managed server."""
-        names = [each.name for each in fields(Address)]
-        values = {name: given.get(name) or os.environ.get(f"NEO4J_{name.upper()}") for name in names}
-        if not values["uri"]:
-            from r3graph.server import managed
-
-            connection = managed.ensure_running(progress)
-            values = {name: value or getattr(connection, name) for name, value in values.items()}
-        username = values["username"] or "neo4j"
-        return Address(str(values["uri"]), username, values["password"] or None, values["database"] or None)
-
-    def __str__(self) -> str:
-        """The URI, without a login that was put in it."""
-        return re.sub(r"^([\w+]+://)?.*@", r"\1", self.uri)
 
 
 class Transaction:
     """A transaction about one network. It runs the files of cypher/, and nothing else."""
 
-    def __init__(self, transaction: neo4j.ManagedTransaction, network: str) -> None:
-        self._transaction, self.network = transaction, network
+    def __init__(self, client: "Client", transaction: neo4j.Transaction, network: str) -> None:
+        self._client, self._transaction, self.network = client, transaction, network
 
     def table(self, name: str, /, **parameters: Any) -> Table:
         return _fetch(self._transaction.run(statement(name), {"network": self.network, **parameters}))
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
-        columns, rows = self.table(name, **parameters)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
+        return _rows(self.table(name, **parameters))
 
     def one(self, name: str, /, **parameters: Any) -> Row:
         """The row of a query that has one, unless the network is deleted under it."""
@@ -72,6 +49,10 @@ class Transaction:
         if not rows:
             raise InputError(f"part of network {self.network!r} has been deleted: load it again")
         return rows[0]
+
+    def beside(self, work: Callable[["Transaction"], T]) -> Future[T]:
+        """Begin a read on another connection. It sees none of this transaction's own changes."""
+        return in_background(lambda: self._client.read(self.network, work))
 
 
 class Client:
@@ -90,7 +71,6 @@ class Client:
                 auth=(address.username, address.password) if address.password else None,
                 connection_timeout=_PATIENCE_SECONDS,
                 connection_acquisition_timeout=2 * _PATIENCE_SECONDS,
-                max_transaction_retry_time=_PATIENCE_SECONDS,
                 liveness_check_timeout=1,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
@@ -99,85 +79,110 @@ class Client:
             raise DatabaseError(f"{no_address}: {error}") from error
         # One for all sessions, so that a read in a cluster sees this client's writes.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self._patience = Patience()
         try:
-            self._greet()
-        except BaseException:
+            in_background(self._greet).result()
+        except Exception:
             self.close()
             raise
 
     def close(self) -> None:
         self._driver.close()
 
+    def begin_command(self) -> None:
+        """The waits for locks that follow in this thread count together."""
+        self._patience.spent = 0
+
     def read(self, network: str, work: Callable[[Transaction], T]) -> T:
-        with self._session() as session:
-            return session.execute_read(lambda inner: work(Transaction(inner, network)))
+        return self._transact(neo4j.READ_ACCESS, network, lambda tx: work(Transaction(self, tx, network)))
 
     def write(self, network: str, work: Callable[[Transaction], T]) -> T:
         """All of `work` or nothing. It is run again after a deadlock or a lost connection."""
-        with self._session() as session:
-            return session.execute_write(lambda inner: work(Transaction(inner, network)))
+        return self._transact(neo4j.WRITE_ACCESS, network, lambda tx: work(Transaction(self, tx, network)))
 
     def run_text(self, text: str, parameters: Mapping[str, Any], *, write: bool) -> tuple[Table, Row]:
         """A user's own Cypher, and counts of its changes. The server refuses those unless `write` is set."""
-        with self._session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session:
-            try:
-                # CALL ... IN TRANSACTIONS commits by itself, so it cannot be wrapped or repeated.
-                if re.search(r"\}\s*IN\s[^{}'\"]*\bTRANSACTIONS\b", text, re.IGNORECASE):
-                    return _fetch_counting(session.run(text, dict(parameters)))
-                execute = session.execute_write if write else session.execute_read
-                return execute(lambda inner: _fetch_counting(inner.run(text, dict(parameters))))
-            except exceptions.AuthError:
-                raise
-            except exceptions.ClientError as error:
-                if error.code == "Neo.ClientError.Statement.AccessMode":
-                    raise InputError("this query writes: allow that with --write (write=True)") from error
-                raise InputError(f"Neo4j refused the query: {error.message}") from error
-            except (TypeError, ValueError, OverflowError) as error:
-                raise InputError(f"the query cannot be sent to Neo4j: {error}") from error
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        supervisor = Supervisor("", partial(self._ask, mode), self._patience)
+
+        def run(session: neo4j.Session) -> tuple[Table, Row]:
+            # CALL ... IN TRANSACTIONS commits by itself, so it cannot be wrapped or repeated.
+            if re.search(r"\}\s*IN\s[^{}'\"]*\bTRANSACTIONS\b", text, re.IGNORECASE):
+                return _fetch_counting(session.run(neo4j.Query(text, supervisor.metadata), dict(parameters)))
+            return _retrying(session, supervisor, lambda tx: _fetch_counting(tx.run(text, dict(parameters))))
+
+        def work() -> tuple[Table, Row]:
+            with self._session(mode) as session, _blaming_the_query():
+                return run(session)
+
+        return supervisor.run(work)
+
+    def _transact(self, mode: str, network: str, work: Callable[[neo4j.Transaction], T]) -> T:
+        supervisor = Supervisor(network, partial(self._ask, mode), self._patience)
+
+        def in_session() -> T:
+            with self._session(mode) as session:
+                return _retrying(session, supervisor, work)
+
+        return supervisor.run(in_session)
+
+    def _ask(self, mode: str, name: str, /, **parameters: Any) -> list[Row]:
+        with self._session(mode) as session:
+            return _rows(_fetch(session.run(statement(name), parameters)))
 
     def _greet(self) -> None:
-        with self._session() as session:
+        with self._session(neo4j.WRITE_ACCESS) as session:
             agent = session.run("RETURN 1").consume().server.agent
         version = re.search(r"(\d+)\.(\d+)", agent)
         if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
             raise DatabaseError(f"the server at {self.address} is {agent}, and r3graph needs 5.26 or later")
 
     @contextmanager
-    def _session(self, mode: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
+    def _session(self, mode: str) -> Iterator[neo4j.Session]:
         try:
             with self._driver.session(
-                database=self.address.database, default_access_mode=mode, bookmark_manager=self._bookmarks
+                database=self.address.database,
+                default_access_mode=mode,
+                bookmark_manager=self._bookmarks,
+                fetch_size=-1,
             ) as session:
                 yield session
         except (exceptions.DriverError, exceptions.Neo4jError, OSError) as error:
-            raise DatabaseError(self._explain(error)) from error
-
-    def _explain(self, error: Exception) -> str:
-        server = f"Neo4j at {self.address}"
-        if isinstance(error, exceptions.AuthError):
-            return (
-                f"{server} refused the password of user {self.address.username!r}: "
-                "check NEO4J_USERNAME and NEO4J_PASSWORD"
-            )
-        if isinstance(error, exceptions.Neo4jError):
-            if error.code == "Neo.ClientError.Database.DatabaseNotFound":
-                return f"{server} has no database {self.address.database!r}: check NEO4J_DATABASE"
-            if "OutOfMemory" in str(error.code):
-                return (
-                    f"{server} has too little memory for this, and nothing was changed. Raise its heap: for "
-                    "the managed server, run `r3graph db stop` and set R3GRAPH_HEAP, such as to 8g"
-                )
-            return f"{server} reports: {error.message}"
-        if isinstance(error, exceptions.IncompleteCommit):
-            return f"{server} was lost during a commit: the change is stored whole or not at all"
-        cause = _first_cause(error)
-        return f"cannot reach {server}: {str(cause) or type(cause).__name__}"
+            raise explained(error, self.address) from error
 
 
-def _first_cause(error: Exception) -> Exception:
-    """With routing, the driver gathers the errors of all routers in a group."""
-    inner = error.exceptions[0] if isinstance(error, ExceptionGroup) else error.__cause__
-    return _first_cause(inner) if isinstance(inner, Exception) else error
+def _retrying(session: neo4j.Session, supervisor: Supervisor, work: Callable[[neo4j.Transaction], T]) -> T:
+    """The driver's own retries would repeat a transaction that is too large, or that was abandoned."""
+    pause, paused = _FIRST_PAUSE_SECONDS, 0.0
+    began = time.monotonic()
+    while True:
+        supervisor.go_on()
+        try:
+            with session.begin_transaction(supervisor.metadata) as transaction:
+                result = work(transaction)
+                supervisor.go_on()
+                transaction.commit()
+                return result
+        except (exceptions.DriverError, exceptions.Neo4jError) as error:
+            began = began if paused else time.monotonic()
+            if not is_worth_retrying(error) or time.monotonic() - began > _PATIENCE_SECONDS:
+                raise
+        time.sleep(paused := pause * random.uniform(0.5, 1))
+        pause = min(2 * pause, 1)
+
+
+@contextmanager
+def _blaming_the_query() -> Iterator[None]:
+    try:
+        yield
+    except exceptions.ClientError as error:
+        if error.code == "Neo.ClientError.Statement.AccessMode":
+            raise InputError("this query writes: allow that with --write (write=True)") from error
+        if is_the_query_s_fault(error):
+            raise InputError(f"Neo4j refused the query: {error.message}") from error
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"the query cannot be sent to Neo4j: {error}") from error
 
 
 def _fetch_counting(result: neo4j.Result) -> tuple[Table, Row]:
@@ -187,3 +192,8 @@ def _fetch_counting(result: neo4j.Result) -> tuple[Table, Row]:
 
 def _fetch(result: neo4j.Result) -> Table:
     return list(result.keys()), [list(record.values()) for record in result]
+
+
+def _rows(table: Table) -> list[Row]:
+    columns, rows = table
+    return [dict(zip(columns, row, strict=True)) for row in rows]

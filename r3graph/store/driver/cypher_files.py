@@ -15,6 +15,9 @@ FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 # A parameter is declared in the opening comment, as `// $name: meaning` or `// $name = 10: meaning`.
 _PARAMETER = re.compile(r"^// \$(\w+)(?: = (\S+))?: ", re.MULTILINE)
 _LARGEST_COUNT = 2**31 - 1
+REPEATABLE = frozenset(["circuit"])
+
+Value = str | int | list[str]
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,16 @@ class Query:
     parameters: Mapping[str, str | int | None]
     text: str
 
-    def bind(self, given: Mapping[str, object]) -> dict[str, str | int]:
+    def bind(self, given: Mapping[str, object]) -> dict[str, Value]:
         """A value for every parameter. Text becomes a number where the default is one."""
         if unknown := sorted(given.keys() - self.parameters.keys()):
             takes = ", ".join(self.parameters) or "none"
             raise InputError(f"query {self.name!r} has no parameter {unknown[0]!r}: it takes {takes}")
         return {name: self._convert(name, given.get(name, value)) for name, value in self.parameters.items()}
 
-    def _convert(self, name: str, value: object) -> str | int:
+    def _convert(self, name: str, value: object) -> Value:
+        if name in REPEATABLE and isinstance(value, list | tuple | set | frozenset):
+            return list(map(str, value))
         if value is None:
             raise InputError(f"query {self.name!r} needs the parameter {name!r}")
         if not isinstance(self.parameters[name], int):

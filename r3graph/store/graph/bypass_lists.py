@@ -11,7 +11,7 @@ from r3graph.network.arrays import Arrays
 from r3graph.store.driver.client import Row
 from r3graph.store.graph.fraction_lists import shares
 
-BYPASS_PROPERTIES = "merges", "merge_loads", "bypass_protects", "bypass_merges", "bypass_fractions"
+BYPASS_PROPERTIES = "merges", "onward", "onward_loads", "bypass_protects", "bypass_merges", "bypass_fractions"
 
 
 def bypass_lists(scheme: Scheme) -> list[Row]:
@@ -19,7 +19,8 @@ def bypass_lists(scheme: Scheme) -> list[Row]:
     arrays, bypasses = scheme.network.arrays, scheme.bypasses
     if bypasses is None:
         return [dict.fromkeys(BYPASS_PROPERTIES)] * arrays.link_count
-    protects = np.array(arrays.link_ids, dtype=object)[bypasses.link]
+    link_ids = np.array(arrays.link_ids, dtype=object)
+    protects = link_ids[bypasses.link]
     merges = np.array(arrays.vertex_ids, dtype=object)[bypasses.merge]
     carried = sparse.csc_array(bypasses.fractions).sorted_indices()
     lists = []
@@ -27,18 +28,14 @@ def bypass_lists(scheme: Scheme) -> list[Row]:
         own = np.flatnonzero(bypasses.link == link)
         span = slice(*carried.indptr[link : link + 2])
         rows = carried.indices[span]
-        loads = [_merge_load(scheme, link, merge) for merge in bypasses.merge[own].tolist()]
-        values = merges[own], np.array(loads), protects[rows], merges[rows], carried.data[span]
+        onward = np.flatnonzero(
+            (arrays.source == arrays.target[link]) & np.isin(arrays.target, bypasses.merge[own])
+        )
+        # The planned traffic that comes over this link and goes on over each of those.
+        loads = (scheme.traffic.weights[0] * scheme.flows[:, link]) @ scheme.routing.splits[:, onward]
+        values = merges[own], link_ids[onward], loads, protects[rows], merges[rows], carried.data[span]
         lists.append({name: each.tolist() for name, each in zip(BYPASS_PROPERTIES, values, strict=True)})
     return lists
-
-
-def _merge_load(scheme: Scheme, link: int, merge: int) -> float:
-    """The planned traffic on the link that its target passes on to `merge`."""
-    arrays = scheme.network.arrays
-    onward = (arrays.source == arrays.target[link]) & (arrays.target == merge)
-    on_link = scheme.traffic.weights[0] * scheme.flows[:, link]
-    return float(on_link @ scheme.routing.splits[:, onward].sum(axis=1))
 
 
 def read_bypasses(arrays: Arrays, links: Sequence[Row]) -> Bypasses:

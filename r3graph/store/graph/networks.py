@@ -1,6 +1,5 @@
 """A `Network` into the graph, and back out of it."""
 
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,11 @@ import numpy as np
 from r3graph.errors import InputError
 from r3graph.network.attributes import Part
 from r3graph.network.model import Network
-from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
+from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError
 from r3graph.network.virtualization import parallel_links, virtualize
 from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.demands import clear_demands, columns_by_matrix, create_demands, read_demands
 from r3graph.store.graph.parts_as_properties import (
     ATTRIBUTE_NAMES,
     LABELS,
@@ -19,22 +19,23 @@ from r3graph.store.graph.parts_as_properties import (
     parts_of,
     properties_of,
 )
-
-_DERIVED = ["HALF_LINK", "HAS_GROUP"]
-_RELATIONSHIPS = ["LINK", "DEMAND", "MATRIX_DEMAND", *_DERIVED]
+from r3graph.text import printable
 
 
 def write_network(tx: Transaction, network: Network) -> None:
     """Replace what is stored. Nodes whose ids stay are kept, because other data may be attached to them."""
     fresh: dict[type[Part], Row] = {
-        Vertex: {"up": True, "planned_demands": None},
+        Vertex: {"up": True, "planned_demands": None, "planned_positions": None},
         Group: {"utilization": None, "worst_utilization": None},
         Srlg: {},
     }
     parts = parts_of(network)
     nodes = {LABELS[kind]: {p.id: properties_of(p) | fresh[kind] for p in parts[kind]} for kind in fresh}
     tx.run("store/delete_records", everything=False)
-    tx.run("store/delete_relationships", types=_RELATIONSHIPS)
+    tx.run("store/delete_links")
+    tx.run("store/delete_derived")
+    wanted = columns_by_matrix(network)
+    kept = clear_demands(tx, wanted)
     tx.run("store/delete_nodes", keep=nodes)
     tx.run("store/write_nodes", nodes=nodes, create=True)
     number_nodes(tx, network)
@@ -48,15 +49,21 @@ def write_network(tx: Transaction, network: Network) -> None:
         for position, link in enumerate(network.links)
     ]
     tx.run("store/write_links", links=links)
-    for matrix, demands in [(None, network.demands), *((m.id, m.demands) for m in network.matrices)]:
-        tx.run(
-            "store/write_demands",
-            matrix=matrix,
-            sources=[number[demand.source] for demand in demands],
-            targets=[number[demand.target] for demand in demands],
-            volumes=[float(demand.volume) for demand in demands],
-        )
     write_derived(tx, network)
+    create_demands(tx, wanted, kept)
+
+
+def description_of(network: Network) -> Row:
+    """What the network's own node says of it."""
+    matrices = [matrix.id for matrix in network.matrices]
+    origin = {"source": network.source and printable(network.source), "in_mbps": network.in_mbps}
+    return {"matrices": matrices, "assumptions": list(network.assumptions)} | origin
+
+
+def description_from(node: Row) -> Row:
+    """As keywords of `Network`."""
+    origin = {"source": node.get("source"), "in_mbps": node.get("in_mbps") is True}
+    return {"assumptions": tuple(node.get("assumptions") or ())} | origin
 
 
 def number_nodes(tx: Transaction, network: Network) -> None:
@@ -87,7 +94,7 @@ def write_derived(tx: Transaction, network: Network) -> None:
         for link in np.flatnonzero(parallel_links(arrays)).tolist()
     }
     middles: dict[str, dict[str, Row]] = {"VirtualVertex": {link: {} for link in halves}}
-    tx.run("store/delete_relationships", types=_DERIVED)
+    tx.run("store/delete_derived")
     tx.run("store/delete_nodes", keep=middles)
     tx.run("store/write_nodes", nodes=middles, create=True)
     owners = {group.id: _owners(network, group) for group in network.groups}
@@ -97,46 +104,38 @@ def write_derived(tx: Transaction, network: Network) -> None:
 
 
 def delete_network(tx: Transaction) -> None:
-    tx.run("store/delete_relationships", types=_RELATIONSHIPS)
+    tx.run("store/delete_links")
+    tx.run("store/delete_derived")
+    clear_demands(tx, {})
     tx.run(
         "store/delete_nodes", keep={label: {} for label in ("Vertex", "P2MPGroup", "SRLG", "VirtualVertex")}
     )
     tx.run("store/delete_records", everything=True)
 
 
-def read_network(tx: Transaction) -> Network:
+def read_network(tx: Transaction, *, with_demands: bool = True) -> Network:
     row = tx.one("store/read_network", attributes=ATTRIBUTE_NAMES)
-    demands, matrices = split_matrices(row["demands"], row["matrices"] or ())
 
     def parts(kind: type[Part]) -> tuple[Any, ...]:
         names, found = ATTRIBUTE_NAMES[LABELS[kind]], row[LABELS[kind]]
         return parts_from(kind, (each | dict(zip(names, each["values"], strict=True)) for each in found))
 
+    vertices = parts(Vertex)
+    ids = tuple(vertex.id for vertex in vertices)
+    demands, matrices = read_demands(tx, ids, row["matrices"] or ()) if with_demands else ((), ())
     try:
         return Network(
             tx.network,
-            parts(Vertex),
+            vertices,
             parts(Link),
             demands,
             groups=parts(Group),
             srlgs=parts(Srlg),
             matrices=matrices,
-            assumptions=tuple(row["assumptions"] or ()),
+            **description_from(row),
         )
     except InvalidNetworkError as error:
         raise InputError(f"network {tx.network!r} is invalid as it stands in the graph:\n{error}") from error
-
-
-def split_matrices(
-    rows: Iterable[Sequence[Any]], order: Iterable[str]
-) -> tuple[tuple[Demand, ...], tuple[Matrix, ...]]:
-    """The network's own demands and its further matrices, from rows of matrix, source, target and volume."""
-    matrices: dict[Any, list[Demand]] = {matrix: [] for matrix in ("", *order)}
-    for matrix, source, target, volume in rows:
-        key = matrix if isinstance(matrix, str) else None
-        matrices.setdefault(key, []).append(Demand(source, target, volume))
-    own = tuple(matrices.pop(""))
-    return own, tuple(Matrix(matrix, tuple(demands)) for matrix, demands in matrices.items())
 
 
 def _owners(network: Network, group: Group) -> list[int]:

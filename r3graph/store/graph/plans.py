@@ -5,9 +5,9 @@ from dataclasses import asdict, fields
 
 import numpy as np
 
+from r3graph.failures.reach import Reach
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.network.model import Network
-from r3graph.network.paths import Graph
 from r3graph.planning.plan_result import Limit, Plan, Size
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
@@ -140,6 +140,6 @@ def _exceptions(plan: Row) -> tuple[GivenUp, ...]:
 def _unreachable(scheme: Scheme) -> tuple[tuple[str, str], ...]:
     """Found again and not stored, since a network in two halves can have a million such pairs."""
     arrays = scheme.network.arrays
-    cut = ~Graph(arrays).reach(~scheme.absent)[arrays.origin, arrays.destination]
+    cut = ~Reach(arrays, ~scheme.absent).joins(arrays.origin, arrays.destination)
     ids = np.array(arrays.vertex_ids, dtype=object)
     return tuple(zip(ids[arrays.origin[cut]], ids[arrays.destination[cut]], strict=True))

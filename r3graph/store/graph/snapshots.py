@@ -1,28 +1,21 @@
 """The network as it was planned. Neo4j has no triggers, so edits are found by comparing with it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from r3graph.errors import InputError
 from r3graph.network.attributes import Part
+from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.demands import Traffic, by_origin, columns_by_matrix, traffic_of
 from r3graph.store.graph.nested_lists import flatten, unflatten
-from r3graph.store.graph.networks import split_matrices
-from r3graph.store.graph.parts_as_properties import parts_from, parts_of
+from r3graph.store.graph.parts_as_properties import parts_from
 from r3graph.store.graph.snapshot_columns import COLUMNS, LISTS
-
-_CHANGES_SHOWN = 5
-_NOUNS: dict[type[Part], str] = {Vertex: "vertex", Link: "link", Group: "group", Srlg: "SRLG"}
-_STRUCTURE: dict[type[Part], list[str]] = {
-    Vertex: [],
-    Link: ["source", "target"],
-    Group: ["links"],
-    Srlg: ["links"],
-}
 
 
 def write_snapshot(tx: Transaction, network: Network) -> None:
@@ -48,92 +41,80 @@ def snapshot_of(network: Network) -> Row:
 
 
 def demands_by_origin(network: Network) -> dict[str, Row]:
-    """Not one list for all: once Neo4j has read a list of megabytes, it reads every other list slowly."""
-    position = network.arrays.vertex_number
-    sent: dict[str, list[tuple[int, int, float]]] = {vertex.id: [] for vertex in network.vertices}
-    for matrix, demands in enumerate([network.demands, *(each.demands for each in network.matrices)]):
-        for demand in demands:
-            sent[demand.source].append((position[demand.target], matrix, demand.volume))
+    """On each vertex: target, matrix and volume of its demands, sorted, and the position of each.
+
+    Not one list for all: once Neo4j has read a list of megabytes, it reads every other list slowly.
+    """
+    tables = [
+        np.column_stack([each.source, each.target, np.full(len(each), matrix), each.volume, range(len(each))])
+        for matrix, each in enumerate(columns_by_matrix(network).values())
+    ]
+    table = np.concatenate(tables)
+    table = table[np.lexsort(table.T[3:0:-1])]
+    sent = by_origin(table[:, 0].astype(np.intp), len(network.vertices))
     return {
-        vertex: {"planned_demands": np.array(sorted(rows), dtype=float).ravel().tolist()}
-        for vertex, rows in sent.items()
+        vertex.id: {
+            "planned_demands": table[places, 1:4].ravel().tolist(),
+            "planned_positions": table[places, 4].astype(np.intp).tolist(),
+        }
+        for vertex, places in zip(network.vertices, sent, strict=True)
     }
 
 
-def read_snapshot(tx: Transaction) -> Network | None:
-    """None if it has been deleted or overwritten."""
+def read_snapshot(tx: Transaction) -> tuple[Network, bool] | None:
+    """And whether its demands are in their order, which format 1 did not always record. None if damaged."""
     found = tx.run("store/read_snapshot")
     try:
-        return _assemble(tx.network, found[0]["properties"], dict(found[0]["demands"]))
+        row = found[0]["properties"]
+        traffic, is_in_order = _traffic(tuple(row["vertices"]), row["matrices"], found[0]["origins"])
+        return _assemble(tx.network, row, traffic), is_in_order
     except (LookupError, TypeError, ValueError, InputError):
         return None
 
 
-def _assemble(network: str, row: Row, sent: dict[str, list[float]]) -> Network:
-    vertices, names = row["vertices"], ["", *row["matrices"]]
-    rows = (
-        (names[int(matrix)], source, vertices[int(target)], volume)
-        for source in vertices
-        for target, matrix, volume in np.reshape(sent.get(source, []), (-1, 3)).tolist()
-    )
-    demands, matrices = split_matrices(rows, row["matrices"])
+def _traffic(vertex_ids: tuple[str, ...], matrices: list[str], origins: list[Row]) -> tuple[Traffic, bool]:
+    number = {vertex: place for place, vertex in enumerate(vertex_ids)}
+    origins = [origin for origin in origins if origin["id"] in number]
+    counts = [len(origin["planned_demands"]) // 3 for origin in origins]
+    source = np.repeat(np.array([number[origin["id"]] for origin in origins], dtype=np.intp), counts)
+    figures = np.fromiter(chain.from_iterable(origin["planned_demands"] for origin in origins), dtype=float)
+    target, matrix, volume = figures.reshape(len(source), 3).T
+    if not ((target >= 0) & (target < len(vertex_ids))).all():
+        raise ValueError("a target is unknown")
+    order = np.arange(len(source))
+    if is_in_order := counts == [len(origin["planned_positions"] or ()) for origin in origins]:
+        positions = chain.from_iterable(origin["planned_positions"] or () for origin in origins)
+        order = np.argsort(np.fromiter(positions, dtype=np.intp), kind="stable")
+    columns = {}
+    for place, name in enumerate(["", *matrices]):
+        own = order[matrix[order] == place]
+        columns[name] = DemandColumns(vertex_ids, source[own], target[own].astype(np.intp), volume[own])
+    return traffic_of(columns), is_in_order
 
-    def part(kind: type[Part], place: int, **ends_or_links: object) -> Any:
-        columns = (column for column in COLUMNS if column.kind is kind)
-        values = {column.attribute.name: column.value(row.get(column.name), place) for column in columns}
-        return parts_from(kind, [{"id": row[LISTS[kind]][place]} | ends_or_links | values])[0]
+
+def _assemble(network: str, row: Row, traffic: Traffic) -> Network:
+    def parts(kind: type[Part], structure: dict[int, Row]) -> tuple[Any, ...]:
+        columns = [column for column in COLUMNS if column.kind is kind]
+        rows = (
+            {column.attribute.name: column.value(row.get(column.name), place) for column in columns}
+            | {"id": row[LISTS[kind]][place], **ends_or_links}
+            for place, ends_or_links in structure.items()
+        )
+        return parts_from(kind, rows)
 
     ends = enumerate(zip(row["tails"], row["heads"], strict=True))
     sets = list(enumerate(zip(row["srlg"], unflatten(row["members"], row["starts"]), strict=True)))
     return Network(
         network,
-        tuple(part(Vertex, place) for place in range(len(vertices))),
-        tuple(part(Link, place, source=tail, target=head) for place, (tail, head) in ends),
-        demands,
-        groups=tuple(part(Group, place, links=list(links)) for place, (srlg, links) in sets if not srlg),
-        srlgs=tuple(part(Srlg, place, links=list(links)) for place, (srlg, links) in sets if srlg),
-        matrices=matrices,
+        parts(Vertex, {place: {} for place in range(len(row["vertices"]))}),
+        parts(Link, {place: {"source": tail, "target": head} for place, (tail, head) in ends}),
+        traffic[0],
+        groups=parts(Group, {place: {"links": list(links)} for place, (srlg, links) in sets if not srlg}),
+        srlgs=parts(Srlg, {place: {"links": list(links)} for place, (srlg, links) in sets if srlg}),
+        matrices=traffic[1],
     )
 
 
 def fits(tx: Transaction) -> bool:
     """Whether the graph still holds the network of the snapshot."""
     return bool(tx.one("store/check")["fits"])
-
-
-def describe_edits(planned: Network, current: Network) -> str:
-    edits = list(_edits(_elements(planned), _elements(current)))
-    hidden = len(edits) - _CHANGES_SHOWN
-    shown = [*edits[:_CHANGES_SHOWN], *([f"and {hidden} more"] if hidden > 0 else [])]
-    return "; ".join(shown) or "a vertex or link was deleted and created again"
-
-
-def _edits(old: dict[str, Row], new: dict[str, Row]) -> Iterator[str]:
-    for element, before in old.items():
-        if element not in new:
-            yield f"{element} was deleted"
-            continue
-        for name, value in new[element].items():
-            if value != before[name]:
-                yield f"the {name} of {element} went from {_show(before[name])} to {_show(value)}"
-    yield from (f"{element} was added" for element in new if element not in old)
-
-
-def _show(value: object) -> str:
-    value = list(value) if isinstance(value, tuple) else value
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "none" if value is None else f"{value:.15g}" if isinstance(value, float) else repr(value)
-
-
-def _elements(network: Network) -> dict[str, Row]:
-    elements: dict[str, Row] = {}
-    for kind, parts in parts_of(network).items():
-        names = _STRUCTURE[kind] + [column.attribute.name for column in COLUMNS if column.kind is kind]
-        for part in parts:
-            elements[f"{_NOUNS[kind]} {part.id!r}"] = {name: getattr(part, name) for name in names}
-    for place, demands in [("", network.demands), *((f" in {m.id!r}", m.demands) for m in network.matrices)]:
-        for demand in demands:
-            pair = f"demand {demand.source!r} to {demand.target!r}{place}"
-            elements.setdefault(pair, {"volume": 0})["volume"] += demand.volume
-    return elements

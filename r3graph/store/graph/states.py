@@ -1,10 +1,23 @@
 """A `State` onto the links and groups."""
 
+import hashlib
+
 import numpy as np
 
 from r3graph.failures.state import State
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.fraction_lists import split_lists
+from r3graph.store.graph.network_node import NetworkNode
+
+
+def digest_of(state: State) -> str:
+    return hashlib.sha256(state.link_loads.astype(np.float32).tobytes()).hexdigest()[:16]
+
+
+def is_held(node: NetworkNode, state: State) -> bool:
+    """Whether the graph holds this routing for what is down. Another release may have chosen another."""
+    is_as_planned = np.array_equal(state.down_mask, state.scheme.absent)
+    return is_as_planned or node.properties.get("routed") == digest_of(state)
 
 
 def write_state(tx: Transaction, state: State, before: State | None) -> None:

@@ -31,9 +31,9 @@ class Flags:
             self.outage.links & links | deleted, self.outage.vertices & frozenset(network.arrays.vertex_ids)
         )
 
-    def check(self) -> None:
+    def check(self, advice: str = "") -> None:
         if self.faults:
-            raise InputError(list_problems(self.faults))
+            raise InputError(f"{list_problems(self.faults)}\n{advice}".rstrip())
 
 
 def read_flags(tx: Transaction) -> Flags:
