@@ -139,14 +139,15 @@ def _detours(state: State) -> Iterator[tuple[str, str]]:
     for link in sorted(failed, key=lambda link: -loads[link])[:_DETOURS_SHOWN]:
         name, start, rest = arrays.link_ids[link], int(arrays.source[link]), loads[link]
         tunnels = _tunnels(state, link)
-        for merge, volume, _ in tunnels[:_PATHS_SHOWN]:
+        for merge, volume, fractions in tunnels[:_PATHS_SHOWN]:
             end = vertex_name(state.network, arrays.vertex_ids[merge])
             yield "Bypass", f"of link {name}, for the {number(volume)} that went on to {end}:"
+            yield from _paths(state, start, merge, fractions)
         rest -= sum(volume for _, volume, _ in tunnels)
         if rest > TOLERANCE * loads[link]:
             what = "which carried" if rest == loads[link] else "for the remaining"
             yield "Detour", f"of link {name}, {what} {number(rest)}:"
-            yield from _paths(state, start, link, scheme.detours[link])
+            yield from _paths(state, start, int(arrays.target[link]), scheme.detours[link])
 
 
 def _tunnels(state: State, link: int) -> list[tuple[int, float, Floats]]:
@@ -163,9 +164,9 @@ def _tunnels(state: State, link: int) -> list[tuple[int, float, Floats]]:
     return sorted(tunnels, key=lambda tunnel: -tunnel[1])
 
 
-def _paths(state: State, start: int, link: int, fractions: Floats) -> Iterator[tuple[str, str]]:
+def _paths(state: State, start: int, end: int, fractions: Floats) -> Iterator[tuple[str, str]]:
     network, arrays = state.network, state.network.arrays
-    paths = decompose(arrays, start, int(arrays.target[link]), fractions)
+    paths = decompose(arrays, start, end, fractions)
     for path in paths[:_PATHS_SHOWN]:
         stops = [start, *arrays.target[list(path.links)]]
         route = " -> ".join(vertex_name(network, arrays.vertex_ids[stop]) for stop in stops)

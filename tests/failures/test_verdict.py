@@ -78,7 +78,10 @@ def test_vertices_are_verified_for_any_plan_and_the_verdict_says_who_reroutes():
     assert plain.verify().vertices is None
     assert (bypassed.verify().vertices.scenarios, bypassed.verify().vertices.rerouted) == (5, 0)
     assert "routers survive any one by themselves" in facts(bypassed)
-    assert re.search(r"Bypass.* went on to c", str([list(state_facts(bypassed.fail(v))) for v in "bd"]))
+    assert re.search(
+        r"Bypass.* went on to c.*100.0%  a -> [bd] -> c",
+        str([list(state_facts(bypassed.fail(v))) for v in "bd"]),
+    )
 
 
 def test_a_large_network_is_told_how_to_get_the_rest(monkeypatch):

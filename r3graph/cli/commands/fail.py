@@ -1,6 +1,7 @@
 """Take links, circuits, groups, SRLGs or vertices down, and reroute.
 
 An id that names two kinds of thing needs its kind: link:1, circuit:1, group:1, srlg:1 or vertex:1.
+A circuit can also be given by its ends as A--B, a link as 'A->B', and a vertex by its label.
 """
 
 from argparse import ArgumentParser, Namespace
