@@ -1,49 +1,78 @@
-"""What to buy, so that the bound comes down to a target."""
+"""What to build or widen, so that the bound comes down to a target."""
 
 import math
-from dataclasses import dataclass, replace
+import os
+import time
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from r3graph.errors import InfeasibleError, InputError
-from r3graph.network.arrays import Floats
+from r3graph.analysis.single_points import single_points
+from r3graph.analysis.upgrades.market import Market, Purchase
+from r3graph.analysis.upgrades.modules import Module, Modules, modules_of
+from r3graph.analysis.upgrades.purchase_search import PurchaseSearch, plan_bound
+from r3graph.analysis.upgrades.selection import SAVING
+from r3graph.analysis.upgrades.suggestions import suggested, with_assumed_prices
+from r3graph.analysis.upgrades.survival import Survival, kinds_of, single_failures
+from r3graph.errors import InfeasibleError, InputError, SolverError
+from r3graph.failures.reach import Reach
+from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.model import Network
 from r3graph.planning.clock import Clock, Stopped
-from r3graph.planning.model.index_sets import compute_index_sets
-from r3graph.planning.plan_assembly import assemble
-from r3graph.planning.planner import build_model, plan, solve
-from r3graph.planning.search.cheapest_capacity import Catalogue, Shopper
-from r3graph.planning.search.generation import Search
-from r3graph.planning.search.seeds import Seed
-from r3graph.planning.search.warm_start import carry_over
+from r3graph.planning.planner import plan_with
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
+from r3graph.text import listed
+
+# Bounds of 2 or 3 occur on real networks. From here on, a percentage is the likelier story.
+_LOOKS_LIKE_A_PERCENTAGE = 5
+_PROOF_SECONDS, _LOWER_BOUND_SECONDS = 5, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Upgrade:
     """`additions` has `kind`, `id`, `added` and `cost`.
 
-    A `circuit` gets `added` on each of its links, and a `group` on its capacity.
+    A `circuit` gets `added` on each of its links, and a `group` on its capacity. A `new` circuit has it.
     The links of an `airtime` group get 1 + `added` times their rates, and one in two such groups the higher.
     """
 
     additions: pd.DataFrame
     cost: float
-    bound_before: float
+    bound_before: float  # infinite if the network had no plan
     bound: float  # of `network`, by planning it again
     proven_cheapest: bool
     caveat: str | None  # why it is not proven cheapest
     network: Network
+    cost_lower_bound: float = 0.0  # no purchase that will do costs less
+    target: float = math.nan
+    failures: int = 1
+    unit: str = "circuit"
+    vertex_failures: bool = False
+    survive: tuple[str, ...] = ()  # the kinds of things that were to cut no traffic off
+    # `kind`, `id`, `size`, `count` and `cost`: the modules that make up the additions
+    modules: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # `id`, `source`, `target`, `capacity`, `cost` and `built`: all that were considered
+    candidates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # As `explain` lists them: what can fail and still cuts traffic off
+    single_points: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unreachable: tuple[tuple[str, str], ...] = ()  # the pairs with traffic that still have no path
+    prices_assumed: bool = False
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return self.network.assumptions
 
-@dataclass(frozen=True)
-class _Item:
-    kind: str
-    id: str
-    price: float  # of one unit of `added`
-    size: float  # the `added` of one unit in the LP
+    @property
+    def survives(self) -> bool:
+        """Whether what `survive` asked for is met. It is not where no candidate could help."""
+        return not self.survive or not (
+            self.unreachable or self.single_points["kind"].isin(self.survive).any()
+        )
 
 
 def upgrade(
@@ -52,117 +81,196 @@ def upgrade(
     failures: int = 1,
     unit: str | None = None,
     *,
-    module: float | None = None,
+    vertex_failures: bool = False,
+    module: Modules | None = None,
+    candidates: str | os.PathLike[str] | pd.DataFrame | bool | None = None,
+    survive: str | Iterable[str] = (),
     time_limit: float | None = None,
     progress: OnProgress = silent,
 ) -> Upgrade:
-    """The cheapest additions that bring the tight bound to `target`, optionally in whole modules.
+    """The cheapest additions that bring the tight bound to `target`.
 
+    `module` is a size, a list of sizes, or a mapping of sizes to prices. `candidates` is a table of circuits
+    that could be built, or True to have some suggested. With `survive`, no single `circuit`, `srlg`, `group`
+    or `vertex` may cut traffic off; `all` is all four.
     At `time_limit` seconds or on Ctrl-C the cheapest so far is returned. It is valid all the same.
     """
     if not isinstance(network, Network):
         raise InputError(f"upgrade takes a Network, such as plan.network, not {type(network).__name__}")
-    settings = Settings(failures, unit, "tight", time_limit)
+    if isinstance(target, int | float) and _LOOKS_LIKE_A_PERCENTAGE <= target < math.inf:
+        meant = f"You probably meant {target:g}%: write {target / 100:g}."
+        warnings.warn(f"a target of {target:g} is taken as {target:,.0%}. {meant}", stacklevel=2)
+    settings = Settings(failures, unit, time_limit=time_limit, vertex_failures=vertex_failures)
+    if candidates is None or isinstance(candidates, bool):
+        return upgrade_with(network, target, settings, module, candidates, survive, progress)
+    if not isinstance(candidates, str | os.PathLike | pd.DataFrame):
+        raise InputError(
+            f"the candidates must be a file, a DataFrame or True, not {type(candidates).__name__}"
+        )
+    return upgrade_with(
+        network, target, settings, module, read_candidates(candidates, network)[0], survive, progress
+    )
+
+
+def upgrade_with(
+    network: Network,
+    target: float,
+    settings: Settings,
+    module: Modules | None = None,
+    candidates: Sequence[Candidate] | bool | None = None,
+    survive: str | Iterable[str] = (),
+    progress: OnProgress = silent,
+) -> Upgrade:
+    """`upgrade`, with a plan's options as one value. The target takes the place of their limit."""
     if not (isinstance(target, int | float) and 0 <= target < math.inf):
         raise InputError(f"the target must be a utilization above zero, such as 0.8, not {target!r}")
-    if module is not None and not (isinstance(module, int | float) and 0 < module < math.inf):
-        raise InputError(f"the module must be a capacity above zero, not {module!r}")
-    clock = Clock.start(settings.seconds)
-    absent, sets = np.zeros(len(network.links), dtype=bool), compute_index_sets(network)
-    try:
-        before = solve(network, sets, replace(settings, time_limit=settings.seconds / 3), progress=progress)
-    except InfeasibleError as error:
-        raise InfeasibleError(f"no added capacity reaches the target, because {error}") from None
-    if before.bound <= target * (1 + 1e-7):
-        return Upgrade(_additions([], np.zeros(0)), 0.0, before.bound, before.bound, True, None, network)
-    if target == 0:
+    settings = replace(settings, model="tight", unit=settings.chosen_unit, limit=None)
+    kinds, started, clock = kinds_of(survive), time.monotonic(), Clock.start(settings.seconds)
+    if target == 0 and len(network.arrays.origin) and _carries_traffic(network):
         raise InfeasibleError("no added capacity reaches a target of 0: any traffic uses some of it")
-
-    model = build_model(network, sets, settings, absent, Clock.start(math.inf))
-    start = carry_over(before, model, absent)
-    assert start
-    search = Search(model, Seed(start), progress)
-    items, catalogue = _catalogue(network, module)
-    shopper = Shopper(search, catalogue, target)
-    caveat = None
+    offered = bool(kinds) if candidates is None else candidates
+    modules = modules_of(module)
+    if any(each.in_mbps for each in modules) and not network.in_mbps:
+        sentence = "The network states no unit. Its rates are taken as Mbit/s, since the modules have one."
+        network = replace(network, in_mbps=True, assumptions=(*network.assumptions, sentence))
+    market, assumed = _market(network, offered, modules, target or 1, settings.failures)
     try:
-        if not shopper.shop(clock.share(0.8)):
-            caveat = "there are too many ways to combine modules to try them all"
+        before = plan_bound(network, settings, clock)
+    except InfeasibleError as error:
+        if not market.candidates:
+            raise InfeasibleError(f"no added capacity reaches the target, because {error}") from None
+        before = None
+    search = PurchaseSearch(market, settings, target or 1e-9, Survival(market, kinds), progress)
+    stopped = None
+    try:
+        search.run(before, started, clock.share(0.8))
     except (Stopped, KeyboardInterrupt) as error:
-        caveat = f"the search ended early ({str(error) or 'interrupted'})"
-    additions = _additions(items, shopper.units)
-    upgraded = _with_additions(network, additions)
-    # The routing that the purchase was made for starts the new plan, so even a short search is enough.
-    search.best = shopper.plan
-    routing = assemble(network, sets, settings, absent, search, "gap")
-    after = plan(upgraded, failures, unit, time_limit=max(clock.left, 0.1), start=routing, progress=progress)
-    caveat = caveat or _airtime_caveat(network, additions)
+        stopped = f"the search ended early ({str(error) or 'interrupted'})"
+    except SolverError as error:
+        stopped = f"the search ended early ({error})"
+    if search.best is None:
+        if stopped:
+            raise SolverError(f"{stopped} before it had a purchase that will do")
+        raise InfeasibleError(_why_nothing_will_do(before is None, bool(kinds)))
+    best, upgraded = search.best, market.network_with(search.best.purchase)
+    after = best.routing
+    if after.network != upgraded:
+        # The routing that the purchase was made for starts the new plan, so even a short search is enough.
+        brief = replace(settings, time_limit=max(min(clock.left, _PROOF_SECONDS), 0.1))
+        after = plan_with(upgraded, brief, start=best.routing, bound_only=True, progress=progress)
+    if after.bound > target * (1 + 1e-6):
+        raise SolverError(
+            f"a plan of the upgraded network misses the target, with a bound of {after.bound:.6g}"
+        )
+    lower = search.sure_lower(min(_LOWER_BOUND_SECONDS, clock.left))
+    is_proven = lower >= best.cost * (1 - 5 * SAVING)
     return Upgrade(
-        additions, float(additions["cost"].sum()), before.bound, after.bound, not caveat, caveat, upgraded
+        additions=_additions(market, best.purchase),
+        cost=best.cost,
+        bound_before=before.bound if before else math.inf,
+        bound=after.bound,
+        proven_cheapest=is_proven,
+        caveat=None if is_proven else stopped or _why_unproven(market, settings),
+        network=replace(upgraded, assumptions=(*network.assumptions, *assumed)) if assumed else upgraded,
+        cost_lower_bound=best.cost if is_proven else lower,
+        target=target,
+        failures=settings.failures,
+        unit=settings.chosen_unit,
+        vertex_failures=settings.vertex_failures,
+        survive=kinds,
+        modules=_modules(market, best.purchase),
+        candidates=_candidates(market, best.purchase),
+        single_points=_single_points(upgraded),
+        unreachable=after.unreachable,
+        prices_assumed=bool(assumed),
     )
 
 
-def _catalogue(network: Network, module: float | None) -> tuple[list[_Item], Catalogue]:
+def _carries_traffic(network: Network) -> bool:
     arrays = network.arrays
-    # A link under an airtime limit is within its own, and its rate is bought through that group.
-    on_air = arrays.link_mask(
-        link for group in network.groups if group.capacity is None for link in group.links
+    return bool(
+        Reach(arrays, np.ones(arrays.link_count, bool)).joins(arrays.origin, arrays.destination).any()
     )
-    items: list[_Item] = []
-    item, gain = np.full(arrays.usage.shape[0], -1), np.zeros(arrays.usage.shape[0])
-    for circuit, ids in network.circuits.items():
-        links = arrays.number_links(ids)
-        costs = [cost for link in links if (cost := network.links[link].cost) is not None]
-        if len(links := links[~on_air[links]]):
-            size = module or float(arrays.capacity[links].min())
-            item[links], gain[links] = len(items), size / arrays.capacity[links]
-            items.append(_Item("circuit", circuit, max(costs, default=1), size))
-    for resource, group in enumerate(network.groups, arrays.link_count):
-        size = 1 if group.capacity is None else module or group.capacity
-        item[resource], gain[resource] = len(items), size / (group.capacity or 1)
-        kind = "airtime" if group.capacity is None else "group"
-        items.append(_Item(kind, group.id, 1 if group.cost is None else group.cost, size))
-    prices = np.array([entry.price * entry.size for entry in items], dtype=float)
-    return items, Catalogue(item, gain, prices, module is not None)
 
 
-def _additions(items: list[_Item], units: Floats) -> pd.DataFrame:
-    bought = [
-        (item, float(f"{item.size * count:.10g}")) for item, count in zip(items, units, strict=True) if count
-    ]
-    rows = [(item.kind, item.id, added, added * item.price) for item, added in bought]
+def _market(
+    network: Network,
+    offered: Sequence[Candidate] | bool,
+    modules: Sequence[Module],
+    target: float,
+    failures: int,
+) -> tuple[Market, tuple[str, ...]]:
+    """And the sentences that say what had to be assumed."""
+    market, assumed = Market(network, (), modules), []
+    if offered is True:
+        assumed.append("New circuits are suggested from the coordinates, and their capacities are assumed.")
+    candidates = suggested(market, target, failures) if offered is True else list(offered or ())
+    if not candidates:
+        return market, ()
+    if unpriced := [candidate.id for candidate in candidates if candidate.cost is None]:
+        if len(unpriced) < len(candidates):
+            raise InputError(f"some candidates have a cost, but not {listed(unpriced)}: give each its price")
+        candidates, sentence = with_assumed_prices(market, candidates)
+        assumed.append(sentence)
+    return Market(network, candidates, modules), tuple(assumed)
+
+
+def _why_nothing_will_do(had_no_plan: bool, must_survive: bool) -> str:
+    if had_no_plan:
+        return "no purchase reaches the target: the LP is infeasible, and no choice of candidates cures that"
+    assert must_survive
+    return (
+        "no purchase both reaches the target and cures the single points of failure: the candidates that "
+        "cure them are too narrow for the traffic that they would take over. Offer wider ones, or raise "
+        "the target"
+    )
+
+
+def _why_unproven(market: Market, settings: Settings) -> str:
+    on_air = [link for group in market.network.groups if group.capacity is None for link in group.links]
+    if len(set(on_air)) < len(on_air):
+        return "some links are in two airtime groups, and a factor bought for one also helps the other"
+    if market.has_overlaps:
+        return "some circuits have a link in an airtime group, which a new rate would also help"
+    if settings.vertex_failures:
+        return "with vertex failures, a plan's bound can be a little above the least that is possible"
+    return "the solver's rounding hides whether a cheaper purchase reaches the target"
+
+
+def _additions(market: Market, purchase: Purchase) -> pd.DataFrame:
+    built = compress(market.candidates, purchase.built)
+    rows = [("new", each.id, max(link.capacity for link in each.links), each.cost) for each in built]
+    for item, amount in zip(market.items, purchase.amounts, strict=True):
+        added, cost = item.order(amount)
+        rows += [(item.kind, item.id, added, cost)] if added else []
     frame = pd.DataFrame(rows, columns=["kind", "id", "added", "cost"]).astype(
         {"added": float, "cost": float}
     )
     return frame.sort_values("cost", ascending=False, kind="stable", ignore_index=True)
 
 
-def _with_additions(network: Network, additions: pd.DataFrame) -> Network:
-    added = dict(zip(zip(additions["kind"], additions["id"], strict=True), additions["added"], strict=True))
-    factors = dict.fromkeys(network.arrays.link_ids, 1.0)
-    for group in network.groups:
-        for member in group.links:
-            factors[member] = max(factors[member], 1 + added.get(("airtime", group.id), 0))
-    links = tuple(
-        replace(
-            link,
-            capacity=link.capacity * factors[link.id] + added.get(("circuit", link.circuit or link.id), 0),
-        )
-        for link in network.links
-    )
-    groups = tuple(
-        replace(group, capacity=group.capacity and group.capacity + added.get(("group", group.id), 0))
-        for group in network.groups
-    )
-    return replace(network, links=links, groups=groups)
+def _modules(market: Market, purchase: Purchase) -> pd.DataFrame:
+    rows = [
+        (item.kind, item.id, size, count, count * price)
+        for item, amount in zip(market.items, purchase.amounts, strict=True)
+        if amount and item.module_sizes and item.kind != "airtime"
+        for size, price, count in zip(item.module_sizes, item.module_prices, item.mix(amount), strict=True)
+        if count
+    ]
+    return pd.DataFrame(rows, columns=["kind", "id", "size", "count", "cost"])
 
 
-def _airtime_caveat(network: Network, additions: pd.DataFrame) -> str | None:
-    """The LP credits a purchase to one limit. If it helps another as well, a cheaper answer may exist."""
-    on_air = [link for group in network.groups if group.capacity is None for link in group.links]
-    if len(set(on_air)) < len(on_air):
-        return "some links are in two airtime groups, and a factor bought for one also helps the other"
-    circuits = additions["id"][additions["kind"] == "circuit"]
-    if any(set(network.circuits[circuit]) & set(on_air) for circuit in circuits):
-        return "an upgraded circuit has a link in an airtime group, which its new rate also helps"
-    return None
+def _candidates(market: Market, purchase: Purchase) -> pd.DataFrame:
+    rows = [
+        (each.id, first.source, first.target, max(link.capacity for link in each.links), each.cost, built)
+        for each, built in zip(market.candidates, purchase.built, strict=True)
+        for first in each.links[:1]
+    ]
+    return pd.DataFrame(rows, columns=["id", "source", "target", "capacity", "cost", "built"])
+
+
+def _single_points(network: Network) -> pd.DataFrame:
+    found = single_points(network, np.zeros(len(network.links), dtype=bool))
+    fallible = {name for name, _, _ in single_failures(network, kinds_of("all"))}
+    kept = [f"{kind}:{name}" in fallible for kind, name in zip(found["kind"], found["id"], strict=True)]
+    return found[np.array(kept, dtype=bool)].reset_index(drop=True)

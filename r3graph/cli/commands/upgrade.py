@@ -1,25 +1,32 @@
-"""Find the cheapest added capacity that brings the bound down to a target.
+"""Find what to build or widen, at the least cost, to bring the bound down to a target.
 
 NETWORK is a stored network or a source. The answer is proved by planning the upgraded network.
 Nothing stored changes: -o saves the upgraded network as a file.
 """
 
-from argparse import ArgumentParser, Namespace
+import textwrap
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from r3graph.cli.arguments import add_scenario_options, positive_number, rate, utilization
+from r3graph.analysis.upgrades.modules import Module, module_of
+from r3graph.cli.arguments import add_scenario_options, positive_number, utilization
 from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.output_file import output_path
+from r3graph.cli.plan_options import overridden
 from r3graph.cli.terminal import Terminal
+from r3graph.errors import InputError
+from r3graph.formats.reading import looks_like_source
 from r3graph.network.model import Network
-from r3graph.phrasing.naming import failures_in_words, link_ends
-from r3graph.planning.settings import DEFAULT_TIME_LIMIT
-from r3graph.text import counted, number, percent
+from r3graph.planning.settings import DEFAULT_TIME_LIMIT, Settings
+from r3graph.text import printable
 
 if TYPE_CHECKING:
-    from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
+    from r3graph.formats.candidates import Candidate
+
+# The reading flags that hold for the candidates' table too.
+_TABLE_OPTIONS = ("column", "decimal", "encoding", "rate_unit", "default_capacity")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,83 +35,109 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--target",
         metavar="U",
         type=utilization,
-        required=True,
-        help="the bound to reach, such as 0.8 or 80%%",
+        help="the bound to reach, such as 0.8 or 80%% (default: the plan's limit; with --survive, 100%%)",
     )
     add_scenario_options(parser, as_planned=True)
     parser.add_argument(
-        "--module", metavar="CAPACITY", type=rate, help="buy only whole modules of this size, such as 10G"
+        "--vertex-failures",
+        action=BooleanOptionalAction,
+        help="reach the target with any one vertex down too (default: as planned)",
+    )
+    parser.add_argument(
+        "--module",
+        metavar="SIZE[@PRICE]",
+        type=_module,
+        action="append",
+        help="widen only by whole modules, such as 10G or 100G@4500; repeat it for each size",
+    )
+    parser.add_argument(
+        "--candidates",
+        metavar="FILE",
+        nargs="?",
+        const=True,
+        help="a table of circuits that could be built, with the price of each as its cost; "
+        "with no file, some are suggested from the coordinates, at assumed prices",
+    )
+    parser.add_argument(
+        "--survive",
+        choices=("all", "circuit", "srlg", "group", "vertex"),
+        action="append",
+        help="leave no single thing of this kind that cuts traffic off; repeatable, and implies --candidates",
     )
     parser.add_argument(
         "--time-limit",
         metavar="SECONDS",
         type=positive_number,
-        help=f"then take the cheapest answer so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g})",
+        help=f"then take the cheapest answer so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g}, "
+        "of which about 35 go to improving on the first answer)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", type=output_path, help="save the upgraded network")
 
 
-def run(args: Namespace, terminal: Terminal) -> None:
-    from r3graph.analysis.upgrades.cheapest_upgrade import upgrade
-    from r3graph.formats.readers.native import save
+def _module(word: str) -> Module:
+    try:
+        return module_of(word)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
 
-    network, failures, unit = _subject(args, terminal)
-    failures, unit = failures if args.failures is None else args.failures, args.unit or unit
-    found = upgrade(
-        network,
-        args.target,
-        failures,
-        unit,
-        module=args.module,
-        time_limit=args.time_limit,
-        progress=terminal.progress,
+
+def run(args: Namespace, terminal: Terminal) -> int:
+    from r3graph.analysis.upgrades.cheapest_upgrade import upgrade_with
+    from r3graph.formats.readers.native import save
+    from r3graph.phrasing import upgrade_summary as words
+
+    network, planned = _subject(args, terminal)
+    target = next(
+        (each for each in (args.target, planned.limit, args.survive and 1.0) if each is not None), None
+    )
+    if target is None:
+        raise InputError("give the bound to reach with --target, such as --target 80%")
+    settings = replace(overridden(planned, Namespace(**vars(args), limit=None)), time_limit=args.time_limit)
+    candidates = _candidates(args, network, terminal)
+    found = upgrade_with(
+        network, target, settings, args.module, candidates, args.survive or (), terminal.progress
     )
     if args.output:
         # Under its old name, loading it would replace the real network.
         save(replace(found.network, name=f"{network.name}-upgraded"), args.output)
-    heading = {"network": network.name, "failures": failures, "unit": unit, "target": args.target}
-    terminal.json(vars(found) | heading | {"assumptions": network.assumptions})
-    _show(network, found, args.target, failures_in_words(failures, unit), terminal)
+    terminal.json(words.upgrade_document(found))
+    terminal.line(words.upgrade_headline(found))
+    for sentence in words.upgrade_sentences(found):
+        terminal.lines(
+            textwrap.wrap(printable(sentence), 110, subsequent_indent="  ", break_on_hyphens=False)
+        )
+    if (table := words.purchase_table(found)).rows:
+        terminal.line()
+        terminal.table(table.headers, table.rows, "  ")
+    if found.assumptions:
+        terminal.lines(["", "Assumptions", *(f"  {sentence}" for sentence in found.assumptions)])
     if args.output:
         terminal.line(f"Saved the upgraded network as {args.output}.")
+    return 0 if found.survives else 1
 
 
-def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, int, str]:
-    """The network, with the failures that it was last planned for, or else the default ones."""
-    if reading := read_if_source(args):
+def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
+    """The network, with what it was last planned for, or else the defaults."""
+    flags = args
+    if isinstance(args.candidates, str) and not looks_like_source(args.network):
+        flags = Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
+    if reading := read_if_source(flags):
         for note in reading.notes:
             terminal.note(note)
-        return reading.network, 1, "circuit"
+        return reading.network, Settings()
     with open_database(terminal) as database:
-        asked = database.asked_settings(args.network)
-        return database.network(args.network), asked.failures, asked.chosen_unit
+        return database.network(args.network), database.asked_settings(args.network)
 
 
-def _show(network: Network, found: "Upgrade", target: float, failures: str, terminal: Terminal) -> None:
-    if found.additions.empty:
-        terminal.line(
-            f"{network.name} needs nothing for a target of {percent(target)}: "
-            f"its bound is {percent(found.bound)} {failures}."
-        )
-    else:
-        terminal.line(
-            f"With {counted(len(found.additions), 'addition')} at a cost of {number(found.cost)}, "
-            f"the bound of {network.name} falls from {percent(found.bound_before)} "
-            f"to {percent(found.bound)} {failures}."
-        )
-        terminal.line(
-            f"It is not proven cheapest: {found.caveat}." if found.caveat else "Nothing is cheaper."
-        )
-        terminal.line()
-        purchases = found.additions.itertuples(index=False, name=None)
-        rows = [[*_purchase(network, kind, name, added), cost] for kind, name, added, cost in purchases]
-        terminal.table(["Upgrade", "Add", "Cost"], rows, "  ")
-    if network.assumptions:
-        terminal.lines(["", "Assumptions", *(f"  {sentence}" for sentence in network.assumptions)])
+def _candidates(
+    args: Namespace, network: Network, terminal: Terminal
+) -> "tuple[Candidate, ...] | bool | None":
+    from r3graph.formats.candidates import read_candidates
 
-
-def _purchase(network: Network, kind: str, name: str, added: float) -> tuple[str, str]:
-    if kind == "circuit":
-        ends = link_ends(network, network.circuits[name][0], "-")
-        return f"circuit {name} ({ends})", f"{number(added)} on each link"
-    return f"group {name}", f"rates times {number(1 + added)}" if kind == "airtime" else number(added)
+    if not isinstance(args.candidates, str):
+        return args.candidates and True
+    options = {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name, None)) is not None}
+    candidates, notes = read_candidates(args.candidates, network, **options)
+    for note in notes:
+        terminal.note(f"{args.candidates}: {note}")
+    return candidates

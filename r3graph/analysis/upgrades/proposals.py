@@ -1,0 +1,87 @@
+"""Purchases worth planning: the cheapest in which the quick checks find no fault."""
+
+import math
+from dataclasses import replace
+
+from r3graph.analysis.upgrades.cut_needs import Cuts
+from r3graph.analysis.upgrades.market import Market, Purchase
+from r3graph.analysis.upgrades.selection import SAVING, Proposal, Selection
+from r3graph.analysis.upgrades.survival import Survival
+from r3graph.network.arrays import Bools
+from r3graph.planning.clock import Clock
+
+_CUT_ROUNDS = 8
+
+
+class Proposer:
+    def __init__(self, market: Market, cuts: Cuts, survival: Survival) -> None:
+        self._market, self._cuts, self._survival = market, cuts, survival
+        self.selection = Selection(market, market.gains)
+        self.lower = 0.0  # no purchase that can still be proposed costs less
+        self._is_new = True
+
+    def has_none_below(self, cost: float) -> bool:
+        return self.lower >= cost * (1 - 2 * SAVING)
+
+    def survives(self, built: Bools) -> bool:
+        """If these candidates leave a single point that others could cure, they are not proposed again."""
+        shortfalls = list(self._survival.shortfalls(built))
+        for candidates in shortfalls:
+            self.selection.require_one_of(candidates)
+        return not shortfalls
+
+    def cheapest(self, below: float, clock: Clock) -> Purchase | None:
+        """None if there is none, or if this attempt only added needs."""
+        # The first cuts are found much sooner where parts of things can be bought.
+        for relaxed in (True, False) if self._is_new else (False,):
+            self._is_new = False
+            for rounds_left in range(_CUT_ROUNDS * (3 if relaxed else 1), -1, -1):
+                clock.check()
+                proposal = self.selection.propose(below, clock.left / 8, relaxed=relaxed)
+                self.lower = max(self.lower, proposal.lower)
+                if proposal.shares is None or self.has_none_below(below):
+                    return None
+                if not rounds_left or not self._find_faults(self.selection, proposal):
+                    break
+        return proposal.purchase if self.survives(proposal.purchase.built) else None
+
+    def cautious(self, margin: float, clock: Clock) -> Purchase | None:
+        """One whose cuts are `margin` times as wide as their traffic needs.
+
+        On a large network that gives good answers long before the needs can describe them.
+        """
+        selection = Selection(self._market, self._market.gains)
+        for need, built in self.selection.needs:
+            selection.require(replace(need, least=need.least * margin) if need.is_cut else need, built)
+        for candidates in self.selection.choices:
+            selection.require_one_of(candidates)
+        for rounds_left in range(_CUT_ROUNDS // 2, -1, -1):
+            clock.check()
+            proposal = selection.propose(math.inf, clock.left / 30, gap=0.03)
+            if proposal.shares is None:
+                return None
+            if not rounds_left or not self._find_faults(selection, proposal, margin):
+                break
+        return proposal.purchase if self.survives(proposal.purchase.built) else None
+
+    def sure_lower(self, cost: float, clock: Clock) -> float:
+        """A lower bound on all purchases, which credits each item with the utmost that it could do."""
+        selection, lower = Selection(self._market, self._market.utmost_gains), 0.0
+        for need, built in self.selection.needs:
+            selection.require(need, built)
+        for _ in range(_CUT_ROUNDS):
+            proposal = selection.propose(cost, clock.left)
+            lower = max(lower, proposal.lower)
+            if proposal.shares is None or clock.left <= 0 or not self._find_faults(selection, proposal):
+                break
+        return min(lower, cost)
+
+    def _find_faults(self, selection: Selection, proposal: Proposal, margin: float = 1) -> bool:
+        assert proposal.shares is not None and proposal.amounts is not None
+        known, built = selection.size, proposal.purchase.built
+        for candidates in self._survival.shortfalls(built):
+            selection.require_one_of(candidates)
+        factors = self._market.factors(proposal.shares, proposal.amounts, selection.gains)
+        for need in self._cuts.unmet(factors / margin):
+            selection.require(replace(need, least=need.least * margin), built)
+        return selection.size > known

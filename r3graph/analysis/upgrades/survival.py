@@ -1,0 +1,92 @@
+"""Which candidates keep one failure from cutting traffic off."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from r3graph.analysis.upgrades.market import Market
+from r3graph.errors import InputError
+from r3graph.failures.reach import Reach
+from r3graph.network.arrays import Bools, Ints
+from r3graph.network.model import Network
+from r3graph.network.outage import Outage
+from r3graph.network.scenarios import Units
+
+KINDS = ("circuit", "srlg", "group", "vertex")
+
+
+def kinds_of(survive: str | bool | Iterable[str]) -> tuple[str, ...]:
+    if isinstance(survive, bool):
+        return KINDS if survive else ()
+    given = list(survive) if isinstance(survive, Iterable) and not isinstance(survive, str) else [survive]
+    for kind in given:
+        if kind not in (*KINDS, "all"):
+            raise InputError(f"cannot survive {kind!r}: choose from all, {', '.join(KINDS)}")
+    return tuple(kind for kind in KINDS if kind in given or "all" in given)
+
+
+def single_failures(network: Network, kinds: Iterable[str]) -> Iterator[tuple[str, Bools, int]]:
+    """Each thing of these kinds that can fail: its qualified id, its links, and the dead vertex or -1."""
+    for kind in kinds:
+        if kind == "vertex":
+            for number, vertex in enumerate(network.vertices):
+                if vertex.can_fail:
+                    down = Outage(vertices=frozenset([vertex.id])).down_mask(network)
+                    yield f"vertex:{vertex.id}", down, number
+        else:
+            units = Units.of(network, kind)
+            for name, down in zip(units.names, units.links, strict=True):
+                if name.startswith(f"{kind}:"):
+                    yield name, down, -1
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """A failure, or none, that keeps some pairs apart in the existing network."""
+
+    down: Bools
+    dead: int
+    reach: Reach
+    pairs: Ints  # but for those of the dead vertex, which nothing could save
+
+
+def splits(market: Market, kinds: Iterable[str]) -> Iterator[Split]:
+    arrays = market.arrays
+    at_rest = "", np.zeros(arrays.link_count, dtype=bool), -1
+    for _, down, dead in (at_rest, *single_failures(market.whole, kinds)):
+        reach = Reach(arrays, ~down & (market.candidate_of < 0))
+        apart = ~reach.joins(arrays.origin, arrays.destination)
+        if (apart := apart & (arrays.origin != dead) & (arrays.destination != dead)).any():
+            yield Split(down, dead, reach, np.flatnonzero(apart))
+
+
+class Survival:
+    """With any one thing of these kinds down, a demand needs a path if any candidates could give it one."""
+
+    def __init__(self, market: Market, kinds: tuple[str, ...]) -> None:
+        self._market, self.kinds, arrays = market, kinds, market.arrays
+        self._required: list[tuple[Bools, Ints, Ints]] = []
+        for split in splits(market, kinds) if kinds and market.candidates else ():
+            origins, destinations = arrays.origin[split.pairs], arrays.destination[split.pairs]
+            # One pair stands for all that join the same two parts.
+            parts = split.reach.part[origins] * arrays.vertex_count + split.reach.part[destinations]
+            kept = np.unique(parts, return_index=True)[1]
+            kept = kept[Reach(arrays, ~split.down).joins(origins[kept], destinations[kept])]
+            self._required.append((split.down, origins[kept], destinations[kept]))
+        reach = Reach(arrays, (market.candidate_of < 0) | bool(kinds))
+        # The pairs that have a path under every purchase that will do.
+        self.served = reach.joins(arrays.origin, arrays.destination)
+
+    def shortfalls(self, built: Bools) -> Iterator[Bools]:
+        """Sets of candidates, one of each of which must be built, and none is."""
+        market, arrays = self._market, self._market.arrays
+        present, everyone = market.links_present(built), np.arange(arrays.vertex_count)
+        for down, origins, destinations in self._required:
+            reach = Reach(arrays, present & ~down)
+            apart = ~reach.joins(origins, destinations)
+            reached = reach.joins(np.unique(origins[apart])[:, None], everyone)
+            reaching = reach.joins(everyone, np.unique(destinations[apart])[:, None])
+            for side in (*reached, *~reaching):
+                leaving = market.candidate_of[side[arrays.source] & ~side[arrays.target] & ~down]
+                yield np.isin(np.arange(len(built)), leaving)

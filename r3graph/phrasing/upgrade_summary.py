@@ -1,0 +1,104 @@
+"""An upgrade in a planner's words, for the terminal and the report alike."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
+from r3graph.phrasing.naming import failures_in_words, thing_name, vertex_name
+from r3graph.phrasing.sections import Section, Table, records
+from r3graph.text import counted, listed, number, percent, rate
+
+_NOUNS = {"circuit": "circuit", "srlg": "SRLG", "group": "group", "vertex": "vertex"}
+
+
+def upgrade_document(found: Upgrade) -> dict[str, object]:
+    document = {field.name: getattr(found, field.name) for field in fields(found)}
+    return document | {
+        "network": found.network.name,
+        "assumptions": found.assumptions,
+        "survives": found.survives,
+    }
+
+
+def upgrade_headline(found: Upgrade) -> str:
+    name, bound = found.network.name, percent(found.bound)
+    failures = failures_in_words(found.failures, found.unit, found.vertex_failures)
+    if found.additions.empty:
+        return (
+            f"{name} needs nothing for a target of {percent(found.target)}: its bound is {bound} {failures}."
+        )
+    cost = f"{'an assumed' if found.prices_assumed else 'a'} cost of {number(found.cost)}"
+    before = percent(found.bound_before)
+    change = f"{'falls' if found.bound < found.bound_before else 'rises'} from {before} to {bound}"
+    if before == bound or math.isinf(found.bound_before):
+        change = f"{'stays at' if before == bound else 'is'} {bound}"
+    additions = counted(len(found.additions), "addition")
+    return f"With {additions} at {cost}, the bound of {name} {change} {failures}."
+
+
+def upgrade_sentences(found: Upgrade) -> Iterator[str]:
+    """What follows the headline: what still cuts traffic off, and whether anything is cheaper."""
+    yield from _cut_off(found)
+    if found.additions.empty:
+        return
+    if found.caveat:
+        yield f"It is not proven cheapest: {found.caveat}."
+        yield f"Nothing that will do costs less than {number(found.cost_lower_bound)}."
+    elif len(found.candidates):
+        yield f"Nothing is cheaper, with {counted(len(found.candidates), 'candidate')} to choose from."
+    else:
+        yield "Nothing is cheaper."
+
+
+def _cut_off(found: Upgrade) -> Iterator[str]:
+    network, points = found.network, found.single_points
+    if found.unreachable:
+        pairs = [f"{vertex_name(network, a)} -> {vertex_name(network, b)}" for a, b in found.unreachable]
+        yield f"No path carries {counted(len(pairs), 'demand')}, even with nothing down: {listed(pairs, 3)}."
+    asked = points["kind"].isin(found.survive)
+    if asked.any():
+        yield f"No candidate can keep these from cutting traffic off: {_single_points(found, points[asked])}."
+    elif found.survive:
+        *others, last = (_NOUNS[kind] for kind in found.survive)
+        yield f"No single {', '.join(others)}{' or ' if others else ''}{last} cuts traffic off."
+    if not asked.all():
+        hint = "" if found.survive else " --survive all adds the new circuits that cure them."
+        yield f"Each of these still cuts traffic off: {_single_points(found, points[~asked])}.{hint}"
+
+
+def _single_points(found: Upgrade, points: Any) -> str:
+    names = (thing_name(found.network, row.kind, row.id) for row in records(points))
+    return listed(
+        [f"{name} with {percent(share)}" for name, share in zip(names, points["share"], strict=True)], 3
+    )
+
+
+def upgrade_section(found: Upgrade, top: int) -> Section:
+    """`top` is the most rows."""
+    sentences = [upgrade_headline(found), *upgrade_sentences(found)]
+    tables = [] if found.additions.empty else [purchase_table(found, top)]
+    return Section("upgrade", f"What to buy for a bound of {percent(found.target)}", sentences, tables)
+
+
+def purchase_table(found: Upgrade, top: int | None = None) -> Table:
+    rows = [[*_purchase(found, row), number(row.cost)] for row in records(found.additions)]
+    return Table(["Upgrade", "Add", "Cost"], rows[:top], (2,), len(rows) - len(rows[:top]))
+
+
+def _purchase(found: Upgrade, row: Any) -> tuple[str, str]:
+    if row.kind == "new":
+        return f"new {thing_name(found.network, 'circuit', row.id)}", _rate(found, row.added)
+    if row.kind == "airtime":
+        return f"group {row.id}", f"rates times {number(1 + row.added)}"
+    own = found.modules[(found.modules["kind"] == row.kind) & (found.modules["id"] == row.id)]
+    mix = " + ".join(
+        f"{count} x {_rate(found, size)}" for size, count in zip(own["size"], own["count"], strict=True)
+    )
+    where = " on each link" if row.kind == "circuit" else ""
+    return thing_name(found.network, row.kind, row.id), f"{mix or _rate(found, row.added)}{where}"
+
+
+def _rate(found: Upgrade, value: float) -> str:
+    return rate(value) if found.network.in_mbps else f"{number(value)} units"
