@@ -1,0 +1,213 @@
+"""The share of time that all traffic arrives with nothing overloaded, if failures are independent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from r3graph.analysis.availability import AVAILABILITY_SECONDS
+from r3graph.analysis.availability.default_figures import DefaultFigures
+from r3graph.analysis.availability.downtime import Batch, Downtime, Replayed, Replayer
+from r3graph.analysis.availability.likeliest_first import Scenario, likeliest_first
+from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, check_plan
+from r3graph.errors import InputError
+from r3graph.execution.sweep import AnyExecutor, sweep
+from r3graph.failures.judge import scenario_cost
+from r3graph.network.arrays import Bools, Floats
+from r3graph.network.failure_probabilities import unavailabilities
+from r3graph.network.model import Network
+from r3graph.network.outage import resolve
+from r3graph.planning import planner
+from r3graph.planning.plan_result import Plan
+from r3graph.progress import OnProgress, Progress, silent
+
+MINUTES_PER_YEAR = 365.25 * 24 * 60
+INDEPENDENCE = "Failures are taken as independent. What fails together must be one circuit, SRLG or vertex."
+# The replay ends once less than this share of the time is unknown: 0.03 seconds a year.
+_NEGLIGIBLE = 1e-9
+# After this many scenarios it also ends once the unknown is less than this share of the downtime.
+_AT_LEAST, _PRECISION = 2048, 0.01
+_ALL_UP_TO = 10  # things that can fail
+_BATCH_COST = 2_000_000
+
+
+@dataclass(frozen=True)
+class Uptime:
+    """Bounds on the share of time that it is up, and on the minutes a year that it is down."""
+
+    lower: float
+    upper: float
+    minutes_lower: float
+    minutes_upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Availability:
+    """Of the plan, with fields as in `Uptime`."""
+
+    lower: float
+    upper: float
+    minutes_lower: float
+    minutes_upper: float
+    cut_minutes: float  # of `minutes_lower`, those in which some demand has no path, whatever the routing
+    shortest_paths: Uptime
+    # The worst first: `origin`, `destination`, `volume`, the five fields above, the minutes again with
+    # `shortest_paths_` before them, and as `cause` the likeliest failure in which it is down
+    demands: pd.DataFrame
+    # The worst first: `cause` (ids as `fail` takes them), `down` (link ids), `minutes`, `lost`,
+    # `max_utilization` and `shortest_paths_utilization`
+    costliest: pd.DataFrame
+    fallible: int  # how many circuits, SRLGs and vertices have an availability below 1
+    scenarios: int  # replayed
+    status: str  # `complete` (all were), `precise`, `scenario limit`, `time limit` or `interrupted`
+    assumptions: tuple[str, ...]
+
+
+def availability(
+    plan: Plan | Network,
+    *,
+    circuit_availability: float | None = None,
+    availability_per_km: float | None = None,
+    srlg_availability: float | None = None,
+    vertex_availability: float | None = None,
+    scenarios: int | None = None,
+    time_limit: float | None = None,
+    executor: AnyExecutor | None = None,
+    progress: OnProgress = silent,
+) -> Availability:
+    """Replay the likeliest scenarios, and bound the rest. A Network is first planned with the defaults.
+
+    What has no `availability` never fails, unless a keyword gives it one. `scenarios` is how many to replay,
+    in place of going on until the result is precise. The bounds are true wherever it stops.
+    """
+    defaults = DefaultFigures(
+        circuit_availability, availability_per_km, srlg_availability, vertex_availability
+    )
+    if scenarios is not None and (
+        isinstance(scenarios, bool) or not isinstance(scenarios, int) or scenarios < 1
+    ):
+        raise InputError(f"scenarios must be a whole number from 1, not {scenarios!r}")
+    if isinstance(plan, Network):
+        plan = planner.plan(plan, time_limit=time_limit, progress=progress)
+    check_plan(plan)
+    budget, network = Budget.of(time_limit, AVAILABILITY_SECONDS), plan.network
+    filled, assumed = defaults.filled_in(network)
+    names, things, unavailability = _fallible(filled, plan.scheme.absent)
+    replayer = Replayer(plan.scheme, things)
+    downtime, causes = Downtime.before_replay(replayer, unavailability), _Causes()
+    length = max(1, _BATCH_COST // scenario_cost(plan.scheme))
+    status, may_end_early = "scenario limit", scenarios is None and len(names) > _ALL_UP_TO
+    try:
+        for replayed in sweep(replayer, _batches(unavailability, scenarios, length), executor):
+            causes.add(replayed)
+            downtime = downtime.after(replayed)
+            progress(Progress("Replaying the likeliest scenarios", downtime.scenarios, scenarios))
+            if budget.spent or (may_end_early and _is_precise(downtime)):
+                status = TIME_LIMIT if budget.spent else "precise"
+                break
+    except KeyboardInterrupt:
+        status = "interrupted"
+    if downtime.scenarios == 2 ** len(names):
+        downtime, status = downtime.completed(), COMPLETE
+    if plan.absent:
+        assumed.append("The links that were down when this was planned are taken to stay down.")
+    return Availability(
+        **vars(_uptime(downtime.plan, downtime.unknown)),
+        cut_minutes=float(downtime.cut_off[-1]) * MINUTES_PER_YEAR,
+        shortest_paths=_uptime(downtime.shortest_paths, downtime.unknown),
+        demands=_demands(network, downtime, [tuple(names[each] for each in s) for s in causes.scenarios]),
+        costliest=causes.frame(network, names, things),
+        fallible=len(names),
+        scenarios=downtime.scenarios,
+        status=status,
+        assumptions=(INDEPENDENCE, *assumed, *network.assumptions),
+    )
+
+
+def _fallible(network: Network, absent: Bools) -> tuple[list[str], Bools, Floats]:
+    """What can fail: its qualified id, its links, and the share of time that it is down."""
+    known = unavailabilities(network)
+    masks = {name: resolve(network, [name]).down_mask(network) & ~absent for name in known}
+    names = [name for name, down in masks.items() if down.any()]
+    things = np.array([masks[name] for name in names], dtype=bool).reshape(len(names), len(absent))
+    # One that is never up would have a logarithm of minus infinity.
+    return names, things, np.minimum([known[name] for name in names], 1 - 1e-15)
+
+
+def _batches(unavailability: Floats, most: int | None, length: int) -> Iterator[Batch]:
+    scenarios = islice(likeliest_first(unavailability), most)
+    while batch := list(islice(scenarios, length)):
+        yield batch
+
+
+def _is_precise(downtime: Downtime) -> bool:
+    least = min(downtime.plan[-1], downtime.shortest_paths[-1])
+    is_near = downtime.scenarios >= _AT_LEAST and downtime.unknown[-1] <= _PRECISION * least
+    return bool(is_near or downtime.unknown.max() <= _NEGLIGIBLE)
+
+
+def _uptime(down: Floats, unknown: Floats) -> Uptime:
+    least, most = float(down[-1]), min(float(down[-1] + unknown[-1]), 1.0)
+    return Uptime(1 - most, 1 - least, least * MINUTES_PER_YEAR, most * MINUTES_PER_YEAR)
+
+
+def _demands(network: Network, downtime: Downtime, scenarios: list[tuple[str, ...]]) -> pd.DataFrame:
+    arrays, unknown = network.arrays, downtime.unknown[:-1]
+    plan, paths = downtime.plan[:-1], downtime.shortest_paths[:-1]
+    ids, most = np.array(arrays.vertex_ids, dtype=object), np.minimum(plan + unknown, 1)
+    columns = {
+        "origin": ids[arrays.origin],
+        "destination": ids[arrays.destination],
+        "volume": arrays.volumes.max(axis=0),
+        "lower": 1 - most,
+        "upper": 1 - plan,
+        "minutes_lower": plan * MINUTES_PER_YEAR,
+        "minutes_upper": most * MINUTES_PER_YEAR,
+        "cut_minutes": downtime.cut_off[:-1] * MINUTES_PER_YEAR,
+        "shortest_paths_minutes_lower": paths * MINUTES_PER_YEAR,
+        "shortest_paths_minutes_upper": np.minimum(paths + unknown, 1) * MINUTES_PER_YEAR,
+        "cause": [scenarios[first] if first >= 0 else None for first in downtime.first[:-1]],
+    }
+    # Rounded, so that among equals the largest demand comes first.
+    order = np.lexsort((-arrays.volumes.max(axis=0), -plan.astype(np.float32)))
+    return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
+
+
+class _Causes:
+    """Each scenario with downtime is charged to the likeliest part of it that has downtime too."""
+
+    def __init__(self) -> None:
+        self.scenarios: list[Scenario] = []  # all that were replayed
+        self._charged_to: dict[Scenario, int] = {}
+        self._causes: list[tuple[Scenario, list[float]]] = []  # with the traffic lost, and both peaks
+        self._shares: list[float] = []
+
+    def add(self, replayed: Replayed) -> None:
+        self.scenarios += [scenario for scenario, _ in replayed.batch]
+        for row in replayed.plan[:, [-1]].nonzero()[0].tolist():
+            scenario, probability = replayed.batch[row]
+            parts = (scenario[:gap] + scenario[gap + 1 :] for gap in range(len(scenario)))
+            new = len(self._causes)
+            cause = self._charged_to[scenario] = min(
+                (self._charged_to.get(part, new) for part in parts), default=new
+            )
+            if cause == new:
+                self._shares.append(0)
+                self._causes.append((scenario, [replayed.lost[row], *replayed.peaks[row]]))
+            self._shares[cause] += probability
+
+    def frame(self, network: Network, names: list[str], things: Bools) -> pd.DataFrame:
+        rows = [
+            (
+                tuple(names[thing] for thing in scenario),
+                network.arrays.name_links(np.flatnonzero(things[list(scenario)].any(axis=0))),
+                share * MINUTES_PER_YEAR,
+                *figures,
+            )
+            for (scenario, figures), share in zip(self._causes, self._shares, strict=False)
+        ]
+        columns = ["cause", "down", "minutes", "lost", "max_utilization", "shortest_paths_utilization"]
+        frame = pd.DataFrame(rows, columns=columns)
+        return frame.sort_values("minutes", ascending=False, kind="stable", ignore_index=True)
