@@ -28,7 +28,8 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
-    command: [watch, --json, --, "${R3GRAPH_NETWORK:?name the network to watch}"]
+    # With --wait it stays up until its network is planned, instead of ending and being restarted.
+    command: [watch, --wait, --json, --, "${R3GRAPH_NETWORK:?name the network to watch}"]
     restart: unless-stopped
     init: true
     environment:

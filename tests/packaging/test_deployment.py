@@ -1,11 +1,14 @@
 """What can be checked of docker/ without an engine."""
 
+import json
 import re
 import shlex
+import subprocess
+import sys
 
+import pytest
 import yaml
 
-from r3graph.cli.main import main
 from r3graph.server.pins import pinned_release
 from tests.support import ROOT
 
@@ -20,10 +23,18 @@ def test_compose_has_no_default_password_and_opens_only_loopback():
     assert SERVICES["neo4j"]["image"] == f"neo4j:{pinned_release().version}-community"
 
 
-def test_the_watchers_command_line_is_one_that_r3graph_takes(neo4j_server, capsys):
+def test_the_watcher_waits_for_its_network_instead_of_ending_and_being_restarted(neo4j_server):
     words = [re.sub(r"\$\{R3GRAPH_NETWORK.*", "not-loaded", word) for word in SERVICES["watcher"]["command"]]
-    assert main(words) == 2
-    assert "there is no network 'not-loaded'" in capsys.readouterr().err
+    with subprocess.Popen([sys.executable, "-m", "r3graph", *words], stdout=subprocess.PIPE) as watcher:
+        try:
+            event = json.loads(watcher.stdout.readline())
+            with pytest.raises(subprocess.TimeoutExpired):
+                watcher.wait(0.5)
+        finally:
+            watcher.terminate()
+            watcher.communicate()
+    assert (event["event"], watcher.returncode) == ("waiting", 0)
+    assert "there is no network 'not-loaded'" in event["detail"]
 
 
 def test_the_dockerfile_copies_what_the_package_is_built_from():
