@@ -3,6 +3,7 @@
 import os
 import secrets
 from contextlib import closing, contextmanager, nullcontext, suppress
+from functools import wraps
 
 import pytest
 
@@ -45,6 +46,7 @@ def leaving_as_found(db):
 
     theirs, ours, load = names(), set(), r3graph.Database.load
 
+    @wraps(load)
     def guarded_load(database, network, *arguments, **options):
         name = getattr(network, "name", None)
         if name in theirs and os.environ.get("R3GRAPH_TEST_URI"):
