@@ -22,6 +22,21 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
             "each entry is a circuit, one direction of one, or a circuit that both ends may list",
             {"choices": DIRECTIONS},
         ),
+        (
+            "--column",
+            "what a column holds, such as capacity=CIR or ignore=Notes; repeatable",
+            {"metavar": "MEANING=HEADER", "action": "append"},
+        ),
+        (
+            "--include",
+            "take in the rows of this status, such as planned, or all; repeatable",
+            {"metavar": "STATUS", "action": "append"},
+        ),
+        (
+            "--exclude",
+            "leave out the rows of this status; repeatable",
+            {"metavar": "STATUS", "action": "append"},
+        ),
         ("--vertices", "a table of vertices, with labels, coordinates and gateways", {"metavar": "FILE"}),
         ("--sheet", "the sheet of links, in a workbook that has several", {"metavar": "NAME"}),
         ("--rate-unit", "the unit of rates written without one, such as Gbit/s", {"metavar": "UNIT"}),
@@ -52,8 +67,13 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ),
         (
             "--gateway",
-            "a gateway for the gateway model, in place of the source's own; repeatable",
+            "a gateway for the models gateway and internet, in place of the source's own; repeatable",
             {"metavar": "ID", "action": "append", "dest": "gateways"},
+        ),
+        (
+            "--uplink-capacity",
+            "of every gateway's uplink, or with ID= of one; repeatable (default: too wide to matter)",
+            {"metavar": "[ID=]RATE", "action": "append"},
         ),
     ],
     "wireless": [

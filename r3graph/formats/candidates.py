@@ -10,12 +10,11 @@ from r3graph.formats.completion.directions import directed_links
 from r3graph.formats.completion.draft_to_network import link_of, log_problems
 from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options, PathLike
 from r3graph.formats.readers.dataframes import frame_grid
-from r3graph.formats.syntax.decoding import decode, read_bytes
 from r3graph.formats.syntax.delimited import parse_delimited
-from r3graph.formats.syntax.workbooks import parse_workbook
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import NO_LINK_HEADER, find_links, read_edges
 from r3graph.formats.tables.sheet_roles import link_sheet
@@ -48,7 +47,7 @@ def read_candidates(
     grid = _grid(source, chosen)
     log = grid.log
     draft = Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
-    read_edges(grid, draft, chosen)
+    read_edges(grid, draft, chosen, are_candidates=True)
     if not draft.edges:
         log.raise_faults()
         log.refuse("", "there are no candidates")
@@ -69,12 +68,12 @@ def read_candidates(
 
 def _grid(source: "PathLike | pd.DataFrame", options: Options) -> Grid:
     if not isinstance(source, str | os.PathLike):
-        return frame_grid(source, Log("candidates"))
-    path, log = Path(source), Log(os.fspath(source))
-    data = read_bytes(path, log)
-    if data.startswith(b"PK\x03\x04"):
-        return link_sheet(parse_workbook(data, log), options, log)
-    grid = parse_delimited(decode(data, options.encoding, log), path.stem, log, find_links)
+        return frame_grid(source, Log("candidates", options.stated_columns))
+    log = Log(os.fspath(source), options.stated_columns)
+    file = InputFile(Path(source), options, log)
+    if file.is_workbook:
+        return link_sheet(file.sheets, options, log)
+    grid = parse_delimited(file.text, file.path.stem, log, find_links)
     return grid or log.refuse("", NO_LINK_HEADER)
 
 
@@ -85,9 +84,9 @@ def _fit_to(network: Network, draft: Draft) -> None:
     in_use = taken | {name for edge in draft.edges for name in (edge.id, edge.circuit)}
     for number, edge in enumerate(draft.edges, 1):
         for end, name in (("source", edge.source), ("target", edge.target)):
-            if name not in names.known:
+            if edge.live and not names.find(name):
                 draft.log.fault(edge.place, f"the {end} {names.why_unknown(name)}")
-        edge.source, edge.target = (names.known.get(name, name) for name in (edge.source, edge.target))
+        edge.source, edge.target = (names.find(name) or name for name in (edge.source, edge.target))
         for clash in taken & {edge.id, edge.circuit}:
             draft.log.fault(
                 edge.place, f"the network already has a circuit {shown(clash)}: choose another id"

@@ -34,6 +34,8 @@ class Edge:
     target_radio: str | None = None
     srlgs: tuple[str, ...] = ()
     metric: float | None = None
+    ports: tuple[str, str] | None = None  # at the source and the target
+    live: bool = True  # else it gives no link, and only takes its turn among the made-up ids
     attributes: dict[str, Any] = field(default_factory=dict)  # its links' other attributes, such as delay
 
 
@@ -42,6 +44,16 @@ class Placed(NamedTuple):
 
     log: Log
     place: str
+
+
+class WrittenUnit(NamedTuple):
+    """What a table says of its rates' unit, outside the cells."""
+
+    header: str | None = None
+    title: str | None = None
+    odd: str | None = None  # such as pps
+    where: str = "the matrix"
+    remedy: str = ""  # the option that takes numbers in an odd unit as they are
 
 
 @dataclass
@@ -56,6 +68,12 @@ class DemandSet:
     may_be_undirected: bool = False
     demands: list[Demand] = field(default_factory=list)
     places: list[str] = field(default_factory=list)
+    written_unit: WrittenUnit = field(default_factory=WrittenUnit)
+    other_names: dict[str, str] = field(default_factory=dict)  # to try where a name is unknown
+
+    def convert(self, factor: float) -> None:
+        self.demands = [replace(each, volume=converted(each.volume, factor)) for each in self.demands]
+        self.in_mbps = True
 
     def add(self, record: Record, volume: float | None) -> None:
         source, target = record.text("source", required=True), record.text("target", required=True)
@@ -78,6 +96,7 @@ class Draft:
     # Public files are read as they are: self-loops and such are dropped with a note, not refused.
     lenient: bool = True
     is_mesh: bool = False
+    source: str | None = None  # the files or the key, as a report may name them
     wants_no_demands: bool = False  # it has none on purpose, so no model is to supply any
     vertices: list[Vertex] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
@@ -85,6 +104,10 @@ class Draft:
     srlgs: list[Srlg] = field(default_factory=list)
     demand_sets: list[DemandSet] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)  # other names that demands may use
+    labels: set[str] = field(default_factory=set)  # the aliases that are worth keeping as labels
+    hints: dict[str, str] = field(default_factory=dict)  # why a name that the source has is no vertex
+    transit: set[str] = field(default_factory=set)  # no routers, such as a LAN: models give them no traffic
+    written_unit: WrittenUnit = field(default_factory=WrittenUnit)
     places: dict[str, list[Placed]] = field(
         default_factory=lambda: {"vertices": [], "groups": [], "srlgs": []}
     )
@@ -120,19 +143,20 @@ class Draft:
     def convert_bare_rates(self, factor: float) -> None:
         """To Mbit/s, for the formats that have plain numbers and so leave units alone."""
         if self.in_mbps is False:
-            for edge in self.edges:
-                edge.capacity = edge.capacity and converted(edge.capacity, factor)
-            self.groups = [
-                replace(group, capacity=group.capacity and converted(group.capacity, factor))
-                for group in self.groups
-            ]
-            self.in_mbps = True
+            self.convert_bare_capacities(factor)
         for matrix in self.demand_sets:
             if matrix.in_mbps is False:
-                matrix.demands = [
-                    replace(each, volume=converted(each.volume, factor)) for each in matrix.demands
-                ]
-                matrix.in_mbps = True
+                matrix.convert(factor)
+
+    def convert_bare_capacities(self, factor: float) -> None:
+        for edge in self.edges:
+            edge.capacity = edge.capacity and converted(edge.capacity, factor)
+            edge.reverse_capacity = edge.reverse_capacity and converted(edge.reverse_capacity, factor)
+        self.groups = [
+            replace(group, capacity=group.capacity and converted(group.capacity, factor))
+            for group in self.groups
+        ]
+        self.in_mbps = True
 
     def drop_unusable_edge_ids(self) -> None:
         """Some programs number edges per pair of vertices, or number only the parallel ones."""
@@ -147,7 +171,7 @@ class Draft:
         added = []
         for edge in self.edges:
             for end in (edge.source, edge.target):
-                if end not in known:
+                if edge.live and end not in known:
                     known.add(end)
                     added.append(end)
                     self.add_vertex(Vertex(end), Record({}, edge.place, self.log))
@@ -183,6 +207,7 @@ class Draft:
             for vertex in self.vertices
         ]
         self.aliases |= names
+        self.transit = {names.get(name, name) for name in self.transit}
         self.log.note("Vertices are named by their labels.")
         if repeated := [repr(vertex.id) for vertex in self.vertices if vertex.label]:
             self.log.note(

@@ -15,10 +15,25 @@ _LONGEST_VALUE = 60
 
 
 @dataclass(frozen=True)
+class ColumnReport:
+    """What one column of a table was taken for."""
+
+    file: str
+    header: str
+    meaning: str | None
+    unit: str | None
+    why_ignored: str | None
+
+
+@dataclass(frozen=True)
 class Log:
     """The log of one file. The logs of one reading share their lists."""
 
     file: str
+    # The meaning and header of each `--column`. They guide the search for a header, and must all be used.
+    stated_columns: tuple[tuple[str, str], ...] = ()
+    used_columns: set[tuple[str, str]] = field(default_factory=set)
+    columns: list[ColumnReport] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     faults: list[tuple[str, str, str]] = field(default_factory=list)
@@ -48,6 +63,13 @@ class Log:
         """An error after which nothing more can be read."""
         self.faults.insert(0, (self.file, place, cause))
         raise InputError(self._report()) from None
+
+    def check_stated_columns(self) -> None:
+        headers = ", ".join(dict.fromkeys(shown(column.header) for column in self.columns if column.header))
+        for meaning, name in self.stated_columns:
+            if (meaning, name) not in self.used_columns:
+                cause = f"--column finds no one column {shown(name)} in a table that can have a {meaning}"
+                self.fault("", f"{cause}. The headers are {headers}" if headers else cause)
 
     def raise_faults(self) -> None:
         if self.faults:

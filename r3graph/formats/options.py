@@ -1,11 +1,14 @@
 """What a user may say about how a source is to be read."""
 
 import os
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from r3graph.errors import InputError
+from r3graph.formats.values.header_vocabulary import MEANINGS, squeezed
 from r3graph.formats.values.numbers import Notation, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
 from r3graph.network.demand_models import MODELS, check_positive
@@ -34,8 +37,12 @@ class Options:
     demand_scale: float | None = None
     utilization: float | None = None
     two_way_demands: bool = False
+    column: Mapping[str, str | Sequence[str]] | Sequence[str] = ()
+    columns: Mapping[str, str | Sequence[str]] | Sequence[str] = ()  # the same, as `gateways` is spelt
     include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
     gateways: Sequence[str] = ()
+    uplink_capacity: float | str | Mapping[str, float | str] | Sequence[str] | None = None
     wired_capacity: float | str | None = None
     min_quality: float | None = None
     radio_per_vertex: bool = False
@@ -44,8 +51,10 @@ class Options:
     best_utilization: Callable[[Network], float] | None = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.gateways, str):
-            object.__setattr__(self, "gateways", (self.gateways,))
+        for field in ("gateways", "column", "columns", "include", "exclude"):
+            if isinstance(value := getattr(self, field) or (), str):
+                value = (value,)
+            object.__setattr__(self, field, value)
         for field, choices in (
             ("direction", DIRECTIONS),
             ("decimal", tuple(DECIMAL_MARKS)),
@@ -60,8 +69,44 @@ class Options:
             raise InputError(f"--min-quality is a fraction of at most 1, not {self.min_quality!r}")
         if self.demand_scale and self.utilization:
             raise InputError("give --demand-scale or --utilization, not both")
+        if self.uplink_capacity is not None and self.demand_model != "internet":
+            raise InputError("--uplink-capacity goes with --demand-model internet")
         # A bad option is refused even if this source would not have needed it.
         _ = self.bare_factor, self.rate("default_capacity"), self.rate("wired_capacity")
+        _ = self.stated_columns, self.uplink_rates
+
+    @cached_property
+    def stated_columns(self) -> tuple[tuple[str, str], ...]:
+        """The meaning and the header of each `--column`."""
+        meanings = {squeezed(meaning): meaning for meaning in MEANINGS}
+        stated = []
+        for name, header in (*_assignments(self.column), *_assignments(self.columns)):
+            if squeezed(name) not in meanings or not header.strip():
+                raise InputError(
+                    f"--column must be MEANING=HEADER, such as capacity=CIR, not {f'{name}={header}'!r}. "
+                    f"The meanings are {', '.join(meaning.replace(' ', '-') for meaning in MEANINGS)}"
+                )
+            stated.append((meanings[squeezed(name)], header.strip()))
+        return tuple(dict.fromkeys(stated))
+
+    def includes(self, status: str) -> bool:
+        return not self.excludes(status) and any(
+            word == "all" or _names(word, status) for word in self.include
+        )
+
+    def excludes(self, status: str) -> bool:
+        return any(_names(word, status) for word in self.exclude)
+
+    @cached_property
+    def uplink_rates(self) -> dict[str, tuple[float, bool]]:
+        """By the gateway's name, and under "" for the others."""
+        given: Any = self.uplink_capacity
+        if given is None:
+            return {}
+        if not isinstance(given, Mapping):
+            items = given if isinstance(given, list | tuple) else [given]
+            given = dict(item.rpartition("=")[::2] if isinstance(item, str) else ("", item) for item in items)
+        return {name: self._rate_of(value, "uplink_capacity") for name, value in given.items()}
 
     @cached_property
     def notation(self) -> Notation:
@@ -83,8 +128,9 @@ class Options:
     def rate(self, field: str) -> tuple[float, bool] | None:
         """An option that is a rate, and whether it is known to be in Mbit/s."""
         value = getattr(self, field)
-        if value is None:
-            return None
+        return None if value is None else self._rate_of(value, field)
+
+    def _rate_of(self, value: float | str, field: str) -> tuple[float, bool]:
         try:
             rate, has_unit = parse_rate(value, self.notation) if isinstance(value, str) else (value, False)
         except ValueError as error:
@@ -93,6 +139,22 @@ class Options:
         if not has_unit and self.bare_factor:
             return converted(rate, self.bare_factor), True
         return float(rate), has_unit
+
+
+def _assignments(given: Mapping[str, str | Sequence[str]] | Sequence[str]) -> list[tuple[str, str]]:
+    if not isinstance(given, Mapping):
+        return [str(text).partition("=")[::2] for text in given]
+    return [
+        (str(meaning), str(header))
+        for meaning, headers in given.items()
+        for header in (headers if isinstance(headers, list | tuple) else [headers])
+    ]
+
+
+def _names(word: str, status: str) -> bool:
+    """`planned` names `Planned` and `Planned for Q3`, and `active` does not name `not active`."""
+    wanted, words = (re.findall(r"[^\W_]+", str(text).casefold()) for text in (word, status))
+    return word == status or (bool(wanted) and words[: len(wanted)] == wanted)
 
 
 def flag(field: str) -> str:

@@ -10,7 +10,7 @@ from r3graph.errors import InputError
 from r3graph.examples import EXAMPLES
 from r3graph.formats.completion.draft_to_network import assemble
 from r3graph.formats.draft import Draft
-from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.notes_and_faults import ColumnReport, Log, shown
 from r3graph.formats.options import Options, PathLike
 from r3graph.formats.readers.native import read_native, to_document
 from r3graph.formats.readers.topohub_keys import read_topohub, with_assumed_capacity
@@ -19,6 +19,7 @@ from r3graph.network.model import Network
 
 _TOPOHUB, _EXAMPLE = "topohub:", "example:"
 _EXTENSIONS = {".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".graphml", ".gml", ".xml", ".graph"}
+_EXTENSIONS |= {".yml", ".yaml", ".cnml", ".conf", ".log", ".dot"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Reading:
     network: Network
     format: str
     notes: tuple[str, ...]
+    columns: tuple[ColumnReport, ...] = ()
 
 
 def read(
@@ -43,6 +45,7 @@ def read(
     `demands` is one or more files that replace the source's own demands; a plan then holds for each.
     With no demands at all, the PageRank model supplies them. `default_capacity` is for links that have
     none. The other options are the command line's, as in `half_duplex=True`: see docs/formats.md.
+    The network's `notes` say how it was read.
     """
     return read_with_notes(
         source, name=name, demands=demands, default_capacity=default_capacity, **options
@@ -64,7 +67,7 @@ def read_with_notes(
     if demand_files and chosen.demand_model:
         raise InputError("give --demands or --demand-model, not both")
     text = os.fspath(source)
-    log = Log(text)
+    log = Log(text, chosen.stated_columns)
     if is_topohub := text.startswith(_TOPOHUB):
         draft = read_topohub(text.removeprefix(_TOPOHUB), chosen, log)
     elif text.startswith(_EXAMPLE):
@@ -76,9 +79,15 @@ def read_with_notes(
         draft.drop_demands("--demands")
         for path in demand_files:
             draft.demand_sets += read_demand_file(Path(path), chosen, log.for_file(os.fspath(path)))
+    is_key = text.startswith((_TOPOHUB, _EXAMPLE))
+    draft.source = ", ".join(
+        [text if is_key else Path(text).name, *(Path(each).name for each in demand_files)]
+    )
     if is_topohub:
         chosen = with_assumed_capacity(draft, chosen)
-    return Reading(assemble(draft, chosen, Path(text).stem), draft.format, tuple(log.notes))
+    return Reading(
+        assemble(draft, chosen, Path(text).stem), draft.format, tuple(log.notes), tuple(log.columns)
+    )
 
 
 def looks_like_source(text: str) -> bool:

@@ -1,7 +1,7 @@
 """Demands for networks that come without any."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 from r3graph.errors import InputError
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.assumed_figures import DEMANDS_MODELLED
+from r3graph.network.internet import UplinkCapacity, gateways_of, with_internet, without_internet
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Matrix
 from r3graph.network.paths import Graph
@@ -34,27 +35,46 @@ class _Pattern:
     volume: Floats
 
 
-def with_demands(network: Network, model: str = "pagerank", *, scale: float | None = None) -> Network:
+def with_demands(
+    network: Network,
+    model: str = "pagerank",
+    *,
+    scale: float | None = None,
+    uplink_capacity: UplinkCapacity = None,
+    without: Collection[str] = (),
+) -> Network:
     """The network with the demands of a model in place of its own, noted among its assumptions.
 
     - `pagerank`, the paper's (19): d(a, b) = scale * out_capacity(a) * PageRank(b).
     - `gravity`: the same, with b's share of all capacity for its PageRank.
     - `uniform`: `scale` between every two vertices.
     - `gateway`: `scale` from each vertex to its nearest gateway, and as much back.
+    - `internet`: `scale` from each vertex to the Internet through any gateway, and as much back. This adds
+      a vertex and uplinks that cannot fail. `uplink_capacity` is a number, or one for each gateway's id.
 
-    Only pairs with a path get a demand. The default scale fills the busiest link or group to about
-    half on shortest paths.
+    Only pairs with a path get a demand, and none that has a vertex in `without`. The default scale fills
+    the busiest link or group to about half on shortest paths.
     """
     if model not in _MODELS:
         raise InputError(f"unknown demand model {model!r}: choose from {', '.join(MODELS)}")
     build, description = _MODELS[model]
+    if model == "internet":
+        network = with_internet(network, uplink_capacity)[0]
+    elif uplink_capacity is not None:
+        raise InputError("an uplink capacity goes with the demand model 'internet'")
+    else:
+        network = without_internet(network)
     pattern = build(network)
+    if without:
+        is_silent = np.array([vertex.id in without for vertex in network.vertices])
+        kept = ~(is_silent[pattern.origin] | is_silent[pattern.destination])
+        pattern = _Pattern(pattern.origin[kept], pattern.destination[kept], pattern.volume[kept])
     if scale is None:
         peak = shortest_path_peak(network.arrays, pattern.origin, pattern.destination, pattern.volume)
         scale = float(f"{DEFAULT_UTILIZATION / peak:.2g}") if peak else 1.0
     check_positive("the demand scale", scale)
     sentence = f"{DEMANDS_MODELLED}, not measured: {description.format(scale=f'{scale:.4g}')}"
-    if model != "gateway" and len(network.vertices) > MAX_ENDPOINTS:
+    if model not in ("gateway", "internet") and len(network.vertices) > MAX_ENDPOINTS:
         sentence += f", among the {MAX_ENDPOINTS:,} vertices of highest PageRank"
     ids = np.array(network.arrays.vertex_ids, dtype=object)
     volumes = (pattern.volume * scale).tolist()
@@ -187,9 +207,15 @@ def _uniform_pattern(network: Network) -> _Pattern:
 
 
 def _gateway_pattern(network: Network) -> _Pattern:
-    gateways = np.flatnonzero([vertex.gateway for vertex in network.vertices])
-    if not len(gateways):
-        raise InputError(f"network {network.name!r} marks no vertex as a gateway: name one with --gateway")
+    return _to_nearest(network, gateways_of(network))
+
+
+def _internet_pattern(network: Network) -> _Pattern:
+    return _to_nearest(network, [with_internet(network)[1]])
+
+
+def _to_nearest(network: Network, ends: list[str]) -> _Pattern:
+    gateways = network.arrays.number_vertices(ends)
 
     def served(adjacency: sparse.csr_array) -> tuple[Ints, Ints]:
         hops, _, nearest = csgraph.dijkstra(
@@ -210,5 +236,9 @@ _MODELS: dict[str, tuple[Callable[[Network], _Pattern], str]] = {
     "gravity": (_gravity_pattern, "the gravity model with D = {scale}"),
     "uniform": (_uniform_pattern, "{scale} between every two vertices"),
     "gateway": (_gateway_pattern, "{scale} from each vertex to its nearest gateway, and as much back"),
+    "internet": (
+        _internet_pattern,
+        "{scale} from each vertex to the Internet by any gateway, and as much back",
+    ),
 }
 MODELS = tuple(_MODELS)

@@ -15,6 +15,7 @@ def reading_document(reading: Reading, replaced: "StoredNetwork | None") -> dict
         **_counts(reading),
         "format": reading.format,
         "notes": reading.notes,
+        "columns": reading.columns,
         "assumptions": reading.network.assumptions,
         "replaced": replaced,
     }

@@ -1,4 +1,4 @@
-"""The examples in docs/formats.md work."""
+"""The examples in docs/formats.md and its pages work."""
 
 import argparse
 import re
@@ -9,10 +9,14 @@ from r3graph.cli.source_options import add_source_options
 from tests.support import ROOT
 
 MANUAL = (ROOT / "docs" / "formats.md").read_text(encoding="utf-8")
+PAGES = "".join(
+    (ROOT / "docs" / "formats" / f"{page}.md").read_text(encoding="utf-8")
+    for page in ("tables", "demands", "graphs", "libraries", "native", "python-objects")
+)
 
 
 def examples(languages):
-    return re.findall(rf"^```(?:{languages})\n(.*?)^```", MANUAL, re.MULTILINE | re.DOTALL)
+    return re.findall(rf"^```(?:{languages})\n(.*?)^```", PAGES, re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize("content", examples("json|xml|text"), ids=lambda content: content[:12])

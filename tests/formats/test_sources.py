@@ -107,7 +107,10 @@ def test_a_source_is_told_from_a_stored_networks_name(write, monkeypatch, tmp_pa
 def test_the_command_line_has_every_option(write):
     parser = argparse.ArgumentParser()
     add_source_options(parser)
-    assert set(vars(parser.parse_args([]))) == {"demands", *(field.name for field in fields(Options))}
+    assert set(vars(parser.parse_args([]))) == {"demands", *(field.name for field in fields(Options))} - {
+        "columns",
+        "best_utilization",
+    }
     assert given_source_options(parser.parse_args([])) == []
     args = parser.parse_args(["--default-capacity", "1G", "--gateway", "a", "--demand-model", "gateway"])
     assert given_source_options(args) == ["--default-capacity", "--demand-model", "--gateway"]

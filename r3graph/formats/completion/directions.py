@@ -1,5 +1,6 @@
 """From edges to circuits: which edges are two-way, and which are the two ends of one connection."""
 
+import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
@@ -12,6 +13,7 @@ from r3graph.text import counted
 
 # What else opposite edges may have in common, most telling first. It decides among parallel ones.
 _LIKENESS: tuple[Callable[[Edge], Hashable], ...] = (
+    lambda edge: _ports(edge) or id(edge),
     lambda edge: (edge.id, frozenset([(edge.source, edge.source_radio), (edge.target, edge.target_radio)])),
     lambda edge: frozenset([(edge.source, edge.source_radio), (edge.target, edge.target_radio)]),
     lambda edge: None,
@@ -28,33 +30,41 @@ def directed_links(draft: Draft, options: Options) -> list[Edge]:
     if draft.direction == "exact":
         if options.direction not in (None, "one-way"):
             draft.log.fault("", "each link here is one direction of a given circuit: leave out --direction")
-        return [edge if edge.id else replace(edge, id=names.fresh()) for edge in edges]
+        named = (edge if edge.id else replace(edge, id=names.fresh()) for edge in edges)
+        return [edge for edge in named if edge.live]
 
     direction = options.direction or draft.direction
     undecided = [edge for edge in edges if edge.two_way is None]
     if direction == "either":
-        direction = _judge(undecided, draft)
+        direction = _judge([edge for edge in undecided if edge.live], draft)
     partner = _pair(
         [edge for edge in edges if edge.two_way is False or (edge.two_way is None and direction == "one-way")]
     )
     if direction == "both-ends":
         partner |= _pair(undecided)
+        # If one end says that the circuit is down, it is.
+        disputed = _pair([edge for edge in undecided if id(edge) not in partner], across_status=True)
+        for edge in disputed.values():
+            edge.live = False
+        partner |= disputed
     links: list[Edge] = []
     done: set[int] = set()
-    two_way = 0
+    two_way = paired = one_way = 0
     for edge in edges:
         if id(edge) in done:
             continue
         if back := partner.get(id(edge)):
             done.add(id(back))
+            paired += edge.live
             links += names.name(*_joined(edge, back))
         elif edge.two_way or (edge.two_way is None and direction != "one-way"):
-            two_way += 1
+            two_way += edge.live
             links += names.name(edge, _reversed(edge))
         else:
+            one_way += edge.live
             links += names.name(edge, None)
-    _describe(draft, two_way, len(done), len(edges) - two_way - 2 * len(done))
-    return links
+    _describe(draft, two_way, paired, one_way)
+    return [link for link in links if link.live]
 
 
 def _judge(edges: list[Edge], draft: Draft) -> str:
@@ -63,7 +73,7 @@ def _judge(edges: list[Edge], draft: Draft) -> str:
     lone = [edge for edge in edges if id(edge) not in partner and edge.source != edge.target]
     if not partner:
         return "two-way"
-    if not lone:
+    if not lone or all(_is_one_circuit(edge, partner[id(edge)]) for edge in edges if id(edge) in partner):
         return "both-ends"
     if len(partner) > 2 * len(lone):
         draft.log.fault(
@@ -81,14 +91,30 @@ def _judge(edges: list[Edge], draft: Draft) -> str:
     return "two-way"
 
 
-def _pair(edges: list[Edge]) -> dict[int, Edge]:
+def _is_one_circuit(edge: Edge, opposite: Edge) -> bool:
+    same_ports = edge.ports and _ports(edge) == _ports(opposite)
+    return bool(same_ports or edge.circuit or (edge.id and edge.id == opposite.id))
+
+
+def _ports(edge: Edge) -> Hashable:
+    """By their numbers, since one end writes Gi0/1 for the other's GigabitEthernet0/1."""
+    numbers = (tuple(re.findall(r"\d+", port)) or port for port in edge.ports or ())
+    return frozenset(zip((edge.source, edge.target), numbers, strict=False))
+
+
+def _pair(edges: list[Edge], *, across_status: bool = False) -> dict[int, Edge]:
     """Each edge's opposite, by the edge's identity. Edges of different circuits are never paired."""
     partner: dict[int, Edge] = {}
     for likeness in _LIKENESS:
         for by_capacity in (True, False):
             waiting: defaultdict[Hashable, deque[Edge]] = defaultdict(deque)
             for edge in edges:
-                common = edge.circuit, likeness(edge), edge.capacity if by_capacity else None
+                common = (
+                    edge.circuit,
+                    across_status or edge.live,
+                    likeness(edge),
+                    edge.capacity if by_capacity else None,
+                )
                 if others := waiting.get((edge.target, edge.source, common)):
                     other = others.popleft()
                     partner[id(edge)], partner[id(other)] = other, edge
@@ -156,7 +182,11 @@ def _describe(draft: Draft, two_way: int, paired: int, one_way: int) -> None:
         (paired, "circuit", "listed from both ends, each entry giving one direction"),
         (one_way, "one-way link", "with no way back"),
     ]
-    pairs = {frozenset([edge.source, edge.target]) for edge in draft.edges if edge.source != edge.target}
+    pairs = {
+        frozenset([edge.source, edge.target])
+        for edge in draft.edges
+        if edge.live and edge.source != edge.target
+    }
     if (parallel := two_way + paired + one_way - len(pairs)) > 0:
         draft.log.note(f"Parallel circuits are kept apart: {parallel:,} run beside another.")
     if parts := [f"{counted(number, noun)} {how}" for number, noun, how in kinds if number]:

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from scipy import sparse
-from scipy.sparse import csgraph
-
 from r3graph.formats.completion.capacities import with_capacities
+from r3graph.formats.completion.connected_parts import connected_parts
 from r3graph.formats.completion.directions import directed_links
 from r3graph.formats.completion.radios import radio_groups
-from r3graph.formats.completion.traffic import matched_matrices, with_traffic
+from r3graph.formats.completion.traffic import matched_matrices, uplink_capacities, with_traffic
 from r3graph.formats.completion.vertex_names import VertexNames
+from r3graph.formats.completion.written_units import compare_written_units
 from r3graph.formats.draft import Draft, Edge, Placed
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
@@ -34,30 +33,38 @@ def assemble(draft: Draft, options: Options, fallback_name: str) -> Network:
         draft.drop_demands("--demand-model")
     if options.bare_factor:
         draft.convert_bare_rates(options.bare_factor)
+    log.check_stated_columns()
+    compare_written_units(draft)
     names = VertexNames(draft)
     links = with_capacities(directed_links(draft, options), draft, options)
     if not links:
         log.refuse("", "no link is left once self-loops and dead links are dropped")
     groups = radio_groups(links, draft, options)
     matrices = matched_matrices(draft, names, options)
+    vertices = _with_gateways(draft, names, options)
+    _note_parts(vertices, links, log)
+    uplinks = uplink_capacities(draft, [each.id for each in vertices if each.gateway], names, options)
     try:
         network = Network(
             options.name if options.name is not None else draft.name or fallback_name,
-            _with_gateways(draft, names, options),
+            vertices,
             tuple(map(link_of, links)),
             matrices[0].demands if matrices else (),
             groups=tuple(groups),
             srlgs=(*draft.srlgs, *_srlgs(links)),
             matrices=tuple(matrices[1:]),
             assumptions=tuple(log.assumptions),
+            notes=tuple(log.notes),
+            source=draft.source,
+            in_mbps=bool(draft.in_mbps) or any(each.in_mbps for each in draft.demand_sets),
         )
     except InvalidNetworkError as error:
         log_problems(error.problems, draft, links)
     log.raise_faults()
-    _note_parts(network, log)
     if draft.wants_no_demands and not (options.demand_model or matrices):
         return network
-    return with_traffic(network, options, has_demands=any(matrix.demands for matrix in matrices))
+    has_demands = any(matrix.demands for matrix in matrices)
+    return with_traffic(network, options, has_demands=has_demands, transit=draft.transit, uplinks=uplinks)
 
 
 def link_of(edge: Edge) -> Link:
@@ -77,11 +84,11 @@ def _srlgs(links: list[Edge]) -> list[Srlg]:
 
 def _with_gateways(draft: Draft, names: VertexNames, options: Options) -> tuple[Vertex, ...]:
     for name in options.gateways:
-        if name not in names.known:
+        if not names.find(name):
             draft.log.fault("", f"--gateway {names.why_unknown(name)}")
     if not options.gateways:
         return tuple(draft.vertices)
-    chosen = {names.known.get(name) for name in options.gateways}
+    chosen = {names.find(name) for name in options.gateways}
     return tuple(replace(vertex, gateway=vertex.id in chosen) for vertex in draft.vertices)
 
 
@@ -106,15 +113,13 @@ def log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge])
         log.fault(f"{place}, {problem.element}" if is_named_by_source else place, problem.cause)
 
 
-def _note_parts(network: Network, log: Log) -> None:
-    # Not through `network.arrays`, which would number every demand first.
-    number = {vertex.id: index for index, vertex in enumerate(network.vertices)}
-    ends = [number[link.source] for link in network.links], [number[link.target] for link in network.links]
-    adjacency = sparse.csr_array(([1.0] * len(network.links), ends), shape=(len(number), len(number)))
-    parts = csgraph.connected_components(adjacency, directed=False)[0]
-    if parts > 1:
-        alone = len(number) - len({*ends[0], *ends[1]})
+def _note_parts(vertices: tuple[Vertex, ...], links: list[Edge], log: Log) -> None:
+    parts = connected_parts(
+        [vertex.id for vertex in vertices], [(link.source, link.target) for link in links]
+    )
+    if len(parts) > 1:
+        alone = sum(len(part) == 1 for part in parts)
         log.note(
-            f"The network falls into {parts:,} unconnected parts"
+            f"The network falls into {len(parts):,} unconnected parts"
             + (f", counting {counted(alone, 'vertex')} with no link." if alone else ".")
         )

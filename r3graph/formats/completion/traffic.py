@@ -1,6 +1,7 @@
 """A draft's demands: matched to its vertices, or modelled, and then scaled."""
 
 from dataclasses import replace
+from functools import partial
 
 from r3graph.errors import InputError
 from r3graph.formats.completion.vertex_names import VertexNames
@@ -29,7 +30,11 @@ def matched_matrices(draft: Draft, names: VertexNames, options: Options) -> list
 
 
 def _matched(demand_set: DemandSet, names: VertexNames) -> list[Demand]:
-    known = {str(n): name for n, name in enumerate(names.ids)} if demand_set.by_position else names.known
+    if demand_set.by_position:
+        known: dict[str, str | None] = {str(n): name for n, name in enumerate(names.ids)}
+    else:
+        written = {end for demand in demand_set.demands for end in (demand.source, demand.target)}
+        known = {end: names.find(end) or names.find(demand_set.other_names.get(end, end)) for end in written}
     log = demand_set.log
     demands, loops = [], []
     for demand, place in zip(demand_set.demands, demand_set.places, strict=True):
@@ -40,7 +45,7 @@ def _matched(demand_set: DemandSet, names: VertexNames) -> list[Demand]:
             log.fault(place, f"the volume must be {bound}, not {demand.volume:g}")
         if source is None or target is None:
             for end, name in (("source", demand.source), ("target", demand.target)):
-                if name not in known:
+                if known.get(name) is None:
                     log.fault(place, f"the {end} {names.why_unknown(name)}")
         elif source == target and demand_set.drops_loops:
             loops.append(place)
@@ -81,16 +86,32 @@ def _compare_units(draft: Draft) -> None:
         draft.log.note("No unit is stated: capacities and demands are taken to be in the same one.")
 
 
-def with_traffic(network: Network, options: Options, *, has_demands: bool) -> Network:
+def uplink_capacities(
+    draft: Draft, gateways: list[str], names: VertexNames, options: Options
+) -> dict[str, float]:
+    rates: dict[str, float] = {}
+    for name, (rate, has_unit) in sorted(options.uplink_rates.items()):
+        if has_unit and not draft.in_mbps:
+            draft.log.assume("Capacities with no unit are taken as Mbit/s; --rate-unit says otherwise.")
+        if name and names.find(name) not in gateways:
+            draft.log.fault("", f"--uplink-capacity names {name!r}, which is no gateway")
+        rates |= dict.fromkeys([names.find(name) or name] if name else gateways, rate)
+    return rates
+
+
+def with_traffic(
+    network: Network, options: Options, *, has_demands: bool, transit: set[str], uplinks: dict[str, float]
+) -> Network:
     """The network with a demand model if it needs or asked for one, at the chosen scale."""
     model = None if has_demands else options.demand_model or "pagerank"
     if model == "none":
         return network
     if model:
-        modelled = with_demands(network, model, scale=1.0 if options.utilization else options.demand_scale)
+        with_model = partial(with_demands, network, model, without=transit, uplink_capacity=uplinks or None)
+        modelled = with_model(scale=1.0 if options.utilization else options.demand_scale)
         if not options.utilization:
             return modelled
-        scaled = with_demands(network, model, scale=_factor(modelled, options))
+        scaled = with_model(scale=_factor(modelled, options))
     elif options.utilization:
         scaled = scale_demands(network, _factor(network, options))
     else:
@@ -100,10 +121,8 @@ def with_traffic(network: Network, options: Options, *, has_demands: bool) -> Ne
 
 
 def _factor(network: Network, options: Options) -> float:
-    from r3graph.planning.planner import plan
-
-    assert options.utilization
-    best = options.best_utilization(network) if options.best_utilization else plan(network, failures=0).bound
+    assert options.utilization and options.best_utilization, "read it through r3graph.sources"
+    best = options.best_utilization(network)
     if best <= 0:
         raise InputError(f"network {network.name!r} carries no traffic that --utilization could scale")
     return float(options.utilization / best)

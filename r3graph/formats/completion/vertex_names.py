@@ -6,6 +6,7 @@ from functools import cached_property
 
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.values.names import plain_spelling, split_port, without_domain
 
 
 class VertexNames:
@@ -25,8 +26,33 @@ class VertexNames:
             **{name: name for name in self.ids},
         }
         self._labelled = {vertex.label: vertex.id for vertex in draft.vertices if vertex.label}
+        self._hints = draft.hints
+
+    def find(self, name: str) -> str | None:
+        """The id. The name may also have a port after it, and may have or lack a domain."""
+        if name in self.known or name in self._hints:
+            return self.known.get(name)
+        name = (split_port(name) or (name,))[0]
+        if name in self.known:
+            return self.known[name]
+        if longer := self._by_short_name.get(name.casefold()):
+            return min(longer) if len(longer) == 1 else None
+        shorter = (self._by_spelling.get(plain_spelling(form)) for form in without_domain(name))
+        return next((self.known[form] for form in shorter if form), None)
+
+    @cached_property
+    def _by_short_name(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for name, vertex in self.known.items():
+            for form in without_domain(name):
+                found.setdefault(form.casefold(), set()).add(vertex)
+        return found
 
     def why_unknown(self, name: str) -> str:
+        if name in self._hints:
+            return f"{shown(name)} {self._hints[name]}"
+        if longer := self._by_short_name.get(name.casefold()):
+            return f"{shown(name)} could be several vertices: write one in full, such as {min(longer)!r}"
         cause = f"{shown(name)} is an unknown vertex"
         if name in self._labelled:
             return f"{shown(name)} labels several vertices: write an id, such as {self._labelled[name]!r}"
@@ -45,8 +71,3 @@ class VertexNames:
     @cached_property
     def _by_number(self) -> dict[str, str]:
         return {name.lstrip("0"): name for name in self.ids}
-
-
-def plain_spelling(name: str) -> str:
-    """The same for names that a reader would take for one."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

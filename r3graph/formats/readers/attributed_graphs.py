@@ -3,20 +3,26 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from r3graph.formats.draft import Draft, Edge
-from r3graph.formats.notes_and_faults import shown, some
+from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.readers.native import read_sections
+from r3graph.formats.tables.column_choice import FITS, stated_columns
+from r3graph.formats.tables.shared_risks import tidy_risks
 from r3graph.formats.values.attribute_values import vertex_of
-from r3graph.formats.values.edge_values import named_values, read_edge
-from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, find_columns
+from r3graph.formats.values.edge_values import Fields, named_values, read_edge
+from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, squeezed
+from r3graph.formats.values.headers import Header, meaning_of, parse_header
 from r3graph.formats.values.numbers import Notation, parse_rate
 from r3graph.formats.values.records import Rates, Record
+from r3graph.formats.values.statuses import is_live
 from r3graph.network.parts import Vertex
-from r3graph.text import counted
+from r3graph.text import counted, listed
 
+_MOST_IGNORED = 100
 _SERIAL_NUMBER = re.compile(r"n?\d+")
 
 
@@ -32,10 +38,16 @@ def read_graph(draft: Draft, nodes: Iterable[Record], edges: Iterable[Record], o
         layouts[_names(element)] = None
         if edge := read_edge(by_meaning(element, LINKS, options.notation), rates):
             draft.add_edge(edge)
+            status = element.values.get("status") or element.values.get("Status")
+            if isinstance(status, str) and (options.excludes(status) or is_live(status) is False):
+                edge.live = options.includes(status)
             if edge.capacity is None:
                 unrated.append((edge, element))
     draft.in_mbps = rates.in_mbps()
     _describe(layouts, draft)
+    left_out = [edge.place for edge in draft.edges if not edge.live]
+    draft.log.dropped("edge", left_out, "whose status is not in service, which --include all takes in")
+    tidy_risks(draft)
     if draft.in_mbps is not False:
         _take_rates_from_labels(unrated, draft)
     if draft.direction == "one-way" and any(edge.circuit for edge in draft.edges):
@@ -99,8 +111,36 @@ def _demand_objects(demands: Mapping[Any, Any]) -> Iterable[dict[str, Any]]:
 
 def by_meaning(element: Record, vocabulary: Vocabulary, notation: Notation) -> Record:
     names = _names(element)
-    values = named_values([element.values[name] for name in names], find_columns(names, vocabulary))
+    fields = _fields(names, vocabulary, element.log.stated_columns)
+    values = named_values([element.values[name] for name in names], fields)
+    # Graphs use these words for all sorts of things.
+    for meaning in ("delay", "availability"):
+        if meaning in values and not FITS[meaning](values[meaning]):
+            element.log.note(f"A {meaning} that is no plain figure was left out.")
+            del values[meaning]
     return Record(values, element.place, element.log, notation)
+
+
+@lru_cache(maxsize=256)
+def _fields(names: tuple[str, ...], vocabulary: Vocabulary, stated: tuple[tuple[str, str], ...]) -> Fields:
+    """By their names alone, since each element has attributes of its own."""
+    headers = [parse_header(name) for name in names]
+    said = {
+        index: meaning_of(header, vocabulary)
+        for index, header in enumerate(headers)
+        if not header.odd_unit or header.says("cost", "price", "availability")
+    }
+    if vocabulary is LINKS:
+        said |= {
+            index: (meaning, -1) for meaning, _, index in stated_columns(headers, LINKS, Log("", stated))
+        }
+    ranked = sorted(
+        (each[1], names[index] != each[0], index, each[0]) for index, each in said.items() if each
+    )
+    fields: dict[str, list[tuple[int, Header]]] = {}
+    for *_, index, meaning in ranked:
+        fields.setdefault(meaning, []).append((index, headers[index]))
+    return fields
 
 
 def _names(element: Record) -> tuple[str, ...]:
@@ -108,14 +148,28 @@ def _names(element: Record) -> tuple[str, ...]:
 
 
 def _describe(layouts: Iterable[tuple[str, ...]], draft: Draft) -> None:
-    read = {
-        f"{shown(best.header)} as {meaning}" + (f" in {best.unit}" if best.unit else ""): None
-        for names in layouts
-        for meaning, (best, *_) in find_columns(names, LINKS).items()
-        if meaning not in ("source", "target", "id", "unit")
-    }
-    if read:
-        draft.log.note(f"Edge attributes: {', '.join(read)}.")
+    log = draft.log
+    meanings: dict[str, str | None] = {}
+    for names in layouts:
+        log.used_columns.update(
+            each[:2] for each in stated_columns(list(map(parse_header, names)), LINKS, log)
+        )
+        meanings |= {name: None for name in names if name not in meanings}
+        for meaning, columns in _fields(names, LINKS, log.stated_columns).items():
+            for _, header in columns[: None if meaning == "srlg" else 1]:
+                if meaning != "ignore" and (meaning != "status" or squeezed(header.text) == meaning):
+                    meanings[header.text] = meaning
+    read = [
+        f"{shown(name)} as {meaning}" + (f" in {unit}" if (unit := parse_header(name).unit) else "")
+        for name, meaning in meanings.items()
+        if meaning not in (None, "source", "target", "id", "unit")
+    ]
+    ignored = [shown(name) for name, meaning in meanings.items() if not meaning]
+    if read or ignored:
+        log.note(
+            f"Edge attributes: {', '.join(read) or 'none is used'}."
+            + (f" Ignored: {listed(ignored, _MOST_IGNORED)}." if ignored else "")
+        )
 
 
 def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:

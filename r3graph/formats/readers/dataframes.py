@@ -1,6 +1,6 @@
 """Networks from and to pandas DataFrames."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from r3graph.errors import InputError
@@ -34,9 +34,12 @@ def from_frames(
     each of their links. `from_frames(**to_frames(network))` equals the network.
     """
     chosen = Options(**options)
-    log = Log("links")
+    log = Log("links", chosen.stated_columns)
     vertex_grid = None if vertices is None else frame_grid(vertices, log.for_file("vertices"))
-    draft = read_tables("DataFrames", frame_grid(links, log), vertex_grid, chosen)
+    link_grid = frame_grid(links, log)
+    # Only `to_frames` leaves this mark.
+    link_grid = replace(link_grid, verbatim="assumptions" in links.attrs)
+    draft = read_tables("DataFrames", link_grid, vertex_grid, chosen)
     draft.name = links.attrs.get("name")
     log.assumptions.extend(links.attrs.get("assumptions", ()))
     draft.wants_no_demands = bool(links.attrs.get("no_demands"))
@@ -101,4 +104,14 @@ def frame_grid(frame: "pd.DataFrame", log: Log) -> Grid:
         for label, levels, row in zip(frame.index, labels, cells, strict=True)
         if any(cell is not None for cell in row) or any(frame.index.names)
     ]
-    return Grid("demands", [("of column names", [*frame.index.names, *frame.columns]), *rows], log)
+    if isinstance(frame.columns, pd.MultiIndex):
+        names = [
+            " ".join(str(level) for level in levels if not str(level).startswith("Unnamed:"))
+            for levels in frame.columns
+        ]
+        frame = frame.set_axis(names, axis=1)
+    header = [*frame.index.names, *frame.columns]
+    if isinstance(frame.columns.name, str) and isinstance(header[0], str):
+        # A pivot table names both its axes.
+        header[0] = f"{header[0]} \\ {frame.columns.name}"
+    return Grid("demands", [("of column names", header), *rows], log)

@@ -9,12 +9,13 @@ from r3graph.formats.draft import EDGE_FIELDS, DemandSet, Draft, Edge
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import PathLike
 from r3graph.formats.values.attribute_values import read_attributes, vertex_of
-from r3graph.formats.values.records import Record
+from r3graph.formats.values.records import Rates, Record
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.whole_files import replacing
 
 VERSION = 1
+_MBPS = "Mbit/s"
 
 _Part = Vertex | Link | Group | Srlg | Demand | Matrix
 _SECTIONS: dict[str, type[_Part]] = {
@@ -40,6 +41,7 @@ def to_document(network: Network) -> dict[str, Any]:
         "version": VERSION,
         "name": network.name,
         "assumptions": list(network.assumptions),
+        **({"rate_unit": _MBPS} if network.in_mbps else {}),
         **({} if network.demands or network.matrices else {"no_demands": True}),
         **{section: [_to_object(part) for part in getattr(network, section)] for section in _SECTIONS},
     }
@@ -102,6 +104,11 @@ def read_sections(document: Record, draft: Draft) -> None:
         if name := record.text("id", required=True):
             draft.add_shared(Srlg(name, record.texts("links"), **read_attributes(record, Srlg)), record)
     draft.demand_sets = read_native_demands(document, "demands")
+    if document.has("rate_unit"):
+        factor = Rates().read(
+            Record({"rate": 1, "unit": document.values["rate_unit"]}, "rate_unit", draft.log), "rate"
+        )
+        draft.convert_bare_rates(factor or 1)
     draft.wants_no_demands = bool(document.flag("no_demands"))
     for sentence in document.texts("assumptions"):
         draft.log.assume(sentence)
@@ -135,7 +142,7 @@ def _note_unknown_keys(document: Record) -> None:
     unknown = [
         shown(key)
         for key in document.values
-        if key not in {"version", "name", "assumptions", "no_demands", *_SECTIONS}
+        if key not in {"version", "name", "assumptions", "no_demands", "rate_unit", *_SECTIONS}
     ]
     for section, kind in _SECTIONS.items():
         keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}

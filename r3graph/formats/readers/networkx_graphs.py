@@ -35,7 +35,8 @@ def from_networkx(
 
     if not isinstance(graph, nx.Graph):
         raise InputError(f"the graph must be a NetworkX graph, not {type(graph).__name__}")
-    chosen, log = Options(**options), Log("graph")
+    chosen = Options(**options)
+    log = Log("graph", chosen.stated_columns)
     attributes = Record(graph.graph, "", log)
     direction = graph_direction(graph.is_directed(), attributes)
     draft = Draft("NetworkX", log, attributes.text("name"), direction, lenient=False)

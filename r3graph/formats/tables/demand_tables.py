@@ -1,33 +1,40 @@
 """Demands in a table: a list with a row for each, or a matrix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from r3graph.formats.completion.vertex_names import plain_spelling
 from r3graph.formats.draft import DemandSet
-from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
-from r3graph.formats.tables.grids import HEADER_SEARCH, TOTALS, Grid, Table
-from r3graph.formats.values.edge_values import is_blank
-from r3graph.formats.values.header_vocabulary import DEMANDS, squeezed, unit_named_in
+from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.demand_matrices import MatrixHead, find_matrix, read_matrix
+from r3graph.formats.tables.end_columns import choose_ends
+from r3graph.formats.tables.grids import Grid, Table
+from r3graph.formats.tables.link_columns import choose_direction_by_values
+from r3graph.formats.tables.live_rows import LiveRows, choose_status
+from r3graph.formats.tables.volume_columns import choose_matrix, choose_volume, names_volume
+from r3graph.formats.values.edge_values import members_of, named_values, read_way, way_of
+from r3graph.formats.values.header_vocabulary import DEMANDS, squeezed
+from r3graph.formats.values.names import is_blank
 from r3graph.formats.values.records import Rates, Record, as_text
+from r3graph.formats.values.units import mean_rate
 
 NO_DEMAND_HEADER = (
-    "found no demands: a list needs a header such as source, target, volume, "
+    "found no demands: a list needs a header such as source, target, volume, or --column to name those, "
     "and a matrix needs the vertices along its top and its left"
 )
 
 
-@dataclass(frozen=True)
-class _MatrixHead:
-    start: int
-    margin: int  # the column of the row labels
-    labels: Sequence[Any]  # of the columns after it
+def find_demands(grid: Grid, *, plainly: bool = False) -> Table | MatrixHead | None:
+    """Unless `plainly`, any list of pairs is found, and then searched for its volumes."""
 
+    def is_plain(table: Table) -> bool:
+        return table.has_ends() and ("volume" in table.stated or any(map(names_volume, table.headers)))
 
-def find_demands(grid: Grid) -> Table | _MatrixHead | None:
-    return grid.find_table(DEMANDS, "source", "target", "volume") or _find_matrix(grid)
+    table, matrix = grid.find_table(DEMANDS, is_plain), find_matrix(grid)
+    # The top of a matrix may read like a header: `Mbit/s, Site A, Site B`.
+    if table and not (matrix and matrix.is_square and matrix.start <= table.start):
+        return table
+    return matrix or (None if plainly else grid.find_table(DEMANDS, Table.has_ends))
 
 
 def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
@@ -38,7 +45,7 @@ def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
     if isinstance(found, Table):
         demand_sets = _read_list(found, rates, options)
     else:
-        demand_sets = [_read_matrix(grid, found, rates, options)]
+        demand_sets = [read_matrix(grid, found, rates, options)]
     in_mbps = rates.in_mbps()
     for demand_set in demand_sets:
         demand_set.in_mbps = in_mbps
@@ -46,80 +53,88 @@ def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
 
 
 def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
-    log = table.grid.log
+    log, choice = table.grid.log, table.choice()
+    other_names = choose_ends(choice)
+    choice.take_by_header(("unit", "two-way", "one-way"))
+    _choose_direction(choice)
+    choose_volume(choice)
+    choose_matrix(choice)
+    choose_status(choice, options, reads_remarks=False)
+    volume = choice.chosen["volume"][0] if "volume" in choice.chosen else None
+    if volume and "volume" in choice.stated and (factor := mean_rate(volume.header.odd_unit or "")):
+        rates.factor = factor
+        log.assume(f"Demands are the mean rates of {volume}, which the busy hour exceeds.")
+    live_rows = LiveRows(choice.chosen.get("status", []), options, log)
     unnamed = DemandSet(table.grid.name, log)
     named: dict[str, DemandSet] = {}
-    for record in table.records(options):
-        demand_set = unnamed
-        if record.has("matrix"):
-            name = as_text(record.values["matrix"]) or str(record.values["matrix"])
-            demand_set = named.get(name) or named.setdefault(name, DemandSet(name, log))
-        demand_set.add(record, rates.read(record, "volume"))
-    return [*([unnamed] if unnamed.demands else []), *named.values()]
+    sent_back = 0
+    for _, cells, row in table.records(choice, options):
+        if live_rows.why_not(row.place, cells):
+            continue
+        for name, record in _by_matrix(row, cells, choice):
+            demand_set = (
+                (named.get(name) or named.setdefault(name, DemandSet(name, log))) if name else unnamed
+            )
+            sent_back += _add(demand_set, record, rates, choice, options)
+    live_rows.tell()
+    if sent_back:
+        log.note(f"Demands that {log.file} marks as two-way are sent back as well: {sent_back:,}.")
+    demand_sets = [*([unnamed] if unnamed.demands else []), *named.values()]
+    for demand_set in demand_sets:
+        demand_set.written_unit = choice.written_unit("volume", table.title_unit)
+        demand_set.other_names = other_names.of if other_names else {}
+    return demand_sets
 
 
-def _find_matrix(grid: Grid) -> _MatrixHead | None:
-    for start, (_, cells) in enumerate(grid.rows[: min(HEADER_SEARCH, len(grid.rows) - 1)]):
-        below = [row for _, row in grid.rows[start + 1 : start + 1 + HEADER_SEARCH]]
-        margin = next((index for index, cell in enumerate(below[0]) if cell is not None), 0)
-        down = _spellings([row[margin] for row in below if margin < len(row)])
-        # R writes no cell for the corner.
-        cornerless = len(cells) + 1 == len(below[0]) and bool(_spellings(cells[margin : margin + 1]) & down)
-        labels = cells[margin:] if cornerless else cells[margin + 1 :]
-        across = _spellings(labels)
-        is_square = 2 * len(across & down) > min(len(across), max(len(down), 2))
-        has_empty_corner = margin < len(cells) and cells[margin] is None
-        if len(across) >= 2 and (
-            is_square or (has_empty_corner and _has_only_volumes(below[0][margin + 1 :]))
-        ):
-            return _MatrixHead(start, margin, labels)
-    return None
+def _choose_direction(choice: Choice) -> None:
+    for column in choice.free:
+        if column.header.says_only("duplex") and column.header.concepts and column.holds_flags:
+            choice.take("two-way", column)
+    for column in choice.headed("direction") if "direction" not in choice.stated else ():
+        words = {squeezed(text) for text in column.distinct}
+        # `Return` may turn its row round, or describe one whose ends already are.
+        if words & {"reverse", "backward", "back", "return", "in", "inbound", "rx"}:
+            choice.ask(
+                f"{column} may say that some demands run from the target to the source",
+                otherwise=choice.either("direction", column, "if so"),
+            )
+        elif any(map(way_of, column.distinct)):
+            choice.take("direction", column)
+    choose_direction_by_values(choice)
 
 
-def _has_only_volumes(cells: Sequence[Any]) -> bool:
-    return all(is_blank(cell) or str(cell)[0].isdigit() for cell in cells)
+def _by_matrix(row: Record, cells: Sequence[Any], choice: Choice) -> Iterator[tuple[str, Record]]:
+    """The row under its matrix's name, or once for each column if the matrices stand side by side."""
+    labels = (column.cell(cells) for column in choice.chosen.get("matrix", ()))
+    name = " ".join(
+        as_text(label) or str(label).removesuffix(" 00:00:00") for label in labels if label is not None
+    )
+    volumes = choice.chosen["volume"]
+    if len(volumes) == 1:
+        yield name, row
+        return
+    shared = {key: value for key, value in row.values.items() if not key.startswith("volume")}
+    for column in volumes:
+        if not is_blank(column.cell(cells)):
+            values = shared | named_values(cells, {"volume": [(column.index, column.header)]})
+            yield f"{name} {column.header.text}".strip(), Record(values, row.place, row.log, row.notation)
 
 
-def _spellings(cells: Sequence[Any]) -> set[str]:
-    return {plain_spelling(text) for cell in cells if (text := as_text(cell))}
-
-
-def _read_matrix(grid: Grid, head: _MatrixHead, rates: Rates, options: Options) -> DemandSet:
-    log, body = grid.log, grid.rows[head.start + 1 :]
-    # Half a matrix may well stand for both directions.
-    demand_set = DemandSet(grid.name, log, may_be_undirected=True)
-    above = [cell for _, cells in grid.rows[: head.start] for cell in cells]
-    above += grid.rows[head.start][1][: head.margin + 1]
-    unit = unit_named_in(" ".join(cell for cell in above if isinstance(cell, str)))
-    log.note(f"{log.file} is a matrix, from its rows to its columns{f', in {unit}' if unit else ''}.")
-    notation = grid.notation((cell for _, cells in body for cell in cells[head.margin + 1 :]), options)
-    targets = [as_text(label) for label in head.labels]
-    sources = [as_text(cells[head.margin]) if head.margin < len(cells) else None for _, cells in body]
-    _check_labels(grid, [(grid.rows[head.start][0], target) for target in targets], "columns")
-    _check_labels(grid, [(number, source) for (number, _), source in zip(body, sources, strict=True)], "rows")
-    totals = {name for name in (*targets[-1:], *sources[-1:]) if name and squeezed(name) in TOTALS}
-    if totals:
-        log.note(f"The totals in {log.file} were left out.")
-    for (number, cells), source in zip(body, sources, strict=True):
-        for index, cell in enumerate(cells[head.margin + 1 :]):
-            target = targets[index] if index < len(targets) else None
-            if is_blank(cell) or source in totals or target in totals:
-                continue
-            if not source or not target:
-                log.fault(
-                    f"row {number}", f"{shown(cell)} has no vertex {'above' if source else 'beside'} it"
-                )
-            elif source != target or str(cell).lower() not in ("x", "0"):
-                values = {"source": source, "target": target, "volume": cell, "volume unit": unit}
-                record = Record(values, f"row {number}, column {shown(target)}", log, notation)
-                if volume := rates.read(record, "volume"):
-                    demand_set.add(record, volume)
-    return demand_set
-
-
-def _check_labels(grid: Grid, labels: list[tuple[object, str | None]], lines: str) -> None:
-    seen = set()
-    for number, label in labels:
-        if label and label in seen:
-            grid.log.fault(f"row {number}", f"two {lines} are labelled {shown(label)}")
-        seen.add(label)
+def _add(demand_set: DemandSet, record: Record, rates: Rates, choice: Choice, options: Options) -> bool:
+    """Whether the row is marked as two-way."""
+    way = read_way(record) or (
+        "both" if choice.chosen["volume"][0].header.says("twoway", "eachway") else "out"
+    )
+    turned = {"source": record.values.get("target"), "target": record.values.get("source")}
+    out, back = record, Record(turned, record.place, record.log)
+    if way == "back":
+        out, back = back, out
+    volume, back_volume = (rates.read(record, key) for key in ("volume", "reverse volume"))
+    if back_volume is not None and volume is None:
+        volume = 0.0
+    count = members_of(record)
+    demand_set.add(out, volume and volume * count)
+    is_mirrored = way == "both" and back_volume is None and not options.two_way_demands
+    if (back_volume := volume if is_mirrored else back_volume) and all(turned.values()):
+        demand_set.add(back, back_volume * count)
+    return is_mirrored

@@ -1,24 +1,23 @@
 """Cells in rows, from delimited text, a worksheet or a DataFrame, and the header among them."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
+from r3graph.formats.tables.column_choice import Choice, stated_columns
+from r3graph.formats.tables.end_columns import possible_ends
+from r3graph.formats.tables.table_columns import Column, Rows, quantity
+from r3graph.formats.values.dates import is_date
 from r3graph.formats.values.edge_values import named_values
-from r3graph.formats.values.header_vocabulary import (
-    RATES,
-    Column,
-    Vocabulary,
-    find_columns,
-    squeezed,
-    unit_named_in,
-)
+from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
+from r3graph.formats.values.headers import SIDES, UNKNOWN, Header, meaning_of, parse_header
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record, as_text
+from r3graph.formats.values.units import find_unit, milliseconds, unit_named_in
 
 # How many rows with anything in them may stand above the header.
 HEADER_SEARCH = 50
@@ -35,35 +34,23 @@ class Grid:
     rows: list[tuple[object, Sequence[Any]]]
     log: Log
     delimiter: str | None = None
+    struck: frozenset[object] = frozenset()  # the numbers of the rows whose text is struck through
+    verbatim: bool = False  # r3graph wrote it, so every name is meant as it stands
 
-    def find_table(self, vocabulary: Vocabulary, *required: str) -> "Table | None":
-        """The table under the first row that has these columns."""
+    def find_table(self, vocabulary: Vocabulary, is_header: "Callable[[Table], object]") -> "Table | None":
+        """The table under the first row that passes for its header."""
         for start, (_, cells) in enumerate(self.rows[:HEADER_SEARCH]):
-            headers = tuple(as_text(cell) or "" for cell in cells)
-            columns = find_columns(headers[:_COLUMN_SEARCH], vocabulary)
-            if all(meaning in columns for meaning in required):
-                if units := self._units_below(start, columns):
-                    columns = {
-                        meaning: [
-                            replace(column, unit=units.get(column.index, column.unit)) for column in found
-                        ]
-                        for meaning, found in columns.items()
-                    }
-                return Table(self, start, headers, columns, self.rows[start + 1 + bool(units) :])
+            texts = [_header_text(cell) for cell in cells]
+            below = self.rows[start + 1][1] if start + 1 < len(self.rows) else ()
+            joined = _with_second_row(texts, below) if len(texts) <= _COLUMN_SEARCH else None
+            headers = [
+                parse_header(text) if index < _COLUMN_SEARCH else Header(text)
+                for index, text in enumerate(joined or texts)
+            ]
+            table = Table(self, start, start + 1 + bool(joined), tuple(headers), vocabulary)
+            if is_header(table):
+                return table
         return None
-
-    def _units_below(self, start: int, columns: dict[str, list[Column]]) -> dict[int, str]:
-        """The units of the rates, if a row of them follows the header."""
-        cells = self.rows[start + 1][1] if start + 1 < len(self.rows) else ()
-        return {
-            column.index: unit
-            for meaning in RATES
-            for column in columns.get(meaning, ())
-            if column.index < len(cells)
-            and isinstance(cell := cells[column.index], str)
-            and (unit := unit_named_in(cell)) == cell.strip("()[]")
-            and unit
-        }
 
     def notation(self, cells: Iterator[object], options: Options) -> Notation:
         notation = options.notation if options.decimal else Notation.shown_by(cells, self.delimiter)
@@ -71,27 +58,81 @@ class Grid:
             self.log.note(f"In {self.log.file}, the decimal mark is a comma.")
         return notation
 
+    def text_above(self, start: int) -> str:
+        return " ".join(cell for _, cells in self.rows[:start] for cell in cells if isinstance(cell, str))
+
 
 @dataclass(frozen=True)
 class Table:
     grid: Grid
-    start: int
-    headers: tuple[str, ...]
-    columns: dict[str, list[Column]]
-    body: list[tuple[object, Sequence[Any]]]
+    start: int  # the header's first row
+    end: int  # the first row after it
+    headers: tuple[Header, ...]
+    vocabulary: Vocabulary
 
-    def records(self, options: Options) -> Iterator[Record]:
-        """The rows below the header, by the meaning of their cells."""
+    @cached_property
+    def stated(self) -> set[str]:
+        """The meanings that `--column` gives here."""
+        return {meaning for meaning, _, _ in stated_columns(self.headers, self.vocabulary, self.grid.log)}
+
+    def has(self, meaning: str) -> bool:
+        """By the headers alone."""
+        said = (meaning_of(header, self.vocabulary) for header in self.headers[:_COLUMN_SEARCH])
+        return meaning in self.stated or any(each and each[0] == meaning for each in said)
+
+    def has_ends(self) -> bool:
+        """By the headers alone."""
+        if stated := self.stated & {"source", "target"}:
+            is_numbered = any(name.startswith("#") for _, name in self.grid.log.stated_columns)
+            if len(stated) == 2 and not is_numbered:
+                return True
+        sources, targets = possible_ends(self.headers[:_COLUMN_SEARCH])
+        if not ((sources or "source" in stated) and (targets or "target" in stated)):
+            return False
+        # `A` and `B` may as well be two vertices in a row of data, and `1` and `2` surely are.
+        if any(len(self.headers[index].text) > 1 for index in targets) or "target" in stated:
+            return True
+        has_numbers = any(quantity(header.text) for header in self.headers)
+        return not has_numbers and any(
+            header.unit or header.concepts - {UNKNOWN, *SIDES} for header in self.headers
+        )
+
+    @cached_property
+    def title_unit(self) -> str | None:
+        return unit_named_in(self.grid.text_above(self.start))
+
+    @cached_property
+    def body(self) -> Rows:
+        return self.grid.rows[self.end :]
+
+    def choice(self) -> Choice:
+        """The columns, yet without meanings. They are judged by the rows that look like data."""
+        header_row = list(self.grid.rows[self.start][1])
+        rows = [row for row in self.body if list(row[1]) != header_row and not _is_aside(row[1])] or self.body
+        columns = [
+            Column(index, header, rows if index < _COLUMN_SEARCH else ())
+            for index, header in enumerate(self.headers)
+        ]
+        return Choice(columns, self.vocabulary, self.grid.log, f"row {self.grid.rows[self.start][0]}")
+
+    def records(self, choice: Choice, options: Options) -> Iterator[tuple[object, Sequence[Any], Record]]:
+        """The rows below the header: each one's number, its cells, and those by their meaning."""
         log = self.grid.log
-        self._describe()
-        numeric = [columns[0].index for meaning, columns in self.columns.items() if meaning in _NUMERIC]
-        notation = self.grid.notation(
-            (cells[index] for _, cells in self.body for index in numeric if index < len(cells)), options
+        choice.finish()
+        numeric = [each for meaning, found in choice.chosen.items() if meaning in _NUMERIC for each in found]
+        notation = self.grid.notation((cell for column in numeric for cell in column.cells), options)
+        fields = {
+            meaning: [(each.index, each.header) for each in found] for meaning, found in choice.chosen.items()
+        }
+        target = choice.first("target")
+        targets = (
+            {str(target.cell(cells)) for _, cells in self.body} if target and self._has_comments else None
         )
         skipped = []
         for number, cells in self.body:
-            values = named_values(cells, self.columns)
-            if self._is_remark(cells, values):
+            values = named_values(cells, fields)
+            is_commented_out = targets is not None and _starts_with_hash(cells) and cells[0] not in targets
+            if is_commented_out or (target and self._is_remark(cells, values)):
                 skipped.append(f"row {number}")
             elif self._overflows(cells):
                 log.fault(
@@ -100,7 +141,7 @@ class Table:
                     f"put quotes around a value that holds {self.grid.delimiter!r}",
                 )
             else:
-                yield Record(values, f"row {number}", log, notation)
+                yield number, cells, Record(values, f"row {number}", log, notation)
         log.dropped("row", skipped, f"of totals, remarks or repeated headers in {log.file}")
 
     @cached_property
@@ -109,7 +150,7 @@ class Table:
 
     @cached_property
     def _named_width(self) -> int:
-        return max(index for index, header in enumerate(self.headers) if header) + 1
+        return max(index for index, header in enumerate(self.headers) if header.text) + 1
 
     def _overflows(self, cells: Sequence[Any]) -> bool:
         """An unquoted delimiter, as in 2,5, has pushed the cells to the right."""
@@ -117,28 +158,16 @@ class Table:
             return False
         return len(cells) > self._usual_width or any(cell is not None for cell in cells[self._named_width :])
 
-    def _is_commented_out(self, cells: Sequence[Any]) -> bool:
-        return _starts_with_hash(cells) and self._has_comments and cells[0] not in self._targets
-
     @cached_property
     def _has_comments(self) -> bool:
         """Where every row starts with #, that is part of the ids."""
         return bool(self.grid.delimiter) and not all(_starts_with_hash(cells) for _, cells in self.body)
 
-    @cached_property
-    def _targets(self) -> set[object]:
-        index = self.columns["target"][0].index
-        return {cells[index] for _, cells in self.body if index < len(cells)}
-
     def _is_remark(self, cells: Sequence[Any], values: dict[str, Any]) -> bool:
-        if "target" not in self.columns:
-            return False
-        if self._is_commented_out(cells):
-            return True
         if values.get("source") is not None and values.get("target") is not None:
             return all(
                 isinstance(cell, str) and cell == header
-                for cell, header in zip(cells, self.headers, strict=False)
+                for cell, header in zip(cells, self.grid.rows[self.start][1], strict=False)
                 if header
             )
         if (
@@ -150,24 +179,58 @@ class Table:
         first = next((cell for cell in cells if cell is not None), None)
         return isinstance(first, str) and (first.startswith(("#", "```")) or squeezed(first) in TOTALS)
 
-    def _describe(self) -> None:
-        log, place = self.grid.log, f"row {self.grid.rows[self.start][0]}"
-        used: dict[int, str] = {}
-        for meaning, (best, *others) in self.columns.items():
-            used |= {column.index: meaning for column in (best, *(others if meaning == "srlg" else ()))}
-            if meaning != "srlg" and any(squeezed(other.header) == squeezed(best.header) for other in others):
-                log.fault(place, f"two columns are headed {shown(best.header)}")
-        read = [
-            meaning
-            if squeezed(self.headers[index]) == squeezed(meaning)
-            else f"{shown(self.headers[index])} as {meaning}"
-            for index, meaning in sorted(used.items())
+
+def _header_text(cell: object) -> str:
+    return as_text(cell) or (str(cell) if cell is not None and is_date(cell) else "")
+
+
+def _with_second_row(texts: list[str], below: Sequence[Any]) -> list[str] | None:
+    """The headers, if the row below holds their units, or divides them as `Site, Port` under `A end`."""
+    if not all(cell is None or isinstance(cell, str) for cell in below):
+        return None
+    lower = [cell or "" for cell in below]
+    width = max(len(texts), len(lower))
+    texts, lower = ([*row, *[""] * (width - len(row))] for row in (texts, lower))
+    added = {index: text for index, text in enumerate(lower) if text and text != texts[index]}
+    units = {index for index, text in added.items() if texts[index] and _is_unit_of(text, texts[index])}
+    if units and not any(quantity(text) for text in added.values()):
+        return [
+            f"{text} ({lower[index].strip('()[]')})" if index in units else text
+            for index, text in enumerate(texts)
         ]
-        ignored = [shown(header) for index, header in enumerate(self.headers) if header and index not in used]
-        log.note(
-            f"Columns of {log.file}, from {place}: {', '.join(read)}."
-            + (f" Ignored: {some(ignored)}." if ignored else "")
-        )
+    is_divided = any(
+        index and not texts[index] and index - 1 in added and texts[index - 1] for index in added
+    )
+    if not is_divided or sum(map(bool, texts)) < 2 or any(quantity(text) for text in added.values()):
+        return None
+    if 2 * sum(not parse_header(text).says(UNKNOWN) for text in added.values()) <= len(added):
+        return None
+    joined, above = [], ""
+    for index, text in enumerate(texts):
+        above = text or (above if index - 1 in added else "")
+        joined.append(f"{above} {added[index]}".strip() if index in added else text)
+    return joined
+
+
+def _is_unit_of(text: str, header: str) -> bool:
+    bare, above = text.strip("()[] "), parse_header(header)
+    if above.says("delay", "rtt"):
+        return milliseconds(bare) is not None
+    unit, odd_unit, rest = find_unit(bare[:40])
+    return (
+        bool(unit or odd_unit)
+        and not rest.strip()
+        and not above.says("unit", *SIDES)
+        and not above.says_only(UNKNOWN)
+    )
+
+
+def _is_aside(cells: Sequence[Any]) -> bool:
+    """A lone remark, or a total."""
+    filled = [cell for cell in cells if cell is not None]
+    return len(filled) < 2 <= len(cells) or (
+        isinstance(filled[0], str) and filled[0].lower() in TOTALS and len(filled) < len(cells)
+    )
 
 
 def _starts_with_hash(cells: Sequence[Any]) -> bool:

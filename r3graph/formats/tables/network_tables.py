@@ -1,33 +1,40 @@
 """A network in tables: the links, and perhaps vertices, groups and SRLGs."""
 
+import re
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from r3graph.formats.completion.vertex_names import VertexNames, plain_spelling
-from r3graph.formats.draft import Draft
-from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.completion.vertex_names import VertexNames
+from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
+from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.end_columns import OtherNames, options_for
+from r3graph.formats.tables.end_names import tidy_ends
 from r3graph.formats.tables.grids import Grid, Table
+from r3graph.formats.tables.link_columns import choose_link_columns
+from r3graph.formats.tables.live_rows import LiveRows
+from r3graph.formats.tables.shared_risks import tidy_ids, tidy_risks
 from r3graph.formats.values.attribute_values import read_attributes, vertex_of
 from r3graph.formats.values.edge_values import read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, MEMBERS, VERTICES
-from r3graph.formats.values.records import Rates, Record
+from r3graph.formats.values.records import Rates, Record, as_text
 from r3graph.network.parts import Group, Srlg
 
-NO_LINK_HEADER = "a table of links needs a header such as source, target, capacity"
+NO_LINK_HEADER = (
+    "a table of links needs a header such as source, target, capacity, "
+    "or --column source=HEADER --column target=HEADER"
+)
 NO_VERTEX_HEADER = "a table of vertices needs a header such as id, longitude, latitude"
 
 
 def find_links(grid: Grid) -> Table | None:
-    return grid.find_table(LINKS, "source", "target")
+    return grid.find_table(LINKS, Table.has_ends)
 
 
 def find_vertices(grid: Grid) -> Table | None:
-    table = grid.find_table(VERTICES, "id")
-    if table and (names := table.columns["id"][1:]):
-        # Beside an id, a name is a label.
-        return replace(table, columns={"label": names} | table.columns | {"id": table.columns["id"][:1]})
-    return table
+    return grid.find_table(VERTICES, lambda table: table.has("id") or table.has("label"))
 
 
 def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: Options) -> Draft:
@@ -36,31 +43,110 @@ def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: O
     if vertices:
         _read_vertices(vertices, draft, options)
     else:
-        draft.add_unlisted_vertices()
-        _check_spellings(draft)
+        tidy_ends(draft)
+        labels = {name: alias for alias, name in draft.aliases.items() if alias in draft.labels}
+        draft.vertices = [
+            replace(each, label=labels[each.id]) if each.id in labels else each for each in draft.vertices
+        ]
+    _drop_repeats(draft)
+    for edge in draft.edges:
+        for end in (edge.source, edge.target) if not edge.live else ():
+            draft.hints.setdefault(
+                end, "is only in rows that are not in service: --include all takes them in"
+            )
     return draft
 
 
-def read_edges(grid: Grid, draft: Draft, options: Options) -> None:
+def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bool = False) -> None:
     table = find_links(grid) or grid.log.refuse("", NO_LINK_HEADER)
+    choice = table.choice()
+    other_names = choose_link_columns(choice, options, are_candidates=are_candidates)
     rates = Rates(options.bare_factor)
-    for record in table.records(options):
-        if edge := read_edge(record, rates):
+    live_rows = LiveRows(choice.chosen.get("status", []), options, grid.log)
+    for number, cells, record in table.records(choice, options):
+        if other_names and other_names.qualifies:
+            record.values = {**record.values, **_qualified_ends(record, cells, other_names)}
+        if live_rows.why_not(record.place, cells, is_struck=number in grid.struck):
+            edge: Edge | None = _left_out(record)
+        else:
+            edge = read_edge(record, rates)
+        if edge:
             # Even rows marked two-way may be one circuit, listed by the routers at both its ends.
             if edge.two_way and options.direction != "one-way":
                 edge.two_way = None
             draft.add_edge(edge)
+    live_rows.tell()
+    if draft.edges and not any(edge.live for edge in draft.edges):
+        grid.log.refuse("", "no row is in service, by its status: give --include all")
     draft.in_mbps = rates.in_mbps()
-    if "circuit" in table.columns and all(edge.two_way is False for edge in draft.edges):
+    draft.written_unit = choice.written_unit("capacity", table.title_unit)
+    if "circuit" in choice.chosen and all(edge.two_way is False for edge in draft.edges):
         draft.direction = "exact"
+    if not grid.verbatim:
+        tidy_ids(draft.edges, grid.log)
+        tidy_risks(draft)
+    if other_names:
+        _remember_other_names(other_names, choice, draft)
+
+
+def _left_out(record: Record) -> Edge:
+    """It still takes its turn among the made-up ids. Whatever is wrong with it does not matter."""
+    unheard = Record(record.values, record.place, Log(""), record.notation)
+    edge = read_edge(unheard, Rates()) or Edge(record.place, record.place, "")
+    edge.live = False
+    return edge
+
+
+def _qualified_ends(record: Record, cells: Any, sites: OtherNames) -> dict[str, str]:
+    ends = {}
+    for end, column in zip(("source", "target"), sites.pair, strict=True):
+        if (site := as_text(column.cell(cells))) and (router := as_text(record.values.get(end))):
+            ends[end] = f"{site}/{router}"
+            sites.of[ends[end]] = site
+    record.log.note("Routers' names repeat from site to site, so each vertex is named SITE/ROUTER.")
+    return ends
+
+
+def _remember_other_names(names: OtherNames, choice: Choice, draft: Draft) -> None:
+    """Demands may use them, where they stand for one vertex."""
+    uses = Counter(names.of.values())
+    for name, other in names.of.items():
+        if uses[other] == 1:
+            draft.aliases[other] = name
+            draft.labels.add(other)
+        else:
+            draft.hints[other] = (
+                f"stands for several vertices, such as {shown(name)}: name one, "
+                f"or make them one with {options_for(names.pair, choice)}"
+            )
+
+
+def _drop_repeats(draft: Draft) -> None:
+    """A port has one cable, so a second row for the same two ports adds no capacity."""
+    seen, repeats = set(), []
+    for edge in draft.edges:
+        if (
+            edge.ports
+            and edge.live
+            and all(re.search(r"\d[/:]\d|[a-z]-?\d", port.lower()) for port in edge.ports)
+        ):
+            key = edge.source, edge.target, edge.ports, edge.id, edge.circuit, edge.capacity
+            if key in seen:
+                edge.live = False
+                repeats.append(edge.place)
+            seen.add(key)
+    draft.log.dropped("row", repeats, "already listed between the same ports")
 
 
 def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Options) -> None:
     """Groups or SRLGs, from a row for each of their links."""
-    table = grid.find_table(MEMBERS, "id", "link") or grid.log.refuse("", "the header needs id and link")
+    table = grid.find_table(MEMBERS, lambda table: table.has("id") and table.has("link"))
+    table = table or grid.log.refuse("", "the header needs id and link")
+    choice = table.choice()
+    choice.take_by_header(MEMBERS.patterns)
     rates = Rates(options.bare_factor)
     rows: dict[str, list[Record]] = {}
-    for record in table.records(options):
+    for _, _, record in table.records(choice, options):
         if name := record.text("id", required=True):
             rows.setdefault(name, []).append(record)
     for name, records in rows.items():
@@ -80,27 +166,34 @@ def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Op
 
 def _read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
     table = find_vertices(grid) or grid.log.refuse("", NO_VERTEX_HEADER)
-    for record in table.records(options):
+    choice = table.choice()
+    names = choice.headed("id") or choice.headed("label")
+    if "id" not in choice.stated:
+        choice.refuse_twins("id", names)
+        # A site that has several routers cannot be their id.
+        unique = [each for each in names if len(set(each.texts)) == len(each.texts)]
+        choice.take("id", (unique or names)[0])
+    choice.take_by_header(meaning for meaning in VERTICES.patterns if meaning != "id")
+    if "label" not in choice.chosen:
+        # Beside an id, a name is a label.
+        choice.take("label", *choice.headed("id")[:1])
+    for _, _, record in table.records(choice, options):
         if name := record.text("id", required=True):
             draft.add_vertex(vertex_of(name, record, record.position()), record)
-    names = VertexNames(draft)
+    _match_ends(draft)
+
+
+def _match_ends(draft: Draft) -> None:
+    listed = VertexNames(replace(draft, aliases={}))
+    other_names = {name: alias for alias, name in draft.aliases.items()}
+    ids = {}
     for edge in draft.edges:
         for end, name in (("source", edge.source), ("target", edge.target)):
-            if name not in names.known:
-                draft.log.fault(edge.place, f"the {end} {names.why_unknown(name)}")
-        edge.source, edge.target = (names.known.get(name, name) for name in (edge.source, edge.target))
+            if found := listed.find(name) or listed.find(other_names.get(name, name)):
+                ids[name] = found
+            elif edge.live:
+                draft.log.fault(edge.place, f"the {end} {listed.why_unknown(name)}")
+        edge.source, edge.target = (ids.get(name, name) for name in (edge.source, edge.target))
+    draft.aliases = {alias: ids[name] for alias, name in draft.aliases.items() if name in ids}
     # They are logged with their hints, and validation need not find them again.
     draft.add_unlisted_vertices()
-
-
-def _check_spellings(draft: Draft) -> None:
-    """A slip in a name would cut the network in two, or invent a vertex."""
-    first: dict[str, tuple[str, str]] = {}
-    for vertex, (_, place) in zip(draft.vertices, draft.places["vertices"], strict=True):
-        other, other_place = first.setdefault(plain_spelling(vertex.id), (vertex.id, place))
-        if other != vertex.id:
-            draft.log.fault(
-                place,
-                f"{shown(vertex.id)} differs from {shown(other)} in {other_place} only in case or spacing: "
-                "spell them alike, or list both as vertices with --vertices",
-            )

@@ -3,8 +3,9 @@
 import re
 
 from r3graph.formats.draft import DemandSet, Draft
-from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
+from r3graph.formats.tables.capacity_columns import names_capacity
 from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import (
@@ -14,6 +15,7 @@ from r3graph.formats.tables.network_tables import (
     read_members,
     read_tables,
 )
+from r3graph.formats.values.dates import is_date, is_period
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.network.parts import Group, Srlg
 
@@ -46,7 +48,7 @@ def read_workbook(
         elif sheet is not vertices:
             unused.append(shown(sheet.name))
     if unused:
-        log.note(f"Sheets left out: {some(unused)}.")
+        log.note(f"Sheets left out: {', '.join(unused)}.")
     return draft
 
 
@@ -65,16 +67,18 @@ def _title(sheet: Grid) -> str | None:
 
 def _has_capacities(sheet: Grid) -> bool:
     table = find_links(sheet)
-    return table is not None and "capacity" in table.columns
+    return table is not None and ("capacity" in table.stated or any(map(names_capacity, table.headers)))
 
 
 def _holds_demands(sheet: Grid) -> bool:
     if title := _title(sheet):
         return title == "demands"
-    if _has_capacities(sheet) or not find_demands(sheet):
+    if _has_capacities(sheet) or not find_demands(sheet, plainly=True):
         return False
     # A matrix titled "Distances" is not traffic. One on "Sheet2" or "Hour 18" is.
-    return bool(find_links(sheet) or _UNTITLED.fullmatch(sheet.name))
+    return bool(
+        find_links(sheet) or _UNTITLED.fullmatch(sheet.name) or is_period(sheet.name) or is_date(sheet.name)
+    )
 
 
 def link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:

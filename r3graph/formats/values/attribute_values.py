@@ -1,10 +1,11 @@
 """The attributes of `network/attributes.py`, from values as people write them."""
 
+import re
 from collections.abc import Callable, Collection
 from typing import Any
 
 from r3graph.formats.notes_and_faults import shown
-from r3graph.formats.values.numbers import Notation, parse_quantity
+from r3graph.formats.values.numbers import CURRENCY, Notation, parse_quantity
 from r3graph.formats.values.records import Record
 from r3graph.formats.values.units import converted, milliseconds
 from r3graph.network.attributes import ATTRIBUTES, Attribute, Part, share_of_time
@@ -12,6 +13,8 @@ from r3graph.network.parts import Vertex
 
 # A bare 99.9 can only be a percentage. A bare 5 may as well count nines.
 _LEAST_BARE_PERCENTAGE = 50
+_CURRENCY_CODE = re.compile(r"^(EUR|USD|GBP|CHF)|(EUR|USD|GBP|CHF)$")
+_MULTIPLES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6}
 _NO_THOUSANDS = Notation(frozenset(".,"))
 
 
@@ -33,10 +36,24 @@ def vertex_of(name: str, record: Record, position: tuple[float | None, float | N
 def _reader(attribute: Attribute) -> Callable[[Record, str], Any]:
     if attribute.unit == "ms":
         return _duration
+    if attribute.name == "cost":
+        return _price
     if attribute.check is share_of_time:
         return _share
     by_type: dict[type, Callable[[Record, str], Any]] = {str: Record.text, bool: Record.flag}
     return by_type.get(attribute.type, Record.number)
+
+
+def without_currency(cell: object) -> object:
+    return _CURRENCY_CODE.sub("", cell).strip(CURRENCY) if isinstance(cell, str) else cell
+
+
+def _price(record: Record, key: str) -> float | None:
+    bare = Record({key: without_currency(record.values[key])}, record.place, record.log)
+    number, unit = _quantity(bare, key, record.notation)
+    if unit not in _MULTIPLES:
+        record.fault(f"the {key} must be a finite number, not {shown(record.values[key])}")
+    return number and converted(number, _MULTIPLES.get(unit, 1))
 
 
 def _duration(record: Record, key: str) -> float | None:
@@ -61,7 +78,7 @@ def _quantity(record: Record, key: str, notation: Notation) -> tuple[float | Non
     if not isinstance(value := record.values[key], str):
         return record.number(key), ""
     try:
-        return parse_quantity(value, notation)
+        return parse_quantity(value.lstrip("<~≈ "), notation)
     except ValueError as error:
         record.fault(f"the {key} {error}")
         return None, ""

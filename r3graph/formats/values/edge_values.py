@@ -7,64 +7,115 @@ from typing import Any
 from r3graph.formats.draft import EDGE_FIELDS, Edge
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.values.attribute_values import read_attributes
-from r3graph.formats.values.header_vocabulary import Column, squeezed
-from r3graph.formats.values.numbers import CURRENCY
-from r3graph.formats.values.records import Rates, Record
+from r3graph.formats.values.header_vocabulary import squeezed
+from r3graph.formats.values.headers import Header
+from r3graph.formats.values.names import is_blank, is_placeholder
+from r3graph.formats.values.numbers import member_count
+from r3graph.formats.values.records import NO, Rates, Record, as_text
+from r3graph.formats.values.units import converted
 from r3graph.network.parts import Link
 
-_BLANKS = {"-", "–", "—", "n/a", "none"}
-_NEVER_BLANK = {"source", "target", "id", "link", "circuit", "label", "matrix", "volume"}
-_TWO_WAY = (
-    "twoway both bothways bidirectional bidir bi duplex fullduplex undirected symmetric 2 2way <-> <=> ↔"
-)
-_FORWARD = "oneway unidirectional uni simplex directed forward fwd ab 1 1way -> => →"
-_BACKWARD = "reverse backward back ba <- <= ←"
+# The index and header of the columns of each meaning. The first that is filled counts.
+Fields = Mapping[str, Sequence[tuple[int, Header]]]
+
+_AS_WRITTEN = {"source", "target", "id", "link", "circuit", "label", "matrix", "volume", "status"}
+_WAYS = {
+    "both": "twoway both bothways bothdirections bidirectional bidir bidi bi duplex full fullduplex "
+    "undirected symmetric symmetrical 2 2way <-> <=> <> ↔ ⇄",
+    "out": "oneway unidirectional uni simplex directed forward fwd out outbound tx ab az atob atoz "
+    "1 1way -> => > →",
+    "back": "reverse backward back return in inbound rx ba za btoa ztoa <- <= < ←",
+}
+_WAY_OF = {word: way for way, words in _WAYS.items() for word in words.split()}
 
 
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and (not cell or cell.lower() in _BLANKS))
-
-
-def named_values(cells: Sequence[Any], columns: Mapping[str, list[Column]]) -> dict[str, Any]:
-    """The cells by their meaning. The unit in a rate's header goes under `<meaning> unit`."""
+def named_values(cells: Sequence[Any], fields: Fields) -> dict[str, Any]:
+    """The cells by their meaning. The unit in a header goes under `<meaning> unit`."""
     values: dict[str, Any] = {}
-    for meaning, (column, *_) in columns.items():
-        if column.index < len(cells) and (meaning in _NEVER_BLANK or not is_blank(cells[column.index])):
-            values[meaning] = cells[column.index]
-            if column.unit:
-                values[f"{meaning} unit"] = column.unit
-    if isinstance(values.get("cost"), str):
-        values["cost"] = values["cost"].strip(CURRENCY)
-    if "srlg" in columns:
-        values["srlg"] = [
-            cells[column.index]
-            for column in columns["srlg"]
-            if column.index < len(cells) and not is_blank(cells[column.index])
-        ]
+    for meaning, columns in fields.items():
+        filled = [(cells[index], header) for index, header in columns if index < len(cells)]
+        if meaning == "srlg":
+            values[meaning] = [cell for cell, _ in filled if not is_blank(cell)]
+            continue
+        for cell, header in filled:
+            if meaning in _AS_WRITTEN or not is_placeholder(cell):
+                values[meaning] = cell
+                if header.unit:
+                    values[f"{meaning} unit"] = header.unit
+                if header.says("rtt"):
+                    values["round trip"] = True
+                break
     return values
 
 
 def read_edge(record: Record, rates: Rates) -> Edge | None:
     """None if an end is missing, which is logged."""
     source, target = record.text("source", required=True), record.text("target", required=True)
+    members = members_of(record)
+    out, back = (rates.read(record, key) for key in ("capacity", "reverse capacity"))
     edge = Edge(
         record.place,
         source or "",
         target or "",
-        rates.read(record, "capacity"),
+        out and converted(out, members),
         record.text("id"),
         record.text("circuit"),
-        reverse_capacity=rates.read(record, "reverse capacity"),
+        reverse_capacity=back and converted(back, members),
         source_radio=record.text("source radio"),
         target_radio=record.text("target radio"),
         srlgs=_srlgs(record),
         metric=record.number("metric"),
         attributes=read_attributes(record, Link, but=EDGE_FIELDS),
     )
-    if record.has("protected") and record.flag("protected"):
+    if record.has("source port") and record.has("target port"):
+        edge.ports = str(record.values["source port"]), str(record.values["target port"])
+    if record.has("round trip") and "delay" in edge.attributes:
+        edge.attributes["delay"] /= 2
+    if record.has("protected") and _is_protected(record):
         edge.attributes["can_fail"] = False
-    _set_direction(edge, record)
+    if way := read_way(record):
+        edge.two_way = way == "both"
+    if way == "back":
+        edge.source, edge.target = edge.target, edge.source
+        edge.source_radio, edge.target_radio = edge.target_radio, edge.source_radio
+        edge.ports = edge.ports and (edge.ports[1], edge.ports[0])
     return edge if source and target else None
+
+
+def members_of(record: Record) -> int:
+    count = member_count(record.values["members"]) if record.has("members") else 1
+    if not count:
+        record.fault(f"the members must be a whole number from 1, not {shown(record.values['members'])}")
+    return count or 1
+
+
+def way_of(text: str) -> str | None:
+    """`both`, `out` or `back`. An arrow between A and B outweighs their order."""
+    word = squeezed(text) or text
+    if word in ("ab", "az", "ba", "za") and re.search("[<←↔⇄]", text):
+        return "both" if re.search("[>→↔⇄]", text) else _WAY_OF[word[::-1]]
+    return _WAY_OF.get(word)
+
+
+def read_way(record: Record) -> str | None:
+    """Which way a row runs, if it says."""
+    if text := record.text("direction"):
+        if not way_of(text):
+            record.fault(f"the direction must be two-way or one-way, not {shown(text)}")
+        return way_of(text) or "out"
+    for key, if_so, if_not in (("two-way", "both", "out"), ("one-way", "out", "both")):
+        if record.has(key):
+            value = record.values[key]
+            spelt_out = way_of(value) if isinstance(value, str) and not value.isdigit() else None
+            return spelt_out or (if_so if record.flag(key) else if_not)
+    return None
+
+
+def _is_protected(record: Record) -> bool:
+    word = squeezed(as_text(record.values["protected"]) or "")
+    if word in ("protected", "11", "sncp", "msp", "aps"):
+        return True
+    return word not in (*NO, "unprotected", "10") and bool(record.flag("protected"))
 
 
 def _srlgs(record: Record) -> tuple[str, ...]:
@@ -72,26 +123,3 @@ def _srlgs(record: Record) -> tuple[str, ...]:
     flat = [item for cell in cells for item in (cell if isinstance(cell, list | tuple) else [cell])]
     texts = Record({"srlg": flat}, record.place, record.log).texts("srlg")
     return tuple(name for text in texts for part in re.split(r"[;,|\n]", text) if (name := part.strip()))
-
-
-def _direction_word(cell: str) -> str:
-    """An arrow between A and B outweighs their order."""
-    word = squeezed(cell) or cell
-    if word not in ("ab", "ba") or not re.search("[<←↔⇄]", cell):
-        return word
-    return "both" if re.search("[>→↔⇄]", cell) else word[::-1]
-
-
-def _set_direction(edge: Edge, record: Record) -> None:
-    if word := record.text("direction"):
-        word = _direction_word(word)
-        if word not in f"{_TWO_WAY} {_FORWARD} {_BACKWARD}".split():
-            record.fault(f"the direction must be two-way or one-way, not {shown(record.values['direction'])}")
-        edge.two_way = word in _TWO_WAY.split()
-        if word in _BACKWARD.split():
-            edge.source, edge.target = edge.target, edge.source
-            edge.source_radio, edge.target_radio = edge.target_radio, edge.source_radio
-    elif record.has("two-way flag"):
-        edge.two_way = record.flag("two-way flag")
-    elif record.has("one-way flag"):
-        edge.two_way = not record.flag("one-way flag")

@@ -1,147 +1,115 @@
-"""The words that people put above columns and on attributes, and what they mean."""
+"""The words that people put above columns and on attributes, and what they mean.
 
-import re
+A header is taken apart into words, and each word stands for a concept. A meaning has patterns of concepts,
+best first. In a pattern the order is free, `a|b` is either, and `a?` may be absent.
+"""
+
 import unicodedata
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
-from r3graph.formats.values.units import milliseconds, unit_factor
+_WORDS = {
+    # Which end, or which way
+    "first": "source src from origin orig originating start ingress a 1 local near head left von quelle",
+    "second": "target to dst dest destination terminating end egress sink b z 2 remote far tail right nach "
+    "ziel neighbor neighbour peer",
+    "forward": "forward fwd ab az a2b a2z",
+    "backward": "reverse rev back backward return ba za b2a z2a",
+    "out": "tx out outbound outgoing transmit sent",
+    "in": "rx in inbound incoming receive received",
+    "upward": "up uplink upstream upload ul",
+    "downward": "down downlink downstream download dl",
+    "twoway": "twoway bidirectional bidir bidi undirected bothways bothdirections symmetric symmetrical",
+    "oneway": "oneway unidirectional directed simplex",
+    "eachway": "eachway eachdirection perdirection",
+    "duplex": "duplex fullduplex",
+    "direction": "direction dir directionality",
+    # Things
+    "node": "node vertex knoten",
+    "device": "router device switch system sysname ne equipment chassis pe",
+    "host": "host hostname",
+    "site": "site pop city location loc town building dc datacenter facility office clli station standort",
+    "port": "port interface intf iface if ifname",
+    "address": "ip address addr mac country region vlan vendor model role rack as asn provider carrier owner",
+    "radio": "radio sector antenna",
+    "link": "link edge",
+    "circuit": "circuit cct ckt cid",
+    "group": "group",
+    "p2mp": "p2mp",
+    "risk": "srlg srg risk sharedrisk duct conduit trench",
+    "route": "cable route path span sheath",
+    "id": "id identifier",
+    "name": "name",
+    "label": "label",
+    "number": "no nr num number ref reference code key index seq row",
+    # Rates, and which of several a column holds
+    "capacity": "capacity cap kapazität",
+    "bandwidth": "bandwidth bw bandbreite",
+    "rate": "rate bitrate datarate",
+    "speed": "speed",
+    "throughput": "throughput",
+    "raw": "linkspeedraw ifspeed",
+    "traffic": "volume traffic load usage",
+    "demand": "demand flow",
+    "amount": "amount value",
+    "committed": "cir cdr committed commit contracted contract purchased subscribed leased shaped shaper "
+    "policed policer guaranteed usable effective ratelimit",
+    "physical": "line access bearer physical phy nominal design gross pir eir burst optic media handoff type",
+    "total": "total installed aggregate aggregated agg combined",
+    "bundle": "bundle lag lacp portchannel trunk",
+    "each": "each per",
+    "members": "member lane wavelength wave lambda parallel",
+    "several": "links circuits",
+    "count": "count qty quantity size multiplier",
+    "counted": "ports channels carriers users subscribers sessions",
+    "used": "used utilized utilised utilization utilisation util consumed occupied free spare remaining "
+    "unused headroom reserved sold",
+    "available": "available avail",
+    "max": "max maximum",
+    "peak": "peak busy busyhour bh p95 95th 95 p99 99th percentile",
+    "mean": "avg average mean median typical offpeak",
+    "other_time": "future forecast projected new next upgrade growth previous old",
+    "width": "channel width frequency freq spectrum",
+    "unit": "unit uom",
+    # Other figures
+    "cost": "cost",
+    "price": "price capex",
+    "metric": "metric weight",
+    "igp": "igp ospf isis routing",
+    "delay": "delay latency owd",
+    "rtt": "rtt roundtrip rtd ping",
+    "availability": "availability uptime sla",
+    "canfail": "canfail mayfail",
+    "protected": "protected protection",
+    "x": "longitude lon lng long x",
+    "y": "latitude lat y",
+    "gateway": "gateway",
+    # Whether a row counts, and when
+    "status": "status state stage phase lifecycle",
+    "admin": "admin administrative oper",
+    "live": "active enabled live inservice inuse operational online lit rfs golive readyforservice",
+    "unbuilt": "planned proposed ordered",
+    "gone": "decommissioned decommission decommissioning decom retired ceased cease disconnected disconnect "
+    "cancelled canceled terminated removed deleted disabled inactive outofservice offline shutdown",
+    "matrix": "matrix scenario period hour day weekday week month quarter year interval snapshot season",
+    "date": "date time timestamp datetime",
+    "record": "created updated modified added last since order install expiry",
+    # These say nothing.
+    "": "of the is on at for data bit side endpoint point shared fiber fibre current service information",
+}
+CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 
-_LONGEST_HEADER = 80
-_PLACES = ("node", "site", "vertex", "router", "device", "pop", "city", "id", "name")
-_RATE_WORDS = "capacity bandwidth bw rate speed throughput cap"
-RATES = ("capacity", "reverse capacity", "volume")
-# The Topology Zoo's attribute is in bit/s without saying so.
-_IMPLIED_UNITS = {"linkspeedraw": "bit/s"}
-
-
-def _around(ends: str, nouns: Sequence[str]) -> list[str]:
-    """`site a`, `from node` and the like."""
-    return [word for end in ends.split() for noun in nouns for word in (end + noun, noun + end)]
+RATES = ("capacity", "reverse capacity", "volume", "reverse volume")
+RATE_NOUNS = frozenset({"capacity", "bandwidth", "rate", "speed", "throughput", "raw"})
+PLACES = frozenset({"node", "device", "host", "site"})
+_RATE = "capacity|bandwidth|rate|speed|throughput"
+_PLACE = "node|site|device|host"
 
 
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
-    """Each meaning's words, without spaces. Where two columns mean the same, the earlier word wins."""
+    """A kind of table, and the patterns of each meaning. One without any is chosen by other rules."""
 
-    words: dict[str, tuple[str, int]]
-
-    @staticmethod
-    def of(meanings: dict[str, str | list[str]]) -> "Vocabulary":
-        return Vocabulary(
-            {
-                word: (meaning, rank)
-                for meaning, words in meanings.items()
-                for rank, word in enumerate(words.split() if isinstance(words, str) else words)
-            }
-        )
-
-
-_FIRST, _SECOND = "source from src origin start a 1 local", "target to dst dest destination end b z 2 remote"
-_ENDS: dict[str, str | list[str]] = {
-    "source": [
-        *["source", "from", "src", "origin", "start", "ingress", "aend", "enda"],
-        *_around(_FIRST, _PLACES),
-    ],
-    "target": [
-        *[
-            "target",
-            "to",
-            "dst",
-            "dest",
-            "destination",
-            "end",
-            "egress",
-            "sink",
-            "neighbor",
-            "neighbour",
-            "bend",
-            "zend",
-            "endb",
-            "endz",
-        ],
-        *_around(_SECOND, _PLACES),
-    ],
-    "unit": "unit units capacityunit bandwidthunit linkspeedunits",
-}
-_FAILING: dict[str, str | list[str]] = {"can_fail": "canfail", "availability": "availability"}
-_RADIOS = ("radio", "radioid", "sector", "antenna")
-_CAPACITY = [
-    "linkspeedraw",
-    *_RATE_WORDS.split(),
-    *_around("link max line data bit port", _RATE_WORDS.split()),
-]
-
-LINKS = Vocabulary.of(
-    _ENDS
-    | {
-        "capacity": _CAPACITY + _around("ab forward", ("capacity", "bandwidth")),
-        "reverse capacity": _around("reverse ba back return", ("capacity", "bandwidth")),
-        "id": "id linkid link linkname edgeid name",
-        "circuit": "circuit circuitid circuitname",
-        "direction": "direction dir directionality",
-        "two-way flag": "twoway bidirectional bidir undirected",
-        "one-way flag": "oneway unidirectional directed",
-        "source radio": [*_around(f"{_FIRST} tx", _RADIOS), "radio", "p2mpgroup"],
-        "target radio": _around(f"{_SECOND} rx", _RADIOS),
-        "srlg": "srlg srlgs srlgid srlgids sharedrisk riskgroup sharedriskgroup duct ducts conduit",
-        "cost": "cost unitcost price costperunit upgradecost",
-        "metric": "metric weight igpmetric igpweight igpcost ospfcost isismetric igp",
-        "protected": "protected",
-        "delay": "delay latency",
-        **_FAILING,
-    }
-)
-DEMANDS = Vocabulary.of(
-    _ENDS
-    | {
-        "volume": f"volume demand traffic demandvalue trafficvolume load flow amount value {_RATE_WORDS}",
-        "matrix": "matrix time timestamp hour period scenario",
-    }
-)
-VERTICES = Vocabulary.of(
-    {
-        "id": "id vertex node site router vertexid nodeid siteid name",
-        "label": "label hostname sitename nodename",
-        "x": "longitude lon lng long x",
-        "y": "latitude lat y",
-        "gateway": "gateway isgateway",
-        **_FAILING,
-    }
-)
-MEMBERS = Vocabulary.of(
-    {
-        "id": "id group srlg radio name",
-        "link": "link linkid",
-        "capacity": _CAPACITY,
-        "cost": "cost",
-        "availability": "availability",
-    }
-)
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    header: str
-    unit: str | None
-
-
-@lru_cache(maxsize=256)
-def find_columns(headers: tuple[str, ...], vocabulary: Vocabulary) -> dict[str, list[Column]]:
-    """The columns of each meaning, best first."""
-    found: dict[str, list[tuple[int, Column]]] = {}
-    for index, header in enumerate(headers):
-        word, unit = _split(header, vocabulary)
-        if word in vocabulary.words:
-            meaning, rank = vocabulary.words[word]
-            unit = (unit or _IMPLIED_UNITS.get(word)) if meaning in (*RATES, "delay") else None
-            found.setdefault(meaning, []).append((rank, Column(index, header, unit)))
-    return {
-        meaning: [column for _, column in sorted(columns, key=lambda ranked: ranked[0])]
-        for meaning, columns in found.items()
-    }
+    patterns: dict[str, tuple[str, ...]]
 
 
 def squeezed(text: str) -> str:
@@ -149,34 +117,73 @@ def squeezed(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
-def unit_named_in(text: str) -> str | None:
-    """The unit in a title such as `Traffic matrix (Gbit/s)`. A lone letter is too little to go by."""
-    words = re.findall(r"[A-Za-z/]{3,}", text[: 4 * _LONGEST_HEADER])
-    return next(
-        (word for word in words if re.search("bit|ps|/s", word, re.IGNORECASE) and _is_unit(word)), None
-    )
+def _at_ends(meaning: str, *patterns: str) -> dict[str, tuple[str, ...]]:
+    return {
+        f"{end} {meaning}".strip(): tuple(f"{side} {pattern}" for pattern in patterns)
+        for end, side in (("source", "first"), ("target", "second"))
+    }
 
 
-def _split(header: str, vocabulary: Vocabulary) -> tuple[str, str | None]:
-    """`Capacity (Gbit/s)`, `capacity_gbps` and `CapacityGbps` are all a word and a unit."""
-    if len(header) > _LONGEST_HEADER:
-        return "", None
-    if (whole := squeezed(header)) in vocabulary.words:
-        return whole, None
-    for cut in range(len(header)):
-        word, tail = squeezed(header[:cut]), header[cut:].strip(" _-,.:*()[]/")
-        tail = re.sub(r"^in[ _]+", "", tail, flags=re.IGNORECASE).replace("_", "/")
-        if vocabulary.words.get(word, ("",))[0] == "delay" and milliseconds(tail):
-            return word, tail
-        if word in vocabulary.words and (header[cut] in "([" or (len(tail) > 1 and _is_unit(tail))):
-            return word, tail if _is_unit(tail) else unit_named_in(tail)
-        if not word and len(tail) > 3 and _is_unit(tail):
-            return "cap", tail
-    return re.sub(r"^(srlg|duct)\d+$", r"\1", whole), None
+_CAPACITY = (
+    "raw",
+    f"committed {_RATE}? link?",
+    *(f"{noun} link|circuit? total? forward?" for noun in _RATE.split("|")),
+    f"{_RATE} link? max|physical|port",
+)
+_ROWS = {
+    **_at_ends("", "", f"{_PLACE} id|name|number?", "id|name"),
+    "unit": (f"unit {_RATE}|traffic|committed? link?",),
+    "direction": ("direction link|circuit|traffic|demand?",),
+    "two-way": ("twoway link|circuit|traffic|demand?",),
+    "one-way": ("oneway link|circuit|traffic|demand?",),
+    "status": ("status link|circuit|port|demand? admin|live? first|second?",),
+    "members": (),
+}
+_AVAILABILITY = {"availability": ("availability link|circuit|site|node|device? second?",)}
+_CAN_FAIL = {"can_fail": ("canfail",)}
+_COST = ("cost unit? each? other_time?", "price unit? each? other_time?")
 
-
-def _is_unit(text: str) -> bool:
-    try:
-        return unit_factor(text) is not None
-    except ValueError:
-        return True
+LINKS = Vocabulary(
+    {
+        **_ROWS,
+        "capacity": _CAPACITY,
+        "reverse capacity": (f"backward {_RATE} link?",),
+        "id": ("id", "link id", "link", "link name", "name"),
+        "circuit": ("circuit", "circuit id", "circuit name"),
+        **_at_ends("port", "port id|name|number?"),
+        "source radio": ("first|out radio id|name?", "radio", "p2mp group"),
+        "target radio": ("second|in radio id|name?",),
+        "srlg": ("risk link? group? id|name|number? first|second|digits? route? physical?",),
+        "cost": _COST,
+        "metric": ("metric link?", "igp metric|cost? link|port?"),
+        "delay": ("delay link? oneway? mean?", "rtt delay|date? mean?"),
+        "protected": (),
+        **_CAN_FAIL,
+        **_AVAILABILITY,
+    }
+)
+DEMANDS = Vocabulary({**_ROWS, "volume": (), "reverse volume": (), "matrix": ()})
+VERTICES = Vocabulary(
+    {
+        "id": ("id", "node", "site", "device", f"{_PLACE} id|number", "name"),
+        "label": ("label", "host name?", f"{_PLACE} name"),
+        "x": ("x",),
+        "y": ("y",),
+        "gateway": ("gateway",),
+        **_CAN_FAIL,
+        **_AVAILABILITY,
+    }
+)
+MEMBERS = Vocabulary(
+    {
+        "id": ("id", "group id|name?", "risk group? id|name?", "radio", "name"),
+        "link": ("link id?",),
+        "capacity": _CAPACITY,
+        "cost": _COST,
+        **_AVAILABILITY,
+    }
+)
+MEANINGS = (
+    *{meaning: None for each in (LINKS, DEMANDS, VERTICES, MEMBERS) for meaning in each.patterns},
+    "ignore",
+)

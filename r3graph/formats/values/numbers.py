@@ -17,6 +17,11 @@ _QUANTITY = re.compile(
     r"(?P<exponent>e[+-]?\d+)? *(?P<unit>.*)",
     re.IGNORECASE | re.ASCII,
 )
+# `10GE x 24` and `4 x STM-16`
+_BUNDLE = re.compile(
+    r"(?P<first>[^x×*]+?) *[x×*] *(?P<after>\d+)|(?P<before>\d+) *[x×*] *(?P<last>[^x×*]+)",
+    re.IGNORECASE | re.ASCII,
+)
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
@@ -73,6 +78,9 @@ def parse_quantity(text: str, notation: Notation) -> tuple[float, str]:
 
 def parse_rate(text: str, notation: Notation) -> tuple[float, bool]:
     """The rate, and whether it had a unit and so is now in Mbit/s."""
+    if len(text) <= _LONGEST and (bundle := _BUNDLE.fullmatch(text)):
+        each, has_unit = parse_rate(bundle["first"] or bundle["last"], notation)
+        return converted(each, int(bundle["before"] or bundle["after"])), has_unit
     if text[:1].isalpha() and (rate := line_rate(text)):
         return rate, True
     number, unit = parse_quantity(text, notation)
@@ -85,6 +93,17 @@ def parse_rate(text: str, notation: Notation) -> tuple[float, bool]:
     if factor is None:
         raise ValueError(f"must be a number or a rate such as 10G or 100 Mbit/s, not {shown(text)}")
     return converted(number, factor), True
+
+
+def member_count(cell: object) -> int | None:
+    """How many members a cell counts, as in `4` or `4x`, or lists, as in `xe-0/0/1, xe-0/0/2`."""
+    text = str(cell).strip()
+    if match := re.fullmatch(r"[x×]? ?([0-9]{1,9})(?:[.,]0)? ?[x×]?", text):
+        return int(match[1])
+    ports = re.split(r"[,;\s]+", text)
+    return (
+        len(ports) if all(re.fullmatch(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+", port) for port in ports) else None
+    )
 
 
 def _match(text: str) -> re.Match[str] | None:

@@ -1,0 +1,245 @@
+"""Which column holds a link's capacity, among port speeds, committed rates, loads and bundles."""
+
+import math
+
+from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.table_columns import Column, quantity
+from r3graph.formats.values.header_vocabulary import RATE_NOUNS
+from r3graph.formats.values.headers import SIDES, UNKNOWN, Header
+from r3graph.formats.values.names import is_placeholder, split_port
+from r3graph.formats.values.numbers import member_count
+from r3graph.formats.values.units import is_count_unit
+
+_NOT_A_RATE = ("cost", "price", "metric", "igp", "delay", "rtt", "unit", "availability", "status", "date")
+_IN_USE = ("used", "available", "traffic", "demand", "mean")
+_WAYS_BACK, _WAYS_OUT = ("backward", "in"), ("forward", "out")
+# In Mbit/s. They tell a member's speed from a bundle's.
+_USUAL_MEMBERS = (100, 1e3, 1e4, 4e4, 1e5, 4e5)
+_PORT_SPEEDS = (*_USUAL_MEMBERS, 10, 2.5e3, 5e3, 2.5e4, 5e4, 8e5)
+
+
+def names_capacity(header: Header) -> bool:
+    """By the header alone."""
+    is_rate = header.says(*RATE_NOUNS) or (header.says("committed") and header.says_only("committed"))
+    return (is_rate or bool(header.unit)) and not header.says(*_NOT_A_RATE, *_IN_USE, "peak")
+
+
+def choose_capacity(choice: Choice, *, has_default: bool) -> None:
+    rated = [column for column in choice.free if _may_be_rate(column)]
+    for column in rated:
+        if reason := _objection(column):
+            choice.pass_over(column, reason)
+    possible = [column for column in rated if not _objection(column)]
+    if any(column.header.says("capacity") and not column.header.says("in", "out") for column in possible):
+        # Beside a capacity, `In` and `Out` are what the counters showed.
+        possible = [
+            each for each in possible if each.header.says("capacity") or not each.header.says("in", "out")
+        ]
+    back = [column for column in possible if column.header.says(*_WAYS_BACK)]
+    out = [column for column in possible if column not in back]
+    if "capacity" not in choice.stated:
+        if out := _without_up_and_down(out, choice):
+            _take_best("capacity", out, choice)
+        elif not has_default:
+            _take_last_resort(rated, choice)
+    elif "reverse capacity" not in choice.stated and choice.chosen["capacity"][0].header.says(
+        "upward", "downward"
+    ):
+        back += [column for column in out if column.header.says("upward", "downward")]
+    if "reverse capacity" not in choice.stated and back and "capacity" in choice.chosen:
+        _take_best("reverse capacity", back, choice)
+    if "members" not in choice.stated and (capacity := choice.first("capacity")):
+        _choose_members(capacity, out, choice)
+
+
+def _may_be_rate(column: Column) -> bool:
+    header = column.header
+    if header.says(*_NOT_A_RATE) or column.holds_dates:
+        return False
+    if header.says(*RATE_NOUNS) and not header.says(UNKNOWN, "id", "name", "number", "count"):
+        return True
+    if not column.holds_rates and not (column.odd_unit and header.says(*RATE_NOUNS)):
+        return False
+    if header.says(*RATE_NOUNS) or header.unit or "cir" in header.stem or "cdr" in header.stem:
+        return not header.says("id", "number", "count") or column.has_rate_unit
+    # With nothing in the header, a port `E1`, a rack `4G` or a price of `12k` is too like a rate.
+    is_other_thing = header.says("id", "name", "number", "address", "radio", "risk", "route", *SIDES)
+    return (
+        column.has_rate_unit
+        and not is_other_thing
+        and (
+            header.says(
+                "committed",
+                "physical",
+                "total",
+                "link",
+                "circuit",
+                "upward",
+                "downward",
+                *_WAYS_BACK,
+                *_WAYS_OUT,
+            )
+            or column.mostly(lambda cell: (found := quantity(cell)) and found[1] not in ("k", "K", "m"))
+        )
+    )
+
+
+def _objection(column: Column) -> str | None:
+    header = column.header
+    if column.odd_unit:
+        return f"{column.odd_unit} is no bit rate"
+    if header.says("width") and not column.has_rate_unit:
+        return "a channel's width is no rate"
+    if header.says(*_IN_USE) or (header.says("peak") and not header.says("capacity", "rate", "speed")):
+        return "it tells of the traffic, not of the capacity"
+    if header.says("other_time", "unbuilt", "gone"):
+        return "it is not today's"
+    if (
+        header.says(UNKNOWN)
+        and not column.has_rate_unit
+        and not header.says("capacity", "bandwidth", "committed")
+    ):
+        return "it has no unit of rate"
+    return None
+
+
+def _without_up_and_down(columns: list[Column], choice: Choice) -> list[Column]:
+    """Which way is up, a table does not say."""
+    up, down = (
+        next((each for each in columns if each.header.says(way)), None) for way in ("upward", "downward")
+    )
+    if up and down and up.differs_from(down):
+        choice.ask(
+            f"either of {up} and {down} could be the way from source to target",
+            otherwise=" or ".join(
+                f"{choice.option('capacity', out)} {choice.option('reverse capacity', back)}"
+                for out, back in ((up, down), (down, up))
+            ),
+        )
+        return [up]
+    return columns
+
+
+def _is_port_speed(column: Column) -> bool:
+    header = column.header
+    if header.says("committed", "total") or (header.says("bundle") and not header.says("members", "each")):
+        return False
+    return header.says("physical", "port", "speed", "raw", "each", "members", "max", "peak")
+
+
+def _standing(column: Column) -> tuple[object, ...]:
+    """The lower, the likelier that this is what limits the link."""
+    header = column.header
+    nouns = ("capacity", "bandwidth", "rate", "speed", "throughput")
+    return (
+        not (column.holds_rates or (not header.says(UNKNOWN) and column.sample)),
+        header.says(UNKNOWN) and not header.says("committed"),
+        not header.says("committed"),
+        _is_port_speed(column),
+        header.says("digits", "second"),
+        not header.says("total", "bundle"),
+        not header.says(*_WAYS_OUT),
+        next((rank for rank, noun in enumerate(nouns) if header.says(noun)), len(nouns)),
+    )
+
+
+def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
+    """The best by its header. A smaller one needs a reason to be passed over, or the plan would flatter."""
+    best, *rivals = sorted(columns, key=_standing)
+    choice.refuse_twins(meaning, [best, *rivals])
+    choice.take(meaning, best)
+    for rival in (each for each in rivals if each.holds_rates):
+        is_tie = _standing(rival) == _standing(best) or (
+            best.header.says("first") and rival.header.says("second")
+        )
+        is_member = _is_port_speed(rival) and not _is_port_speed(best) and not best.header.says("committed")
+        is_measured = (
+            rival.header.says("throughput") and best.header.says("capacity") and not _is_port_speed(best)
+        )
+        is_commitment = best.header.says("committed") and best.has_rate_unit != rival.has_rate_unit
+        # A bare `Bandwidth` beside a rate with a unit may well be a channel's megahertz.
+        is_width = best.header.says("bandwidth") and rival.has_rate_unit and not best.has_rate_unit
+        has_reason = (is_member or is_measured or is_commitment) and not is_width
+        if best.differs_from(rival) if is_tie else best.exceeds(rival) and not has_reason:
+            choice.ask(f"both {best} and {rival} could be the {meaning}", (meaning, best), (meaning, rival))
+        elif any(mine is None and theirs for mine, theirs in zip(best.rates, rival.rates, strict=True)):
+            choice.take(meaning, rival)
+            choice.log.note(f"In {choice.log.file}, {rival} is the {meaning} only where {best} is empty.")
+        else:
+            choice.pass_over(rival, f"the {meaning} is {best}")
+
+
+def _take_last_resort(rated: list[Column], choice: Choice) -> None:
+    """Packets or wavelengths will do if the demands are in the same unit, which is checked later."""
+    counted = [
+        each for each in rated if names_capacity(each.header) and is_count_unit(each.header.odd_unit or "")
+    ]
+    if len(counted) == 1:
+        choice.take("capacity", *counted)
+    elif rated:
+        doubts = ", ".join(f"not {each} ({_objection(each) or 'it is the way back'})" for each in rated)
+        choice.ask(
+            f"no column is the capacity, {doubts}", otherwise="--column capacity=HEADER or --default-capacity"
+        )
+
+
+def _choose_members(capacity: Column, rates: list[Column], choice: Choice) -> None:
+    """A count of members multiplies the speed of one, but not a capacity that is already their sum."""
+    for column in filter(_counts_members, choice.free):
+        rows = [
+            (rate, count)
+            for rate, count in zip(capacity.rates, map(member_count, column.cells), strict=True)
+            if rate and count and count > 1
+        ]
+        header = capacity.header
+        scale = 1 if capacity.has_rate_unit else 1000 if all(rate < 1000 for rate, _ in rows) else 1
+        could_be_each = all(_is_among(rate * scale, _PORT_SPEEDS) for rate, _ in rows)
+        could_be_sum = all(_is_among(rate * scale / count, _USUAL_MEMBERS) for rate, count in rows)
+        says_each = header.says("each", "members", "port")
+        is_sum = (
+            header.says("committed", "total")
+            or (header.says("bundle") and not says_each)
+            or (could_be_sum and not could_be_each and not says_each)
+            or capacity.mostly(lambda cell: isinstance(cell, str) and any(sign in cell for sign in "x×*"))
+            or any(each is not capacity and _is_port_speed(each) and capacity.exceeds(each) for each in rates)
+        )
+        is_vague = column.header.says("counted", UNKNOWN) and not says_each
+        if not rows:
+            continue
+        if is_sum:
+            choice.pass_over(column, f"{capacity} is the whole bundle's")
+        elif (says_each or (_is_port_speed(capacity) and not could_be_sum)) and not is_vague:
+            choice.take("members", column)
+            choice.log.note(f"In {choice.log.file}, a link's capacity is {capacity} times {column}.")
+            return
+        else:
+            choice.ask(
+                f"{capacity} could be the rate of each of the {column}, or of all together",
+                otherwise=choice.either("members", column, "to multiply"),
+            )
+
+
+def _counts_members(column: Column) -> bool:
+    header = column.header
+    things = ("members", "several", "counted", "bundle", "link", "circuit", "port")
+    if not header.says_only(*things, "count", "number", "total", "live", "physical", "in", "each", UNKNOWN):
+        return False
+    if {"users", "subscribers", "sessions", "fiber", "fibre"} & set(
+        header.text.lower().replace("_", " ").split()
+    ):
+        return False
+    if header.says("members") and column.mostly(
+        lambda cell: split_port(f"r {str(cell).split(',')[0].split()[0]}")
+    ):
+        return True
+    is_plural = header.says("several", "counted") or (header.says("members") and not header.says("number"))
+    is_count = header.says("count") and (header.says(*things) or header.says_only("count"))
+    is_count |= header.says("members") and any(word.endswith("s") for word in header.text.lower().split())
+    if header.says(UNKNOWN) and not header.says("members", "bundle"):
+        return False
+    is_whole = column.mostly(lambda cell: not is_placeholder(cell) and member_count(cell) is not None)
+    return (is_plural or is_count) and is_whole and not header.odd_unit
+
+
+def _is_among(rate: float, usual: tuple[float, ...]) -> bool:
+    return any(math.isclose(rate, each) for each in usual)

@@ -1,0 +1,134 @@
+"""The meaning of every column in a table of links."""
+
+import math
+
+from r3graph.formats.options import Options
+from r3graph.formats.tables.capacity_columns import choose_capacity
+from r3graph.formats.tables.column_choice import FITS, Choice
+from r3graph.formats.tables.end_columns import OtherNames, choose_ends
+from r3graph.formats.tables.live_rows import choose_status
+from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.values.edge_values import way_of
+from r3graph.formats.values.header_vocabulary import LINKS, squeezed
+from r3graph.formats.values.headers import UNKNOWN
+from r3graph.formats.values.names import is_placeholder
+
+_BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "status", "srlg", "id", "circuit")
+
+
+def choose_link_columns(choice: Choice, options: Options, *, are_candidates: bool) -> OtherNames | None:
+    other_names = choose_ends(choice)
+    choice.take_by_header(meaning for meaning in LINKS.patterns if meaning not in _BY_RULES)
+    # `Circuit` may head a column of `10G`s, which names no circuit.
+    speeds = [each for each in (*choice.headed("id"), *choice.headed("circuit")) if _holds_speeds(each)]
+    choice.take("ignore", *speeds)
+    choice.take_by_header(("id", "circuit"))
+    choice.release(*speeds)
+    _choose_risks(choice)
+    choose_capacity(choice, has_default=options.default_capacity is not None)
+    choose_status(choice, options, reads_remarks=True)
+    choose_direction_by_values(choice)
+    _choose_repeated_circuit(choice)
+    if are_candidates:
+        _choose_price(choice)
+    else:
+        _tell_metric_from_price(choice)
+    for column in choice.free:
+        if column.header.says("protected"):
+            choice.pass_over(column, f"{choice.option('protected', column)} exempts those from failure")
+    return other_names
+
+
+def choose_direction_by_values(choice: Choice) -> None:
+    """Under any header, `one-way` and `bidirectional` can mean one thing only."""
+    if choice.chosen.keys() & {"direction", "two-way", "one-way"}:
+        return
+    for column in choice.free:
+        is_way = column.mostly(lambda cell: isinstance(cell, str) and way_of(cell))
+        if is_way and any(
+            squeezed(text).endswith(("way", "ways", "directional", "simplex")) for text in column.distinct
+        ):
+            choice.take("direction", column)
+            return
+
+
+def _holds_speeds(column: Column) -> bool:
+    return column.has_rate_unit and len(column.distinct) < sum(map(bool, column.texts))
+
+
+def _choose_risks(choice: Choice) -> None:
+    if "srlg" in choice.stated:
+        return
+    for column in choice.headed("srlg"):
+        words = {text.lower() for text in column.distinct}
+        if column.header.odd_unit or (column.header.stem == ("risk",) and words <= {"low", "medium", "high"}):
+            continue
+        if words & {"yes", "y", "true"}:
+            choice.ask(
+                f"{column} says that a risk is shared, but not which",
+                otherwise=choice.either("srlg", column, "if those rows all share one"),
+            )
+        choice.take("srlg", column)
+    for column in choice.free:
+        header = column.header
+        if (
+            header.says("route", "risk")
+            and not (header.odd_unit or column.holds_flags)
+            and _has_repeats(column)
+        ):
+            choice.pass_over(column, f"if it names shared risks, give {choice.option('srlg', column)}")
+
+
+def _has_repeats(column: Column) -> bool:
+    return len(column.distinct) < sum(not is_placeholder(text) for text in column.texts)
+
+
+def _choose_repeated_circuit(choice: Choice) -> None:
+    """A `Carrier circuit ref` matters only where two rows have the same."""
+    for column in choice.free if "circuit" not in choice.chosen else ():
+        header = column.header
+        is_reference = header.says("circuit") and header.says("id", "number")
+        if (
+            is_reference
+            and header.says_only("circuit", "id", "number", "address", UNKNOWN)
+            and _has_repeats(column)
+        ):
+            choice.take("circuit", column)
+            return
+
+
+def _choose_price(choice: Choice) -> None:
+    """A candidate's price may be headed `Build cost` or `Total price`."""
+    prices = [each for each in choice.free if each.header.says("cost", "price") and each.mostly(FITS["cost"])]
+    prices = [each for each in prices if not each.header.says("igp", "metric")]
+    if "cost" in choice.chosen:
+        return
+    if len(prices) > 1:
+        choice.ask("several columns could be the cost", *(("cost", each) for each in prices))
+    choice.take("cost", *prices[:1])
+
+
+def _tell_metric_from_price(choice: Choice) -> None:
+    """Routers call their metric a cost."""
+    cost, capacity = choice.first("cost"), choice.first("capacity")
+    if (
+        not cost
+        or "cost" in choice.stated
+        or "metric" in choice.chosen
+        or squeezed(cost.header.text) != "cost"
+    ):
+        return
+    if cost.header.odd_unit or not cost.distinct or not all(map(str.isdigit, cost.distinct)):
+        return
+    prices = [each for each in choice.headed("cost") if each.header.says("price")]
+    is_routing = any(
+        each.header.says("igp") or squeezed(each.header.text) in ("area", "areaid") for each in choice.columns
+    )
+    # By default OSPF divides a reference bandwidth, a power of ten, by the link's.
+    rows = zip(cost.rates, capacity.rates, strict=True) if capacity else ()
+    products = {metric * rate for metric, rate in rows if metric and rate}
+    is_inverse = len(cost.distinct) > 1 and len(products) == 1 and math.log10(abs(min(products))).is_integer()
+    if prices or is_routing or is_inverse:
+        choice.release(cost)
+        choice.take("metric", cost)
+        choice.take("cost", *prices[:1])

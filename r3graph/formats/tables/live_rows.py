@@ -1,0 +1,167 @@
+"""Which rows are in service: the columns that say so, and what each row's cells say."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.options import Options
+from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.values.dates import is_date, is_past
+from r3graph.formats.values.header_vocabulary import squeezed
+from r3graph.formats.values.headers import UNKNOWN
+from r3graph.formats.values.names import is_blank, is_placeholder
+from r3graph.formats.values.records import NO, YES, as_text
+from r3graph.formats.values.statuses import hints_not_live, is_live, is_only_a_status
+from r3graph.text import counted, listed
+
+STRUCK = "struck"
+_SAY_LIVE, _SAY_NOT_LIVE = ("live", "upward", "available"), ("unbuilt", "gone", "downward")
+
+
+def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> None:
+    if "status" in choice.stated:
+        return
+    headed = choice.headed("status")
+    dated = []
+    for column in choice.free:
+        header = column.header
+        if not column.distinct or header.says("other_time", "protected"):
+            continue
+        is_yes_or_no = header.says(*_SAY_LIVE, *_SAY_NOT_LIVE) and header.says_only(
+            *_SAY_LIVE, *_SAY_NOT_LIVE, "link", "circuit", "admin", "date", "in"
+        )
+        if is_yes_or_no and column.holds_dates:
+            dated.append(column)
+        elif (is_yes_or_no and column.holds_flags) or (column in headed and _holds_statuses(column)):
+            choice.take("status", column)
+        elif header.says("risk", "site", "device", "node", "address") and not header.says("status"):
+            continue
+        elif column.mostly(lambda cell: isinstance(cell, str) and is_only_a_status(cell)):
+            _take_or_doubt(column, choice, options)
+        elif reads_remarks and not options.includes("all"):
+            _doubt_remarks(column, choice)
+    # A status is kept up to date more often than a date is.
+    if "status" not in choice.chosen:
+        choice.take("status", *(each for each in dated if not each.header.says("unbuilt")))
+
+
+def _holds_statuses(column: Column) -> bool:
+    """`State` may be Texas, and `Phase` a number. What is headed `Status` is asked about, if it varies."""
+    if any(is_live(text) is not None for text in column.distinct):
+        return True
+    return "status" in column.header.stem and (len(column.distinct) > 1 or column.holds_flags)
+
+
+def _take_or_doubt(column: Column, choice: Choice, options: Options) -> None:
+    """The values are statuses, under a header that does not say of what."""
+    word = next((text for text in column.distinct if is_live(text) is False), None)
+    if word is None or options.includes("all"):
+        return
+    is_of_something_else = column.header.says("status") and column.header.says(UNKNOWN, "committed", "record")
+    if not is_of_something_else and hints_not_live(word) and any(map(is_live, column.distinct)):
+        choice.take("status", column)
+    elif "status" not in choice.chosen or hints_not_live(word):
+        _ask(column, word, choice)
+
+
+def _doubt_remarks(column: Column, choice: Choice) -> None:
+    statuses = choice.chosen.get("status", []) or choice.headed("status")
+    remark = next((text for text in column.distinct if hints_not_live(text)), None)
+    if remark and not any(each.distinct for each in statuses):
+        _ask(column, remark, choice)
+
+
+def _ask(column: Column, text: str, choice: Choice) -> None:
+    row = column.rows[column.texts.index(text)][0]
+    choice.ask(
+        f"{column} says {shown(text)} in row {row}, so some rows may not be in service",
+        otherwise=choice.either("status", column, "to leave them out"),
+    )
+
+
+@dataclass
+class LiveRows:
+    """Judges the rows of one table, and then tells what it left out."""
+
+    columns: list[Column]
+    options: Options
+    log: Log
+    _left_out: dict[str, str] = field(default_factory=dict)  # the status, by place
+    _unclear: set[tuple[int, str]] = field(default_factory=set)
+    _unstated: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        # Where the only marks are ticks, an empty cell is a no.
+        self._ticked = {
+            column
+            for column in self.columns
+            if column.header.says(*_SAY_LIVE) and all(text.lower() in YES for text in column.distinct)
+        }
+
+    def why_not(self, place: str, cells: Sequence[Any], *, is_struck: bool = False) -> str | None:
+        """The status that keeps the row out, if any."""
+        reasons = [
+            STRUCK if is_struck else None,
+            *(self._judge(each, each.cell(cells), place) for each in self.columns),
+        ]
+        reason = next((each for each in reasons if each and not self.options.includes(each)), None)
+        if reason:
+            self._left_out[place] = reason
+        return reason
+
+    def _judge(self, column: Column, cell: Any, place: str) -> str | None:
+        header = column.header
+        is_negative = header.says(*_SAY_NOT_LIVE)
+        is_remark = not header.says("status", *_SAY_LIVE, *_SAY_NOT_LIVE)
+        text = "" if is_blank(cell) else as_text(cell) or str(cell)
+        if text and self.options.excludes(text):
+            return text
+        if not text:
+            if column in self._ticked:
+                return f"not {header.text}"
+            if not (is_negative or is_remark or column.holds_dates):
+                self._unstated.append(place)
+            return None
+        if is_date(cell) and not is_remark:
+            live = None if (past := is_past(cell)) is None else past != is_negative
+            reason = header.text if is_negative else "future"
+        elif text.lower() in YES | NO and not is_remark and not (text.isdigit() and self._is_code(column)):
+            live = (text.lower() in YES) != is_negative
+            reason = header.text if is_negative else f"not {header.text}"
+        elif is_remark:
+            live, reason = not (hints_not_live(text) or (is_only_a_status(text) and not is_live(text))), text
+        else:
+            live, reason = (True if is_negative and is_placeholder(text) else is_live(text)), text
+        if (
+            live is None
+            and not self.options.includes(text)
+            and (column.index, squeezed(text)) not in self._unclear
+        ):
+            self._unclear.add((column.index, squeezed(text)))
+            self.log.fault(
+                place,
+                f"{column} says {shown(text)}, which may or may not be in service: "
+                f"give --include {shown(text)} or --exclude {shown(text)}, "
+                f"or --column {shown(f'ignore={header.text}')}",
+            )
+        return reason if live is False else None
+
+    @staticmethod
+    def _is_code(column: Column) -> bool:
+        return len(column.distinct) > 2 or any(text not in "01" for text in column.distinct)
+
+    def tell(self) -> None:
+        if self._left_out:
+            reasons = Counter(self._left_out.values())
+            example = shown(next(iter(reasons)))
+            counts = listed([f"{count:,} {shown(word)}" for word, count in reasons.items()])
+            self.log.note(
+                f"Left out {counted(len(self._left_out), 'row')} of {self.log.file} as not in service "
+                f"({some(list(self._left_out))}): {counts}. "
+                f"--include {example} or --include all takes them in."
+            )
+        if unstated := [place for place in dict.fromkeys(self._unstated) if place not in self._left_out]:
+            self.log.assume(f"Rows with no status are taken to be in service ({some(unstated)}).")

@@ -1,0 +1,68 @@
+"""Names as people type them: placeholders, spellings of one name, ports and domains."""
+
+import re
+import unicodedata
+
+from r3graph.formats.values.header_vocabulary import squeezed
+
+_BLANKS = {"-", "–", "—", "n/a", "none"}
+_PLACEHOLDERS = re.compile(
+    r"|na|nan|none|null|nil|unk|unknown|unbekannt|keine?|tb[acd]|todo|pending|missing|blank|empty|xx+"
+    r"|un(assigned|specified|defined)|no(data|info|id|ref|duct|srlg|circuitid)|tobe(confirmed|determined|advised)"
+    r"|not(yet)?(known|applicable|available|set|assigned|recorded|surveyed|provided|specified|shared)"
+)
+_INTERFACE = (
+    r"(?:[gxfs]e|et|ae|so|gi|te|fa|hu|fo|po|be|eth|ens|eno|swp|lag|bond|wlan|ether|port|serial|sfp(?:-sfp)?plus"
+    r"|[a-z]*ethernet|[a-z]*gige?|bundle-ether|port-channel)[- ]?\d+(?:[/:.]\d+)*"
+    r"|[a-z]{0,3}-?\d+(?:/c?\d+)+(?:[.:]\d+)?"
+)
+_WITH_PORT = re.compile(
+    rf"(.*?\S)(?:\s*[:@|]+\s*|\s+(?:[-–/]\s+)?|\s*[(\[])({_INTERFACE})[)\]]?", re.IGNORECASE
+)
+_WITH_JOINED_PORT = re.compile(rf"(.+?)[-_./]({_INTERFACE})", re.IGNORECASE)
+_WITH_SUFFIX = re.compile(r"([^:]*[^:\s])\s*:\s*([^:]+)")
+_HOST = re.compile(r"[\w-]+(\.[\w-]+)*\.[a-z]{2,}\.?", re.IGNORECASE)
+_PRIVATE_DOMAINS = {"lan", "local", "localdomain", "net", "com", "org", "corp", "internal", "home", "example"}
+_LONGEST = 255
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and (not cell or cell.lower() in _BLANKS))
+
+
+def is_placeholder(cell: object) -> bool:
+    """Blank, or a way to say that there is no value, such as `?`, `TBD` or `unknown`."""
+    if not isinstance(cell, str):
+        return cell is None
+    word = squeezed(cell[:40])
+    return bool(_PLACEHOLDERS.fullmatch(word)) and (bool(word) or not cell.strip("-–—_?./* "))
+
+
+def plain_spelling(name: str) -> str:
+    """The same for names that differ only in case or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def loose_spelling(name: str) -> str:
+    """The same for `Duct 7`, `duct-07` and `DUCT7`, but not for `1-12` and `11-2`."""
+    name = re.sub(r"(?<!\d)0+(?=\d)", "", plain_spelling(name))
+    return re.sub(r"(?<=\D)[-–_ #.]+(?=\w)|(?<=\d)[-–_ #.]+(?=[^\W\d])|\.$", "", name)
+
+
+def split_port(name: str, *, eagerly: bool = False) -> tuple[str, str] | None:
+    """The router and the port of `Paris:xe-0/0/1`. Eagerly, of `Paris:3` and `Paris-ge0` too."""
+    patterns = (_WITH_PORT, _WITH_SUFFIX, _WITH_JOINED_PORT) if eagerly else (_WITH_PORT,)
+    if len(name) <= _LONGEST:
+        for pattern in patterns:
+            if match := pattern.fullmatch(name):
+                return match[1], match[2]
+    return None
+
+
+def without_domain(name: str) -> list[str]:
+    """A host's shorter names, longest first: `r1.paris` and `r1` for `r1.paris.example.net`."""
+    if "." not in name or len(name) > _LONGEST or not _HOST.fullmatch(name):
+        return []
+    labels = name.rstrip(".").split(".")
+    least_dropped = 1 if labels[-1].lower() in _PRIVATE_DOMAINS else 2
+    return [".".join(labels[:kept]) for kept in range(len(labels) - least_dropped, 0, -1)]

@@ -1,0 +1,102 @@
+"""A vertex for the Internet, joined to every gateway, so that traffic may leave by any of them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+
+from r3graph.errors import InputError
+from r3graph.network.model import Network
+from r3graph.network.parts import Link, Vertex
+
+_NAME = "Internet"
+_UPLINK = "uplink-"
+_SUBJECT = "Uplinks "
+# An uplink this much wider than all links of any vertex together is never the bottleneck. A far larger
+# factor would gain nothing, and would spread the LP's coefficients.
+_WIDTH_FACTOR = 10
+
+UplinkCapacity = float | Mapping[str, float] | None
+
+
+def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Network, str]:
+    """The network with the Internet, and that vertex's id. `capacity` is for every uplink, or by gateway.
+
+    A network that has the vertex already, from an earlier call or drawn by its author, keeps it.
+    """
+    has_gateways = any(vertex.gateway for vertex in network.vertices)
+    drawn = next((vertex.id for vertex in network.vertices if vertex.id.lower() == _NAME.lower()), None)
+    if capacity is None and (present := _added_vertex(network) or (None if has_gateways else drawn)):
+        return network, present
+    network = without_internet(network)
+    gateways = gateways_of(network)
+    given = (
+        dict(capacity)
+        if isinstance(capacity, Mapping)
+        else dict.fromkeys(gateways if capacity is not None else (), capacity)
+    )
+    if strangers := given.keys() - set(gateways):
+        raise InputError(f"{min(strangers, key=str)!r} is no gateway, so it has no uplink")
+    taken = {vertex.id for vertex in network.vertices} | {link.id.rstrip("+-") for link in network.links}
+    taken |= network.circuits.keys()
+    internet, wide = _unused(_NAME, taken), _wide_enough(network)
+    uplinks = []
+    for gateway in gateways:
+        circuit = _unused(_UPLINK + gateway, taken)
+        rate = given.get(gateway)
+        for sign, ends in (("+", (gateway, internet)), ("-", (internet, gateway))):
+            uplinks.append(
+                Link(circuit + sign, *ends, wide if rate is None else rate, circuit, can_fail=False)
+            )
+    sentence = f"{_SUBJECT}join each gateway to the vertex {internet!r}, and never fail"
+    if unlimited := len(gateways) - len(given):
+        which = f"{unlimited:,} of {len(gateways):,} are" if given else "they are"
+        sentence += f"; {which} too wide to matter, unless --uplink-capacity says otherwise"
+    joined = replace(
+        network,
+        vertices=(*network.vertices, Vertex(internet, can_fail=False)),
+        links=(*network.links, *uplinks),
+        assumptions=(*network.assumptions, f"{sentence}. A detour may go out by one and in by another."),
+    )
+    return joined, internet
+
+
+def without_internet(network: Network) -> Network:
+    """Without what `with_internet` added, and the demands. It would be a free shortcut for other traffic."""
+    internet = _added_vertex(network)
+    if internet is None:
+        return network
+    return replace(
+        network,
+        vertices=tuple(vertex for vertex in network.vertices if vertex.id != internet),
+        links=tuple(link for link in network.links if internet not in (link.source, link.target)),
+        demands=(),
+        matrices=(),
+        assumptions=tuple(each for each in network.assumptions if not each.startswith(_SUBJECT)),
+    )
+
+
+def gateways_of(network: Network) -> list[str]:
+    gateways = [vertex.id for vertex in network.vertices if vertex.gateway]
+    if not gateways:
+        raise InputError(f"network {network.name!r} marks no vertex as a gateway: name one with --gateway")
+    return gateways
+
+
+def _added_vertex(network: Network) -> str | None:
+    ends = (link.target for link in network.links if link.id.startswith(_UPLINK) and link.id.endswith("+"))
+    infallible = {vertex.id for vertex in network.vertices if not vertex.can_fail}
+    return next((end for end in ends if end.startswith(_NAME) and end in infallible), None)
+
+
+def _wide_enough(network: Network) -> float:
+    totals: Counter[tuple[str, str]] = Counter()
+    for link in network.links:
+        totals.update({("out", link.source): link.capacity, ("in", link.target): link.capacity})
+    return float(f"{_WIDTH_FACTOR * max(totals.values(), default=1):.2g}")
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    name = next(each for n in count(1) if (each := name if n == 1 else f"{name}#{n}") not in taken)
+    taken.add(name)
+    return name
