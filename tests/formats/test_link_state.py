@@ -60,11 +60,12 @@ def test_a_terminals_log_with_the_dump_twice(reading, vendor):
     assert circuits(reading(log.replace("\n", "\r\n"))) == CIRCUITS
 
 
-def test_a_lan_of_three_is_a_shared_medium(reading):
+def test_a_lan_of_three_is_a_shared_medium_with_no_traffic_of_its_own(reading):
     result = reading(CISCO_OSPF)
     network, lan = result.network, "lan-10.0.9.3"
     assert groups(result) == {f"{lan}/medium": {link.id for link in network.links if link.target == lan}}
     assert [len(srlg.links) for srlg in network.srlgs] == [6]
+    assert len(network.demands) == 4 * 3
     assert "shared medium" in assumed(result)
 
 

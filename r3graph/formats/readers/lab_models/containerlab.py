@@ -10,6 +10,7 @@ from r3graph.network.parts import Vertex
 
 # As a link's type, or in place of a node in an endpoint: the other end is outside the lab, or nowhere.
 _OUTSIDE = ("host", "mgmt-net", "macvlan", "vxlan", "vxlan-stitch", "dummy")
+_BRIDGES = ("bridge", "ovs-bridge")
 _TEMPLATE_ACTION = re.compile(r"^[ \t]*+\{(\{-? *+(range|if|\$)|%)", re.MULTILINE)
 
 
@@ -27,6 +28,9 @@ def read_containerlab(text: str, log: Log) -> Draft:
     for name in nodes.values:
         node = Record(nodes.record(name).values, f"topology.nodes.{name}", log)
         draft.add_vertex(Vertex(name), node)
+        group = topology.record("groups").record(node.text("group") or "")
+        if (node.text("kind") or group.text("kind") or topology.record("defaults").text("kind")) in _BRIDGES:
+            draft.transit.add(name)
     users: dict[tuple[str, str], str] = {}
     outside = []
     for link in topology.records("links"):

@@ -43,7 +43,6 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
     if not links:
         log.raise_faults()
         log.refuse("", "this CNML has no links: export the zone with 'detail', not 'zones' or 'nodes'")
-    included = {_LIVE, *(word.lower() for word in options.include)}
     inner, leaving = [], []
     left_out: Counter[str] = Counter()
     not_live = 0
@@ -54,8 +53,7 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
             leaving.append(ends[0].link.place)
         else:
             words = [end.link.text("link_status") or _LIVE for end in ends]
-            excluded = [word for word in words if word.lower() not in included]
-            if excluded and "all" not in included:
+            if excluded := [word for word in words if word.lower() != _LIVE and not options.includes(word)]:
                 left_out[excluded[0]] += 1
             else:
                 not_live += any(
