@@ -26,7 +26,7 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
     """
     has_gateways = any(vertex.gateway for vertex in network.vertices)
     drawn = next((vertex.id for vertex in network.vertices if vertex.id.lower() == _NAME.lower()), None)
-    if capacity is None and (present := _added_vertex(network) or (None if has_gateways else drawn)):
+    if capacity is None and (present := added_vertex(network) or (None if has_gateways else drawn)):
         return network, present
     network = without_internet(network)
     gateways = gateways_of(network)
@@ -63,7 +63,7 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
 
 def without_internet(network: Network) -> Network:
     """Without what `with_internet` added, and the demands. It would be a free shortcut for other traffic."""
-    internet = _added_vertex(network)
+    internet = added_vertex(network)
     if internet is None:
         return network
     return replace(
@@ -83,7 +83,8 @@ def gateways_of(network: Network) -> list[str]:
     return gateways
 
 
-def _added_vertex(network: Network) -> str | None:
+def added_vertex(network: Network) -> str | None:
+    """The id of the Internet, if `with_internet` added it."""
     ends = (link.target for link in network.links if link.id.startswith(_UPLINK) and link.id.endswith("+"))
     infallible = {vertex.id for vertex in network.vertices if not vertex.can_fail}
     return next((end for end in ends if end.startswith(_NAME) and end in infallible), None)

@@ -12,9 +12,11 @@ from r3graph.formats.values.units import is_count_unit
 
 _NOT_A_RATE = ("cost", "price", "metric", "igp", "delay", "rtt", "unit", "availability", "status", "date")
 _IN_USE = ("used", "available", "traffic", "demand", "mean")
+_LIMITS = {"cir", "cdr", "commit", "committed", "policer", "shaper", "limit", "ratelimit"}
 _WAYS_BACK, _WAYS_OUT = ("backward", "in"), ("forward", "out")
 # In Mbit/s. They tell a member's speed from a bundle's.
 _USUAL_MEMBERS = (100, 1e3, 1e4, 4e4, 1e5, 4e5)
+_CHANNELS_MHZ = {3.5, 7, 14, 28, 56, 112, 224, 20, 80, 160}
 _PORT_SPEEDS = (*_USUAL_MEMBERS, 10, 2.5e3, 5e3, 2.5e4, 5e4, 8e5)
 
 
@@ -29,6 +31,9 @@ def choose_capacity(choice: Choice, *, has_default: bool) -> None:
     for column in rated:
         if reason := _objection(column):
             choice.pass_over(column, reason)
+    for column in choice.free if "capacity" not in choice.stated else ():
+        if column.odd_unit == "%" and column.header.stem in (("cir",), ("cdr",)):
+            choice.ask(f"{column} is a share, so no column has the committed rate", ("ignore", column))
     possible = [column for column in rated if not _objection(column)]
     if any(column.header.says("capacity") and not column.header.says("in", "out") for column in possible):
         # Beside a capacity, `In` and `Out` are what the counters showed.
@@ -60,7 +65,7 @@ def _may_be_rate(column: Column) -> bool:
         return True
     if not column.holds_rates and not (column.odd_unit and header.says(*RATE_NOUNS)):
         return False
-    if header.says(*RATE_NOUNS) or header.unit or "cir" in header.stem or "cdr" in header.stem:
+    if header.says(*RATE_NOUNS) or header.unit or _LIMITS & set(header.stem):
         return not header.says("id", "number", "count") or column.has_rate_unit
     # With nothing in the header, a port `E1`, a rack `4G` or a price of `12k` is too like a rate.
     is_other_thing = header.says("id", "name", "number", "address", "radio", "risk", "route", *SIDES)
@@ -90,7 +95,11 @@ def _objection(column: Column) -> str | None:
         return f"{column.odd_unit} is no bit rate"
     if header.says("width") and not column.has_rate_unit:
         return "a channel's width is no rate"
-    if header.says(*_IN_USE) or (header.says("peak") and not header.says("capacity", "rate", "speed")):
+    if (
+        header.says(*_IN_USE)
+        or "inuse" in header.stem
+        or (header.says("peak") and not header.says("capacity", "rate", "speed"))
+    ):
         return "it tells of the traffic, not of the capacity"
     if header.says("other_time", "unbuilt", "gone"):
         return "it is not today's"
@@ -159,7 +168,13 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
         is_commitment = best.header.says("committed") and best.has_rate_unit != rival.has_rate_unit
         # A bare `Bandwidth` beside a rate with a unit may well be a channel's megahertz.
         is_width = best.header.says("bandwidth") and rival.has_rate_unit and not best.has_rate_unit
-        has_reason = (is_member or is_measured or is_commitment) and not is_width
+        is_share = best.header.says("total") and {"allocated", "assigned", "provisioned"} & set(
+            rival.header.stem
+        )
+        is_other_figure = best.header.says("capacity") and best.has_rate_unit and _is_no_rate(rival)
+        has_reason = (
+            is_member or is_measured or is_commitment or is_share or is_other_figure
+        ) and not is_width
         if best.differs_from(rival) if is_tie else best.exceeds(rival) and not has_reason:
             choice.ask(f"both {best} and {rival} could be the {meaning}", (meaning, best), (meaning, rival))
         elif any(mine is None and theirs for mine, theirs in zip(best.rates, rival.rates, strict=True)):
@@ -167,6 +182,12 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
             choice.log.note(f"In {choice.log.file}, {rival} is the {meaning} only where {best} is empty.")
         else:
             choice.pass_over(rival, f"the {meaning} is {best}")
+
+
+def _is_no_rate(column: Column) -> bool:
+    """With no unit, a `Rate` is a price, and a `Bandwidth` of 56 a channel's."""
+    is_channel = column.header.says("bandwidth") and any(rate in _CHANNELS_MHZ for rate in column.rates)
+    return not column.has_rate_unit and (is_channel or column.header.stem == ("rate",))
 
 
 def _take_last_resort(rated: list[Column], choice: Choice) -> None:
@@ -237,6 +258,9 @@ def _counts_members(column: Column) -> bool:
     is_count |= header.says("members") and any(word.endswith("s") for word in header.text.lower().split())
     if header.says(UNKNOWN) and not header.says("members", "bundle"):
         return False
+    is_count |= header.says("bundle") and column.mostly(
+        lambda cell: str(cell).lower().strip("0123456789 ") == "x"
+    )
     is_whole = column.mostly(lambda cell: not is_placeholder(cell) and member_count(cell) is not None)
     return (is_plural or is_count) and is_whole and not header.odd_unit
 

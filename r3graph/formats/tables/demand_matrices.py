@@ -21,7 +21,9 @@ _ENDS = {
 }
 _END = re.compile(rf"\b(?:(?P<source>{_ENDS['source']})|(?P<target>{_ENDS['target']}))\b", re.IGNORECASE)
 _LINE = re.compile(
-    r"\b(?:(?P<rows>rows?)|(?P<columns>col(?:umn)?s?))\b|(?P<down>[↓⬇▼])|(?P<across>[→➡►▶])", re.IGNORECASE
+    r"\b(?:(?P<rows>rows?)|(?P<columns>col(?:umn)?s?))\b|(?P<down>[↓⬇▼]|\bdown\b)"
+    r"|(?P<across>[→➡►▶]|\bacross\b)",
+    re.IGNORECASE,
 )
 _BOTH_WAYS = re.compile(
     r"both (ways|directions)|bi-?directional|two-way|symmetric|each (way|direction)", re.IGNORECASE
@@ -138,15 +140,19 @@ def _rows_are(grid: Grid, head: MatrixHead, corner: str) -> str:
         if meaning in other and (line := name.lower()) in ("rows", "columns", corner.lower()):
             grid.log.used_columns.add((meaning, name))
             return other[meaning] if line == "columns" else meaning
-    for text in (corner[:200].replace("_", " "), grid.text_above(head.start)[-1000:]):
+    for text, is_corner in (
+        (corner[:200].replace("_", " "), True),
+        (grid.text_above(head.start)[-1000:], False),
+    ):
+        lines = [line for line in _LINE.finditer(text) if is_corner or line.lastgroup in ("rows", "columns")]
+        ends = list(_END.finditer(text))
+        # The arrow in `From → To` points at no line.
+        if not (lines and ends) or (len(lines) == 1 and lines[0][0] == "→" and len(ends) > 1):
+            continue
         # In `rows: to, columns: from` and `From ↓ To →`, the first end goes with the first line.
-        lines = list(_LINE.finditer(text))
-        if lines and (len(lines) > 1 or lines[0].lastgroup != "across" or len(_END.findall(text)) == 1):
-            clause = re.split(r"[.;(]", text[: lines[0].start()])[-1] + text[lines[0].start() :]
-            ends = [(abs(end.start() - clause.index(lines[0][0])), end) for end in _END.finditer(clause)]
-            if ends and (text == corner or lines[0].lastgroup in ("rows", "columns")):
-                end = str((ends[0] if len(lines) > 1 else min(ends, key=lambda each: each[0]))[1].lastgroup)
-                return end if lines[0].lastgroup in ("rows", "down") else other[end]
+        nearest = min(ends, key=lambda end: abs(end.start() - lines[0].start()))
+        end = str((ends[0] if len(lines) == len(ends) == 2 else nearest).lastgroup)
+        return end if lines[0].lastgroup in ("rows", "down") else other[end]
     ends_in_corner = [str(end.lastgroup) for end in _END.finditer(corner[:200].replace("_", " "))]
     if len(set(ends_in_corner)) == 2:
         return ends_in_corner[0]

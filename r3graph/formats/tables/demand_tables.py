@@ -22,6 +22,7 @@ NO_DEMAND_HEADER = (
     "found no demands: a list needs a header such as source, target, volume, or --column to name those, "
     "and a matrix needs the vertices along its top and its left"
 )
+_BOTH_WAYS = ("duplex", "fullduplex", "both", "return", "mirror", "mirrored", "reciprocal", "2way")
 
 
 def find_demands(grid: Grid, *, plainly: bool = False) -> Table | MatrixHead | None:
@@ -88,7 +89,7 @@ def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
 
 def _choose_direction(choice: Choice) -> None:
     for column in choice.free:
-        if column.header.says_only("duplex") and column.header.concepts and column.holds_flags:
+        if squeezed(column.header.text) in _BOTH_WAYS and column.holds_flags and not column.holds_rates:
             choice.take("two-way", column)
     for column in choice.headed("direction") if "direction" not in choice.stated else ():
         words = {squeezed(text) for text in column.distinct}

@@ -98,11 +98,17 @@ def _that_hold_names(columns: list[Column], end: str, choice: Choice) -> list[Co
         is_only_hope = len(columns) == 1
         if column.holds_dates and not (is_only_hope and column.header.text == end):
             choice.pass_over(column, "it holds dates")
+        elif not is_only_hope and not column.header.stem and column.mostly(_is_year):
+            choice.pass_over(column, "it holds years")
         elif not is_only_hope and column.mostly(lambda cell: _ORIGIN.fullmatch(squeezed(str(cell)))):
             choice.pass_over(column, "it says where the row came from")
         else:
             kept.append(column)
     return [column for column in kept if column.sample] or kept
+
+
+def _is_year(cell: object) -> bool:
+    return bool(re.fullmatch(r"(Q[1-4][ /-]?)?(199|20[0-5])\d([ /-]?Q[1-4])?(\.0)?", str(cell)))
 
 
 def _likeliest(pairs: list[Pair]) -> list[Pair]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 
+from r3graph.formats.completion.connected_parts import connected_parts
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.values.names import is_placeholder, plain_spelling, split_port, without_domain
@@ -42,9 +43,17 @@ def _neighbours(draft: Draft) -> dict[str, set[str]]:
 
 def _take_off_ports(draft: Draft) -> None:
     neighbours = _neighbours(draft)
-    # A port has one cable. If every name has, the table is no network until something comes off.
-    eagerly = len(neighbours) > 2 and all(len(others) == 1 for others in neighbours.values())
-    split = {name: found for name in neighbours if (found := split_port(name, eagerly=eagerly))}
+    split = {name: found for name in neighbours if (found := split_port(name, eagerly=True))}
+    # Any suffix is a port if each such name has one cable, and the network holds together only without.
+    pairs = [(edge.source, edge.target) for edge in draft.edges]
+    bare = {name: split.get(name, (name,))[0] for name in neighbours}
+    if not (
+        split
+        and all(len(neighbours[name]) == 1 for name in split)
+        and len(connected_parts(bare.values(), ((bare[a], bare[b]) for a, b in pairs)))
+        < len(connected_parts(neighbours, pairs))
+    ):
+        split = {name: found for name in split if (found := split_port(name))}
     routers = {name: router for name, (router, _) in split.items()}
     if any(
         routers.get(other, other) == routers[name] for name in split for other in neighbours[name] - {name}

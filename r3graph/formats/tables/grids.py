@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from r3graph.formats.notes_and_faults import Log
+from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.column_choice import Choice, stated_columns
 from r3graph.formats.tables.end_columns import possible_ends
@@ -17,6 +17,7 @@ from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header, meaning_of, parse_header
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record, as_text
+from r3graph.formats.values.statuses import hints_not_live
 from r3graph.formats.values.units import find_unit, milliseconds, unit_named_in
 
 # How many rows with anything in them may stand above the header.
@@ -134,6 +135,7 @@ class Table:
             is_commented_out = targets is not None and _starts_with_hash(cells) and cells[0] not in targets
             if is_commented_out or (target and self._is_remark(cells, values)):
                 skipped.append(f"row {number}")
+                self._doubt_heading(number, cells, options)
             elif self._overflows(cells):
                 log.fault(
                     f"row {number}",
@@ -143,6 +145,17 @@ class Table:
             else:
                 yield number, cells, Record(values, f"row {number}", log, notation)
         log.dropped("row", skipped, f"of totals, remarks or repeated headers in {log.file}")
+
+    def _doubt_heading(self, number: object, cells: Sequence[Any], options: Options) -> None:
+        """`Planned links` in a row of its own may hold for the rows below it."""
+        text, *others = (str(cell) for cell in (*cells, "") if cell is not None)
+        is_heading = len(others) == 1 and len(text.split()) <= 4 and not text.startswith("#")
+        if is_heading and number != self.body[-1][0] and hints_not_live(text) and not options.includes(text):
+            self.grid.log.fault(
+                f"row {number}",
+                f"{shown(text)} seems to head rows that are not in service: "
+                "move it to a column of statuses, or give --include all",
+            )
 
     @cached_property
     def _usual_width(self) -> int:

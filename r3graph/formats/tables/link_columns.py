@@ -1,7 +1,10 @@
 """The meaning of every column in a table of links."""
 
 import math
+import re
+from collections import Counter
 
+from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import choose_capacity
 from r3graph.formats.tables.column_choice import FITS, Choice
@@ -19,6 +22,10 @@ _BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "sta
 def choose_link_columns(choice: Choice, options: Options, *, are_candidates: bool) -> OtherNames | None:
     other_names = choose_ends(choice)
     choice.take_by_header(meaning for meaning in LINKS.patterns if meaning not in _BY_RULES)
+    if "target port" in choice.chosen and "source port" not in choice.chosen:
+        # A list of neighbours has `Interface` and `Neighbor interface`.
+        choice.take("source port", *[each for each in choice.free if each.header.concepts == {"port"}][:1])
+    choose_status(choice, options, reads_remarks=True)
     # `Circuit` may head a column of `10G`s, which names no circuit.
     speeds = [each for each in (*choice.headed("id"), *choice.headed("circuit")) if _holds_speeds(each)]
     choice.take("ignore", *speeds)
@@ -26,7 +33,6 @@ def choose_link_columns(choice: Choice, options: Options, *, are_candidates: boo
     choice.release(*speeds)
     _choose_risks(choice)
     choose_capacity(choice, has_default=options.default_capacity is not None)
-    choose_status(choice, options, reads_remarks=True)
     choose_direction_by_values(choice)
     _choose_repeated_circuit(choice)
     if are_candidates:
@@ -46,7 +52,8 @@ def choose_direction_by_values(choice: Choice) -> None:
     for column in choice.free:
         is_way = column.mostly(lambda cell: isinstance(cell, str) and way_of(cell))
         if is_way and any(
-            squeezed(text).endswith(("way", "ways", "directional", "simplex")) for text in column.distinct
+            squeezed(text).endswith(("way", "ways", "directional", "simplex", "symmetric"))
+            for text in column.distinct
         ):
             choice.take("direction", column)
             return
@@ -95,6 +102,22 @@ def _choose_repeated_circuit(choice: Choice) -> None:
         ):
             choice.take("circuit", column)
             return
+
+
+def doubt_circuit_words(choice: Choice) -> None:
+    """Among ids such as `LC-2291`, `internal` is hardly one circuit that joins several pairs of ends."""
+    column = choice.first("circuit")
+    if column is None or "circuit" in choice.stated:
+        return
+    ends = zip(choice.chosen["source"][0].texts, choice.chosen["target"][0].texts, strict=True)
+    pairs = Counter(name for name, _ in set(zip(column.texts, map(frozenset, ends), strict=True)))
+    codes = {name for name in column.distinct if re.search(r"\d", name)}
+    words = [name for name in column.distinct if name not in codes and pairs[name] > 1]
+    if words and codes and all(pairs[name] == 1 for name in codes):
+        choice.ask(
+            f"{column} says {shown(words[0])} between different vertices",
+            otherwise=choice.either("circuit", column, "if those rows fail together"),
+        )
 
 
 def _choose_price(choice: Choice) -> None:

@@ -1,5 +1,6 @@
 """Which rows are in service: the columns that say so, and what each row's cells say."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,13 +12,16 @@ from r3graph.formats.tables.column_choice import Choice
 from r3graph.formats.tables.table_columns import Column
 from r3graph.formats.values.dates import is_date, is_past
 from r3graph.formats.values.header_vocabulary import squeezed
-from r3graph.formats.values.headers import UNKNOWN
 from r3graph.formats.values.names import is_blank, is_placeholder
 from r3graph.formats.values.records import NO, YES, as_text
 from r3graph.formats.values.statuses import hints_not_live, is_live, is_only_a_status
 from r3graph.text import counted, listed
 
 STRUCK = "struck"
+_OF_SOMETHING_ELSE = re.compile(
+    "contract|bill|invoice|pay|licen|support|warranty|ticket|alarm|monitor|maint|bgp|bfd|mpls|lacp|ipv6|qos|crypt",
+    re.IGNORECASE,
+)
 _SAY_LIVE, _SAY_NOT_LIVE = ("live", "upward", "available"), ("unbuilt", "gone", "downward")
 
 
@@ -28,18 +32,19 @@ def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> N
     dated = []
     for column in choice.free:
         header = column.header
-        if not column.distinct or header.says("other_time", "protected"):
+        if not column.written or header.says("other_time", "protected"):
             continue
         is_yes_or_no = header.says(*_SAY_LIVE, *_SAY_NOT_LIVE) and header.says_only(
             *_SAY_LIVE, *_SAY_NOT_LIVE, "link", "circuit", "admin", "date", "in"
         )
+        is_yes_or_no |= header.stem == ("installed",) and not (column.holds_rates or column.holds_dates)
         if is_yes_or_no and column.holds_dates:
             dated.append(column)
         elif (is_yes_or_no and column.holds_flags) or (column in headed and _holds_statuses(column)):
             choice.take("status", column)
         elif header.says("risk", "site", "device", "node", "address") and not header.says("status"):
             continue
-        elif column.mostly(lambda cell: isinstance(cell, str) and is_only_a_status(cell)):
+        elif _is_all_statuses(column) or (header.says("status") and _holds_statuses(column)):
             _take_or_doubt(column, choice, options)
         elif reads_remarks and not options.includes("all"):
             _doubt_remarks(column, choice)
@@ -50,27 +55,33 @@ def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> N
 
 def _holds_statuses(column: Column) -> bool:
     """`State` may be Texas, and `Phase` a number. What is headed `Status` is asked about, if it varies."""
-    if any(is_live(text) is not None for text in column.distinct):
+    if any(is_live(text) is not None for text in column.written):
         return True
-    return "status" in column.header.stem and (len(column.distinct) > 1 or column.holds_flags)
+    return "status" in column.header.stem and (len(column.written) > 1 or column.holds_flags)
+
+
+def _is_all_statuses(column: Column) -> bool:
+    return 2 * sum(map(is_only_a_status, column.written[:100])) > len(column.written[:100])
 
 
 def _take_or_doubt(column: Column, choice: Choice, options: Options) -> None:
     """The values are statuses, under a header that does not say of what."""
-    word = next((text for text in column.distinct if is_live(text) is False), None)
-    if word is None or options.includes("all"):
+    word = next((text for text in column.written if is_live(text) is False), None)
+    if word is None:
         return
-    is_of_something_else = column.header.says("status") and column.header.says(UNKNOWN, "committed", "record")
-    if not is_of_something_else and hints_not_live(word) and any(map(is_live, column.distinct)):
+    if any(map(is_live, column.written)) and not _OF_SOMETHING_ELSE.search(column.header.text):
         choice.take("status", column)
-    elif "status" not in choice.chosen or hints_not_live(word):
+    elif not options.includes("all") and (hints_not_live(word) or not _has_status(choice)):
         _ask(column, word, choice)
 
 
+def _has_status(choice: Choice) -> bool:
+    return "status" in choice.chosen or any(map(_holds_statuses, choice.headed("status")))
+
+
 def _doubt_remarks(column: Column, choice: Choice) -> None:
-    statuses = choice.chosen.get("status", []) or choice.headed("status")
-    remark = next((text for text in column.distinct if hints_not_live(text)), None)
-    if remark and not any(each.distinct for each in statuses):
+    remark = next((text for text in column.written if hints_not_live(text)), None)
+    if remark and not _has_status(choice):
         _ask(column, remark, choice)
 
 
@@ -94,11 +105,12 @@ class LiveRows:
     _unstated: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self._of_statuses = set(filter(_is_all_statuses, self.columns))
         # Where the only marks are ticks, an empty cell is a no.
         self._ticked = {
             column
             for column in self.columns
-            if column.header.says(*_SAY_LIVE) and all(text.lower() in YES for text in column.distinct)
+            if not column.header.says(*_SAY_NOT_LIVE) and all(text.lower() in YES for text in column.written)
         }
 
     def why_not(self, place: str, cells: Sequence[Any], *, is_struck: bool = False) -> str | None:
@@ -115,7 +127,11 @@ class LiveRows:
     def _judge(self, column: Column, cell: Any, place: str) -> str | None:
         header = column.header
         is_negative = header.says(*_SAY_NOT_LIVE)
-        is_remark = not header.says("status", *_SAY_LIVE, *_SAY_NOT_LIVE)
+        is_remark = not (
+            header.says("status", *_SAY_LIVE, *_SAY_NOT_LIVE)
+            or column.holds_flags
+            or column in self._of_statuses
+        )
         text = "" if is_blank(cell) else as_text(cell) or str(cell)
         if text and self.options.excludes(text):
             return text
@@ -151,7 +167,7 @@ class LiveRows:
 
     @staticmethod
     def _is_code(column: Column) -> bool:
-        return len(column.distinct) > 2 or any(text not in "01" for text in column.distinct)
+        return len(column.written) > 2 or any(text not in "01" for text in column.written)
 
     def tell(self) -> None:
         if self._left_out:

@@ -7,13 +7,13 @@ from typing import Any
 
 from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import Draft, Edge
-from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.tables.column_choice import Choice
 from r3graph.formats.tables.end_columns import OtherNames, options_for
 from r3graph.formats.tables.end_names import tidy_ends
 from r3graph.formats.tables.grids import Grid, Table
-from r3graph.formats.tables.link_columns import choose_link_columns
+from r3graph.formats.tables.link_columns import choose_link_columns, doubt_circuit_words
 from r3graph.formats.tables.live_rows import LiveRows
 from r3graph.formats.tables.shared_risks import tidy_ids, tidy_risks
 from r3graph.formats.values.attribute_values import read_attributes, vertex_of
@@ -61,6 +61,8 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
     table = find_links(grid) or grid.log.refuse("", NO_LINK_HEADER)
     choice = table.choice()
     other_names = choose_link_columns(choice, options, are_candidates=are_candidates)
+    if not grid.verbatim:
+        doubt_circuit_words(choice)
     rates = Rates(options.bare_factor)
     live_rows = LiveRows(choice.chosen.get("status", []), options, grid.log)
     for number, cells, record in table.records(choice, options):
@@ -136,6 +138,12 @@ def _drop_repeats(draft: Draft) -> None:
                 repeats.append(edge.place)
             seen.add(key)
     draft.log.dropped("row", repeats, "already listed between the same ports")
+    rows = [edge for edge in draft.edges if edge.live and edge.circuit and not (edge.id or edge.ports)]
+    uses = Counter((edge.circuit, edge.source, edge.target, edge.capacity) for edge in rows)
+    if twice := [shown(key[0]) for key, count in uses.items() if count > 1]:
+        draft.log.assume(
+            f"Equal rows of one circuit ({some(twice)}) are its members, and their capacities add up."
+        )
 
 
 def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Options) -> None:

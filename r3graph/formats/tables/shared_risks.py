@@ -10,7 +10,8 @@ from r3graph.formats.values.names import is_placeholder, loose_spelling, plain_s
 
 _DITTO = re.compile(r"[\"”〃]|''|ditto|same|(same )?as above|idem", re.IGNORECASE)
 _JOINERS = re.compile(r"\s*[+&/]\s*|\s+and\s+", re.IGNORECASE)
-_KIND = re.compile(r"^(srlg|duct|conduit)(?=\d+$)")
+_KIND = re.compile(r"^(srlg|duct|conduit)s?(?=\d+$)")
+_KIND_AND_NUMBERS = re.compile(r"(srlg|duct|conduit)s?:? *(\d+(?:(?:[ /+&]|and)+\d+)+)", re.IGNORECASE)
 _LONGEST = 2_000
 
 
@@ -41,7 +42,7 @@ def tidy_risks(draft: Draft) -> None:
 def tidy_ids(edges: Sequence[Edge], log: Log) -> None:
     """`N/A` in two rows does not make them one circuit, and `LC-7` and `lc-7` do."""
     written = dict.fromkeys(name for edge in edges for name in (edge.id, edge.circuit) if name)
-    repeated_zero = sum(edge.circuit == "0" for edge in edges) > 2
+    repeated_zero = len({frozenset([edge.source, edge.target]) for edge in edges if edge.circuit == "0"}) > 1
     empty = {name for name in written if is_placeholder(name) or (name == "0" and repeated_zero)}
     _note_placeholders([name for name in written if name in empty], "circuit", log)
     circuits = [name for name in dict.fromkeys(edge.circuit for edge in edges) if name and name not in empty]
@@ -55,9 +56,12 @@ def _parts(name: str, alone: set[str]) -> list[str]:
     """`101 102` and `D1 + D2` are two risks. `Duct 7`, and `2024/17` with no `17` elsewhere, are one."""
     if len(name) > _LONGEST:
         return name.split() if name.replace(" ", "").isdigit() else [name]
+    if listing := _KIND_AND_NUMBERS.fullmatch(name):
+        return [f"{listing[1]} {number}" for number in re.findall(r"\d+", listing[2])]
     joined = [part for part in _JOINERS.split(name) if part]
     if len(joined) > 1:
-        are_codes = _are_alike(joined) and not re.fullmatch(r"[\d/]+", name)
+        is_one_number = re.fullmatch(r"[\d/]+", name) and len(set(map(len, joined))) > 1
+        are_codes = _are_alike(joined) and not is_one_number
         if are_codes or any(loose_spelling(part) in alone for part in joined):
             return [each for part in joined for each in _parts(part, alone)]
     words = name.strip("[]{}()").split()

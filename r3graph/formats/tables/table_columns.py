@@ -10,7 +10,7 @@ from typing import Any
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.values.dates import is_date
 from r3graph.formats.values.headers import Header
-from r3graph.formats.values.names import is_placeholder
+from r3graph.formats.values.names import is_blank, is_placeholder
 from r3graph.formats.values.numbers import Notation, parse_quantity, parse_rate
 from r3graph.formats.values.records import NO, YES, as_text
 from r3graph.formats.values.units import find_unit, unit_factor
@@ -45,7 +45,12 @@ class Column:
     @cached_property
     def distinct(self) -> list[str]:
         """Each text once, without placeholders."""
-        return [text for text in dict.fromkeys(self.texts) if text and not is_placeholder(text)]
+        return [text for text in self.written if not is_placeholder(text)]
+
+    @cached_property
+    def written(self) -> list[str]:
+        """Each text once. As a status, `pending` and `unknown` do say something."""
+        return [text for text in dict.fromkeys(self.texts) if text and not is_blank(text)]
 
     @cached_property
     def sample(self) -> list[Any]:

@@ -63,7 +63,7 @@ def _may_be_volume(column: Column) -> bool:
     if names_volume(header):
         return column.holds_rates or bool(column.odd_unit) or not header.says(UNKNOWN, "physical", "twoway")
     if header.odd_unit:
-        return is_count_unit(header.odd_unit)
+        return is_count_unit(header.odd_unit) and not header.says("count")
     if _names_period(header) and not header.says_only("matrix"):
         return column.holds_rates
     return (
@@ -96,6 +96,11 @@ def _without_row_numbers(columns: list[Column], choice: Choice) -> list[Column]:
     for column in columns:
         is_plainly_id = is_id(column) and (counts_rows(column) or not column.holds_rates)
         is_outdone = any(each.has_rate_unit or each.header.says("traffic") for each in others)
+        is_vague = not column.has_rate_unit and column.header.concepts in ({"demand"}, {"amount"})
+        is_stated = any(each.has_rate_unit and each.header.says_only("traffic", "peak") for each in others)
+        if is_vague and is_stated:
+            choice.pass_over(column, "it has no unit, and another column has")
+            continue
         if others and (is_plainly_id or (is_id(column) and is_outdone and "flow" in column.header.stem)):
             choice.pass_over(column, "it numbers the rows")
             continue
@@ -213,12 +218,12 @@ def choose_matrix(choice: Choice) -> None:
     for column in timed:
         header = column.header
         is_plain = not header.says(UNKNOWN, "first", "second", "peak") and header.says("matrix", "date")
-        is_moment = column.holds_dates or "date" in header.stem
+        is_moment = column.holds_dates or bool({"date", "month", "quarter", "year"} & set(header.stem))
         # Of a table with every pair in every period, how much is there?
         cells = {(pair, text) for pair, text in zip(pairs, column.texts, strict=True) if all(pair)}
         pair_count, periods = len({pair for pair, _ in cells}), len({text for _, text in cells})
         is_full = 2 * len(cells) > pair_count * periods
-        if is_plain and (not is_moment or "matrix" in header.stem):
+        if is_plain and (not is_moment or {"matrix", "period", "scenario"} & set(header.stem)):
             choice.take("matrix", column)
         elif len(cells) == pair_count:
             if periods > 1:

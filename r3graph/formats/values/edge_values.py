@@ -22,8 +22,8 @@ _AS_WRITTEN = {"source", "target", "id", "link", "circuit", "label", "matrix", "
 _WAYS = {
     "both": "twoway both bothways bothdirections bidirectional bidir bidi bi duplex full fullduplex "
     "undirected symmetric symmetrical 2 2way <-> <=> <> ↔ ⇄",
-    "out": "oneway unidirectional uni simplex directed forward fwd out outbound tx ab az atob atoz "
-    "1 1way -> => > →",
+    "out": "oneway asymmetric unidirectional uni simplex directed forward fwd out outbound tx ab az "
+    "atob atoz 1 1way -> => > →",
     "back": "reverse backward back return in inbound rx ba za btoa ztoa <- <= < ←",
 }
 _WAY_OF = {word: way for way, words in _WAYS.items() for word in words.split()}

@@ -15,6 +15,7 @@ _LONGEST = 120
 _LONGEST_WORD = max(map(len, CONCEPTS))
 _SIGNS = {"<->|<=>|↔|⇄": " twoway ", "<-|←|<": " leftward ", "->|=>|→|>": " to ", "#": " number "}
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]?")
+_PER_PERIOD = re.compile(r"(per |/ ?)(day|week|month|year)|daily|weekly|monthly|yearly", re.IGNORECASE)
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
@@ -53,6 +54,13 @@ def parse_header(text: str) -> Header:
     elif not unit and concepts & {*RATE_NOUNS, "traffic", "demand", "committed"}:
         letter = re.search(r"[(\[]\s*([kmgt])\s*[)\]]", rest, re.IGNORECASE)
         unit = letter[1] if letter else None
+    if (
+        not (unit or odd_unit)
+        and "traffic" in concepts
+        and not concepts & {"peak", "max", "mean", *RATE_NOUNS}
+    ):
+        period = _PER_PERIOD.search(rest)
+        odd_unit = f"amounts {period[0].lower()}" if period else None
     stem = tuple(word for word in (*outer, *inner) if CONCEPTS.get(word) not in (*SIDES, ""))
     return Header(text, concepts, _concepts(outer), stem, unit, odd_unit)
 
@@ -129,8 +137,8 @@ def _concepts(words: list[str]) -> frozenset[str]:
 def _end_or_way(ends: list[str], leftward: bool) -> Iterable[str]:
     """`A end` names an end. `A to B`, `B<-A` and `to A` name a way."""
     # Beside a word that names the end, these only lead up to it.
-    for weak in (("end",), ("1", "2")):
-        ends = [word for word in ends if word not in weak] or ends
+    weak = {"end"} if {"1", "2"} <= set(ends) else {"end", "1", "2"}
+    ends = [word for word in ends if word not in weak] or [word for word in ends if word != "end"] or ends
     named = [word for word in ends if word not in ("from", "to")]
     sides = list(dict.fromkeys(CONCEPTS[word] for word in named))
     if len(sides) < 2:

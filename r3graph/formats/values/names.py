@@ -7,7 +7,7 @@ from r3graph.formats.values.header_vocabulary import squeezed
 
 _BLANKS = {"-", "–", "—", "n/a", "none"}
 _PLACEHOLDERS = re.compile(
-    r"|na|nan|none|null|nil|unk|unknown|unbekannt|keine?|tb[acd]|todo|pending|missing|blank|empty|xx+"
+    r"|n[ak]|nan|no(ne)?known|none|null|nil|unk|unknown|unbekannt|keine?|tb[acd]|todo|pending|missing|blank|empty|xx+"
     r"|un(assigned|specified|defined)|no(data|info|id|ref|duct|srlg|circuitid)|tobe(confirmed|determined|advised)"
     r"|not(yet)?(known|applicable|available|set|assigned|recorded|surveyed|provided|specified|shared)"
 )
@@ -45,7 +45,9 @@ def plain_spelling(name: str) -> str:
 
 def loose_spelling(name: str) -> str:
     """The same for `Duct 7`, `duct-07` and `DUCT7`, but not for `1-12` and `11-2`."""
-    name = re.sub(r"(?<!\d)0+(?=\d)", "", plain_spelling(name))
+    name = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", plain_spelling(name)))
+    # A column of numbers with gaps comes out of pandas as 101.0.
+    name = re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"^(\d+)\.0$", r"\1", name))
     return re.sub(r"(?<=\D)[-–_ #.]+(?=\w)|(?<=\d)[-–_ #.]+(?=[^\W\d])|\.$", "", name)
 
 

@@ -12,8 +12,8 @@ from r3graph.formats.values.units import converted, unit_factor
 
 # Stands in for a number whose fault is already logged, so that it causes no second one.
 FAULTY = 1.0
-YES = frozenset({"true", "yes", "y", "1", "x"})
-NO = frozenset({"false", "no", "n", "0"})
+YES = frozenset({"true", "yes", "y", "1", "x", "ja", "✓", "✔", "☑", "✅"})
+NO = frozenset({"false", "no", "n", "0", "nein", "✗", "✘", "☐", "❌"})
 _POINT = Notation()
 _EITHER_MARK = Notation(frozenset(".,"))
 

@@ -9,7 +9,7 @@ _LIVE = (
     r"in ?(service|use|production|operation|betrieb)|active|activated|aktiv|actif|live|up|operational"
     r"|operating|prod(uction)?|installed|connected|ok|working|lit|enabled|on ?line|existing|current|running"
     r"|deployed|commissioned|provisioned|built|completed?|is nr|degraded|standby|backup|primary|secondary"
-    r"|established"
+    r"|established|delivered"
 )
 _NOT_LIVE = (
     r"plan(ned|ning)?|geplant|(on )?order(ed)?|proposed|proposal|pending|provisioning|future|design|draft"
@@ -17,7 +17,7 @@ _NOT_LIVE = (
     r"|to be (built|installed)|decom+(ed|issioned)?|retired|ceased|cancell?ed|disconnected|terminated"
     r"|removed|deleted|dismantled|abandoned|stillgelegt|down|off ?line|inactive|inaktiv|deactivated|disabled"
     r"|shut ?(down)?|out of (service|use|order)|oos|failed|faulty|broken|suspended|unlit|notconnect"
-    rf"|deprovisioned|(not|no longer|non|never) (yet )?({_LIVE}|delivered|ready|used)"
+    rf"|deprovisioned|(not|no longer|non|never) (yet )?({_LIVE}|ready|used)"
 )
 # On its way out, or in and out: only the user knows whether it carries traffic today.
 _DOUBTFUL = re.compile(r"\b(disconnect|decommission(ing)?|cease|removal|to be (de|re|ce|di)\w+)\b")
@@ -28,6 +28,7 @@ _SAYS_LIVE, _SAYS_NOT_LIVE = (re.compile(rf"\b({words})\b") for words in (_LIVE,
 # In a remark most of those words have other uses: "down the valley", "design by ...".
 _TELLING = re.compile(
     r"\b(planned|proposed|ordered|on order|under construction|decom+(ed|issioned)?|retired|ceased|cancell?ed"
+    r"|to be (built|installed|delivered)|down since|shut ?down|disabled|offline|inactive|removed|terminated"
     r"|disconnected|out of service|(not|no longer) (yet )?(live|in service|in use|built|installed|active))\b"
 )
 
