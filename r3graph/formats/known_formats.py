@@ -166,7 +166,7 @@ FORMATS = (
     Format(
         "node-link JSON",
         in_json(lambda document: isinstance(document.values.get("nodes"), list)),
-        "attributed_graphs",
+        "graphs.attributed_graphs",
         lambda reader, file: reader.use_labels(
             reader.read_node_link(file.json, "node-link JSON", file.options)
         ),
@@ -175,7 +175,7 @@ FORMATS = (
     Format(
         "GraphML",
         xml_root("graphml"),
-        "graphml",
+        "graphs.graphml",
         lambda reader, file: reader.read_graphml(file.xml, file.options, file.log),
     ),
     Format(
@@ -187,7 +187,7 @@ FORMATS = (
     Format(
         "SNDlib",
         xml_root("network", "networkStructure", "demands"),
-        "sndlib",
+        "libraries.sndlib",
         lambda reader, file: reader.read_sndlib(reader.parse_sndlib_xml(file.xml, file.log), file.options),
         lambda reader, file: reader.read_sndlib_demands(
             reader.parse_sndlib_xml(file.xml, file.log), file.path.stem, file.options
@@ -196,14 +196,14 @@ FORMATS = (
     Format(
         "REPETITA",
         in_text(r"\A(NODES|DEMANDS)[ \t]++\d{1,9}[ \t]*+$"),
-        "repetita",
+        "libraries.repetita",
         lambda reader, file: reader.read_repetita(file.text, file.log),
         lambda reader, file: reader.read_repetita_demands(file.text, file.path.stem, file.log),
     ),
     Format(
         "SNDlib",
         in_text(r"^(\?SNDlib native|(NODES|DEMANDS)[ \t]*+\([ \t]*+$)"),
-        "sndlib",
+        "libraries.sndlib",
         lambda reader, file: reader.read_sndlib(reader.parse_sndlib_text(file.text, file.log), file.options),
         lambda reader, file: reader.read_sndlib_demands(
             reader.parse_sndlib_text(file.text, file.log), file.path.stem, file.options
@@ -212,7 +212,7 @@ FORMATS = (
     Format(
         "GML",
         in_text(r'(^|"[ \t]*+)graph\s*+\[(?!\s*+\w++ ?=)'),
-        "gml",
+        "graphs.gml",
         lambda reader, file: reader.read_gml(file.text, file.options, file.log),
     ),
 )

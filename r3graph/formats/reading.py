@@ -12,8 +12,8 @@ from r3graph.formats.completion.draft_to_network import assemble
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import ColumnReport, Log, shown
 from r3graph.formats.options import Options, PathLike
+from r3graph.formats.readers.libraries.topohub_keys import read_topohub, with_assumed_capacity
 from r3graph.formats.readers.native import read_native, to_document
-from r3graph.formats.readers.topohub_keys import read_topohub, with_assumed_capacity
 from r3graph.formats.values.records import Record
 from r3graph.network.model import Network
 

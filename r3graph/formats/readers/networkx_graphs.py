@@ -9,8 +9,8 @@ from r3graph.formats.completion.draft_to_network import assemble
 from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.readers.attributed_graphs import graph_direction, read_graph, read_graph_sections
 from r3graph.formats.readers.dataframes import read_demand_frame
+from r3graph.formats.readers.graphs.attributed_graphs import graph_direction, read_graph, read_graph_sections
 from r3graph.formats.readers.native import to_document
 from r3graph.formats.values.records import Rates, Record, as_text
 from r3graph.network.model import Network

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import Options
-from r3graph.formats.readers.attributed_graphs import by_meaning, read_vertex
+from r3graph.formats.readers.graphs.attributed_graphs import by_meaning, read_vertex
 from r3graph.formats.readers.meshes.link_quality import quality
 from r3graph.formats.values.edge_values import read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, squeezed

@@ -11,7 +11,7 @@ from r3graph.formats.completion.draft_to_network import assemble
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.readers.attributed_graphs import read_node_link, use_labels
+from r3graph.formats.readers.graphs.attributed_graphs import read_node_link, use_labels
 from r3graph.formats.values.records import Record
 from r3graph.network.demand_models import DEFAULT_UTILIZATION, shortest_path_peak
 

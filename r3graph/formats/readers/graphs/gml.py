@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.readers.attributed_graphs import in_vertex_order, read_graph, use_labels
+from r3graph.formats.readers.graphs.attributed_graphs import in_vertex_order, read_graph, use_labels
 from r3graph.formats.syntax.size_limits import MAX_DEPTH, TOO_DEEP
 from r3graph.formats.values.records import Record
 

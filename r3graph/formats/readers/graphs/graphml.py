@@ -3,7 +3,7 @@
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
-from r3graph.formats.readers.attributed_graphs import in_vertex_order, read_graph, use_labels
+from r3graph.formats.readers.graphs.attributed_graphs import in_vertex_order, read_graph, use_labels
 from r3graph.formats.syntax.xml_files import Element
 from r3graph.formats.values.records import Record
 

@@ -1,0 +1,1 @@
+"""Graphs with attributes on their nodes and edges."""
