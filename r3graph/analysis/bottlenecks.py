@@ -43,7 +43,7 @@ def find_bottlenecks(plan: Plan, budget: Budget, progress: OnProgress) -> Bottle
         return Bottlenecks(found, "paper model")
     # A limit that is met decides the bound: added capacity would go to shorter routes or fewer exceptions.
     if plan.limit is not None and plan.bound * _SAME <= plan.limit:
-        return Bottlenecks(found, "limit")
+        return Bottlenecks([_at_the_bound(plan)], "limit")
     latest, settings = Attempt.of(plan), replace(plan.settings, limit=None)
     while latest.status == COMPLETE:
         progress(Progress("Finding bottlenecks", len(found)))
@@ -68,10 +68,14 @@ def _priced(plan: Plan) -> Bottleneck:
             kind = "link" if limit.kind == "link" else "group"
             first = merged.get((kind, limit.id), replace(limit, kind=kind, share=0))
             merged[kind, limit.id] = replace(first, share=first.share + limit.share)
-    if not merged and plan.bottleneck:  # The search was stopped before it had dual values.
-        return [Limit(*plan.bottleneck, plan.bottleneck_scenario, 0, math.nan)]
+    if not merged:  # The search was stopped before it had dual values.
+        return _at_the_bound(plan)
     least = _LEAST_SHARE * max((limit.share for limit in merged.values()), default=0)
     return sorted((limit for limit in merged.values() if limit.share > least), key=lambda limit: -limit.share)
+
+
+def _at_the_bound(plan: Plan) -> Bottleneck:
+    return [Limit(*plan.bottleneck, plan.bottleneck_scenario, 0, math.nan)] if plan.bottleneck else []
 
 
 def _widened(network: Network, resources: Collection[Resource]) -> Network:

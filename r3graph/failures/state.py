@@ -90,11 +90,9 @@ class State:
         """The demands that have no path, those that never had one included."""
         arrays = self.network.arrays
         cut = np.flatnonzero(self._repair.cut_off & (arrays.volumes[0] > 0))
-        ids = arrays.vertex_ids
-        return tuple(
-            Demand(ids[arrays.origin[pair]], ids[arrays.destination[pair]], float(arrays.volumes[0, pair]))
-            for pair in cut
-        )
+        ids = np.array(arrays.vertex_ids, dtype=object)
+        origins, destinations = ids[arrays.origin[cut]], ids[arrays.destination[cut]]
+        return tuple(map(Demand, origins, destinations, arrays.volumes[0, cut].tolist()))
 
     @property
     def lost(self) -> float:

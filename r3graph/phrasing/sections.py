@@ -97,7 +97,7 @@ def _limits_in_words(found: Explanation) -> list[str]:
         return ["These have positive dual values in the paper's model. Others may be just as tight."]
     if found.limits_status == "limit":
         return [
-            "The limit sets this bound, and these reach it. More capacity would go to shorter routes or "
+            "The limit sets this bound, and this reaches it. More capacity would go to shorter routes or "
             "fewer exceptions. A plan without a limit shows what holds the least bound up."
         ]
     why = _caveat(found.limits_status)

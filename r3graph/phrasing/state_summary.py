@@ -1,5 +1,6 @@
 """The routing as it is now, for people and for scripts."""
 
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +10,22 @@ from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.state import State
 from r3graph.network.arrays import Floats
 from r3graph.phrasing.naming import link_ends, links_in_words, unit_count, vertex_name
+from r3graph.phrasing.operator_standing import (
+    protection_facts,
+    protection_fields,
+    standing_facts,
+    standing_fields,
+    standing_of,
+    utilization_in_words,
+)
 from r3graph.routers.detour_paths import decompose
+from r3graph.store.standing import StoredState
 from r3graph.text import counted, listed, number, percent
 
 _ROWS_SHOWN = 5
 _DETOURS_SHOWN = 4
 _PATHS_SHOWN = 3
+_DEMANDS_SHOWN = 4
 _ROUTED_BY = {
     "plan": "by the planned detours, with no proof for this state",
     "patched": "as planned up to the failure, then on shortest paths: routers need new tables",
@@ -43,6 +54,8 @@ def state_document(state: State) -> dict[str, object]:
         "dropped": state.dropped,
         "loads": state.loads,
         "group_utilization": dict(zip(arrays.group_ids, groups, strict=True)),
+        **protection_fields(state),
+        **standing_fields(None),
     }
 
 
@@ -58,14 +71,18 @@ def stale_document(name: str, error: StalePlanError) -> dict[str, object]:
         "group_utilization",
     ]
     known = {"network": name, "stale": True, "guaranteed": False, "bound_holds": False, "failures_left": 0}
-    return known | {"reason": str(error), "down": error.down} | dict.fromkeys(unknown)
+    document = known | {"reason": str(error), "down": error.down} | dict.fromkeys(unknown)
+    return document | protection_fields(None) | standing_fields(error)
 
 
 def stale_verdict(name: str, error: StalePlanError) -> str:
-    return f"{name} is OUTSIDE the guarantee: its plan is stale."
+    peak = standing_of(error).standing_max_utilization
+    now = "" if peak is None else f" On the new rates it gives {utilization_in_words(peak)}."
+    return f"{name} is OUTSIDE the guarantee: its plan is stale.{now}"
 
 
 def stale_facts(error: StalePlanError) -> Iterator[tuple[str, str]]:
+    yield from standing_facts(error)
     first, *more = str(error).split("\n")
     yield from [("Why", first), *(("", line) for line in more), ("Down", listed(error.down) or "nothing")]
 
@@ -73,10 +90,12 @@ def stale_facts(error: StalePlanError) -> Iterator[tuple[str, str]]:
 def state_verdict(state: State) -> str:
     name, bound, load = state.network.name, percent(state.scheme.promise or 0), _load_in_words(state)
     loss = ", and traffic is LOST" if state.lost else ""
+    is_reduced = isinstance(state, StoredState) and state.unused and not state.full_protection
+    end = f"{load}{loss}.{' Its protection is REDUCED.' if is_reduced else ''}"
     if state.guaranteed:
         where = "OVERLOADED, though within" if state.overloaded else "within"
-        return f"{name} is {where} the plan's bound of {bound}: {load}{loss}."
-    return f"{name} is {'OVERLOADED and ' if state.overloaded else ''}OUTSIDE the guarantee: {load}{loss}."
+        return f"{name} is {where} the plan's bound of {bound}: {end}"
+    return f"{name} is {'OVERLOADED and ' if state.overloaded else ''}OUTSIDE the guarantee: {end}"
 
 
 def _load_in_words(state: State) -> str:
@@ -99,18 +118,20 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
     vertices = [f"vertex {vertex}" for vertex in sorted(state.outage.vertices)]
     yield "Down", ", ".join([*vertices, links_in_words(network, state.down, 8)]).rstrip(", ") or "nothing"
     yield "Covered", _cover(state)
+    yield from protection_facts(state)
     if peaks := state.matrix_utilization:
         busiest = max(peaks, key=peaks.__getitem__)
         yield (
             "Matrices",
             f"these figures are for the first; of the others, {busiest} peaks at {percent(peaks[busiest])}",
         )
-    if dropped := sorted(state.dropped, key=lambda demand: -demand.volume):
-        pairs = [f"{vertex_name(network, d.source)} -> {vertex_name(network, d.target)}" for d in dropped]
-        yield (
-            "Lost",
-            f"{number(state.lost)} in {counted(len(pairs), 'demand')} with no path: {listed(pairs, 4)}",
+    if dropped := state.dropped:
+        largest = heapq.nlargest(_DEMANDS_SHOWN, dropped, key=lambda demand: demand.volume)
+        pairs = ", ".join(
+            f"{vertex_name(network, d.source)} -> {vertex_name(network, d.target)}" for d in largest
         )
+        more = f" and {len(dropped) - len(largest):,} more" if len(dropped) > len(largest) else ""
+        yield "Lost", f"{number(state.lost)} in {counted(len(dropped), 'demand')} with no path: {pairs}{more}"
     else:
         yield "Lost", "nothing: all traffic arrives"
     # Outside the guarantee, traffic may take other ways than the planned detours.

@@ -86,7 +86,8 @@ def _warnings(plan: Plan) -> Iterator[str]:
     if not plan.congestion_free:
         return
     if plan.limit and plan.exceptions:
-        yield f"The limit of {percent(plan.limit)} has {counted(len(plan.exceptions), 'exception')}."
+        exceptions = counted(len(plan.exceptions), "exception")
+        yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers need NEW TABLES."
     if risks.overloaded_cuts:
         yield f"It is OVERLOADED in {counted(risks.overloaded_cuts, 'cut')}."
     if risks.worst_vertex and risks.overloaded_vertices:

@@ -14,10 +14,10 @@ from r3graph.text import counted, number, percent
 if TYPE_CHECKING:
     import pandas as pd
 
-EACH_HEADERS = ("Down", "Peak", "Where", "Lost", "Of all", "Routers", "")
+EACH_HEADERS = ("Down", "Peak", "Where", "Lost", "Of all", "Basis", "")
 EACH_LEGEND = (
     "Overloads come first, then losses. A dead vertex loses its own traffic too.",
-    "as planned: a proof keeps what can arrive within the bound; the peak is from before loops are removed.",
+    "proof: what can arrive stays within the bound; the peak is from before loops are removed.",
     "new tables: no proof applies; the figures are those of `r3graph fail`, once routers have its tables.",
 )
 
@@ -42,7 +42,7 @@ def verification_verdict(plan: Plan, found: Verification) -> str:
         result = f"FAILS {failures}: there is {' and '.join(fault for fault in counts if counts[fault])}."
     elif any(part.sampled for part in parts):
         result = f"has no overload or loss in a sample {failures}. A sample is no proof."
-    elif found.unit == "vertex" and found.rerouted:
+    elif found.unit == "vertex" and (found.rerouted or not plan.vertex_failures):
         result = f"has no overload {failures}, but ONLY once routers are given new tables."
     elif found.unit == "vertex":
         result = f"passes {failures}: whatever still has a path arrives, with no overload."
@@ -80,7 +80,7 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
     drawn = f"{found.scenarios:,} drawn from {found.total:,} with seed {found.seed}"
     replayed, cuts = drawn if found.sampled else f"all {found.total:,}", found.scenarios - found.covered
     if found.unit == "vertex":
-        yield "Vertices", f"scenarios {failures_in_words(found.failures, found.unit)}: {replayed}"
+        yield "Vertices", f"scenarios at rest and {failures_in_words(found.failures, found.unit)}: {replayed}"
     else:
         hint = ", which --each judges too" if cuts and found.each is None else ""
         yield "Scenarios", f"{replayed}: {found.covered:,} covered, {counted(cuts, 'cut')}{hint}"
@@ -121,7 +121,7 @@ def each_in_words(plan: Plan, each: "pd.DataFrame") -> Iterator[list[str]]:
             resource_name(network, row.kind, row.id) if isinstance(row.id, str) else "-",
             number(row.lost),
             percent(row.lost / total) if row.lost else "-",
-            "as planned" if row.bound_holds or not row.down else "new tables",
+            "proof" if row.bound_holds else "new tables" if row.down else "-",
             "OVERLOADED" if is_overload(row.max_utilization) else "",
         ]
 

@@ -190,3 +190,21 @@ def test_a_vertex_plan_is_verified_and_survives_a_dead_router(cli, name, plan):
     state = cli("fail", name, "vertex:satellite", "--json").json
     assert (state["guaranteed"], state["bound_holds"], state["failures_left"]) == (True, True, 0)
     assert state["max_utilization"] <= found["worst_utilization"] <= bound
+
+
+def test_status_says_what_is_covered_and_what_the_plan_does_not_use(cli, name, plan):
+    plan("maritime", "-F", 2)
+    assert re.search("Covered +1 more circuit may fail", cli("fail", name, "c1").out)
+    state = cli("restore", name, "--all", "--json").json
+    assert (state["failures_left"], state["asked_failures"], state["full_protection"]) == (2, 2, True)
+    cli("fail", name, "c1")
+    cli("plan", name, "-F", 2)
+    assert re.search("Unused +circuit c1", cli("restore", name, "c1").out)
+
+
+def test_a_stale_plan_is_judged_on_the_new_rates(cli, name, plan, set_capacity):
+    plan("triangle")
+    cli("fail", name, "c1")
+    set_capacity("c3+", 2)
+    assert cli("status", name, "--json").json["standing_max_utilization"] == pytest.approx(2)
+    assert "200.0% OVERLOADED" in cli("status", name).out.splitlines()[0]

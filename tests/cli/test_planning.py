@@ -174,3 +174,8 @@ def test_a_wrong_password_exits_with_three(cli, name, monkeypatch):
         refusal = cli("list", status=3).err
     assert "NEO4J_PASSWORD" in refusal
     assert "not-the-password" not in refusal
+
+
+def test_planning_again_says_which_options_were_dropped(cli, name, plan):
+    assert plan("ducts", "--unit", "srlg", "--json").json["changed"] is None
+    assert re.search("Changed +--unit was srlg and is now circuit", cli("plan", name).out.splitlines()[1])

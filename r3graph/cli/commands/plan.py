@@ -14,6 +14,7 @@ from r3graph.cli.terminal import Terminal
 from r3graph.failures.state import State
 from r3graph.failures.survey.worst_failure import worst_failures
 from r3graph.phrasing.naming import shortest_id, things_in_words
+from r3graph.phrasing.operator_standing import changed_settings
 from r3graph.phrasing.plan_summary import plan_document, plan_facts
 from r3graph.phrasing.risk_facts import marked
 from r3graph.phrasing.state_summary import state_document
@@ -44,9 +45,11 @@ def run(args: Namespace, terminal: Terminal) -> None:
     # Options that contradict each other must be refused before a source replaces anything.
     settings = Settings.among(vars(args))
     with open_network(args, terminal) as (database, name):
+        changed = changed_settings(database.earlier_settings(name), settings)
         plan = database.plan_with(name, settings, terminal.progress)
-    document = plan_document(plan)
+    document = plan_document(plan) | {"changed": changed}
     terminal.line(verdict(plan))
+    terminal.facts([("Changed", changed)] if changed else [])
     terminal.facts(plan_facts(plan))
     if args.show_failure:
         state = _show_worst_failure(plan, terminal)
