@@ -140,7 +140,7 @@ def test_the_gap_and_the_time_limit_reach_the_solver(plan, monkeypatch):
         asked.append((settings.gap, settings.time_limit))
         return solve(network, sets, settings, **options)
 
-    monkeypatch.setattr(planner, "solve", noting)
+    monkeypatch.setattr("r3graph.store.plan_publishing.solve", noting)
     outcome = plan("maritime", "--gap", "60%", "--time-limit", 90, "--json", "--quiet")
     assert asked == [(0.6, 90)]
     assert outcome.json["gap"] <= 0.6
