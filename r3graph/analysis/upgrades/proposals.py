@@ -19,6 +19,7 @@ class Proposer:
         self.selection = Selection(market, market.gains)
         self.lower = 0.0  # no purchase that can still be proposed costs less
         self._is_new = True
+        self._share = 1 / 8  # of the time that is left, for one solve
 
     def has_none_below(self, cost: float) -> bool:
         return self.lower >= cost * (1 - 2 * SAVING)
@@ -37,9 +38,12 @@ class Proposer:
             self._is_new = False
             for rounds_left in range(_CUT_ROUNDS * (3 if relaxed else 1), -1, -1):
                 clock.check()
-                proposal = self.selection.propose(below, clock.left / 8, relaxed=relaxed)
+                proposal = self.selection.propose(below, clock.left * self._share, relaxed=relaxed)
                 self.lower = max(self.lower, proposal.lower)
-                if proposal.shares is None or self.has_none_below(below):
+                if self.has_none_below(below):
+                    return None
+                if proposal.shares is None:
+                    self._share = min(2 * self._share, 1)
                     return None
                 if not rounds_left or not self._find_faults(self.selection, proposal):
                     break

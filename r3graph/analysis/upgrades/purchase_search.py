@@ -117,7 +117,7 @@ class PurchaseSearch:
             if plan is None or self._is_enough(plan):
                 return
             if is_rough and built.any():
-                self._margin = max(self._margin, min(plan.bound / self._target, 2))
+                self._margin = max(self._margin, self._excess(plan))
                 if self.best and self._duals and plan.lower_bound > self._target * _FAR:
                     return
         self._shop(purchase, plan, is_rough, clock)
@@ -131,7 +131,7 @@ class PurchaseSearch:
             return False
         self._seen.add(purchase.built.tobytes())
         if plan := self._plan(purchase, True, clock):
-            self._margin *= min(plan.bound / self._target, 2) ** 0.7
+            self._margin *= self._excess(plan) ** 0.7
             self._shop(replace(self._market.nothing, built=purchase.built), plan, True, clock)
         return True
 
@@ -154,6 +154,10 @@ class PurchaseSearch:
         if plan.stopped == "interrupted":
             clock.stop.set()
         return plan
+
+    def _excess(self, rough: Plan) -> float:
+        """About how many times the target its least bound is."""
+        return min(rough.bound * (1 - min(rough.gap, _ROUGH_GAP) * 0.7) / self._target, 2)
 
     def _is_enough(self, plan: Plan) -> bool:
         return plan.bound <= self._target * (1 + LEEWAY)
