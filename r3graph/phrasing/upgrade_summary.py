@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
+from r3graph.network.assumed_figures import assumed_figures
 from r3graph.phrasing.naming import failures_in_words, thing_name, vertex_name
 from r3graph.phrasing.sections import Section, Table, records
 from r3graph.text import counted, listed, number, percent, rate
@@ -23,6 +24,15 @@ def upgrade_document(found: Upgrade) -> dict[str, object]:
 
 
 def upgrade_headline(found: Upgrade) -> str:
+    sentences = [_outcome(found)]
+    if not found.survives:
+        sentences.append("But traffic can STILL be cut off.")
+    if assumed := assumed_figures(found.network):
+        sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
+    return " ".join(sentences)
+
+
+def _outcome(found: Upgrade) -> str:
     name, bound = found.network.name, percent(found.bound)
     failures = failures_in_words(found.failures, found.unit, found.vertex_failures)
     if found.additions.empty:
@@ -59,19 +69,19 @@ def _cut_off(found: Upgrade) -> Iterator[str]:
         yield f"No path carries {counted(len(pairs), 'demand')}, even with nothing down: {listed(pairs, 3)}."
     asked = points["kind"].isin(found.survive)
     if asked.any():
-        yield f"No candidate can keep these from cutting traffic off: {_single_points(found, points[asked])}."
+        yield f"No candidate cures these single points of failure: {_single_points(found, points[asked])}."
     elif found.survive:
         *others, last = (_NOUNS[kind] for kind in found.survive)
         yield f"No single {', '.join(others)}{' or ' if others else ''}{last} cuts traffic off."
     if not asked.all():
         hint = "" if found.survive else " --survive all adds the new circuits that cure them."
-        yield f"Each of these still cuts traffic off: {_single_points(found, points[~asked])}.{hint}"
+        yield f"Single points of failure remain: {_single_points(found, points[~asked])}.{hint}"
 
 
 def _single_points(found: Upgrade, points: Any) -> str:
     names = (thing_name(found.network, row.kind, row.id) for row in records(points))
     return listed(
-        [f"{name} with {percent(share)}" for name, share in zip(names, points["share"], strict=True)], 3
+        [f"{name} cuts off {percent(share)}" for name, share in zip(names, points["share"], strict=True)], 3
     )
 
 

@@ -187,7 +187,8 @@ def test_what_cannot_be_cured_is_named_and_the_rest_is_cured(cli, tmp_path):
         "circuit",
     )
     out = cli(*words, status=1).out
-    assert "No candidate can keep these from cutting traffic off: circuit bc (b - c)" in out
+    assert "STILL be cut off" in out.splitlines()[0]
+    assert "No candidate cures these single points of failure: circuit bc (b - c) cuts off 100.0%" in out
     assert "new circuit new1 (a - b)  10 units" in out
     document = cli(*words, "--json", status=1).json
     assert document["additions"] == [{"kind": "new", "id": "new1", "added": 10, "cost": 5}]
@@ -283,3 +284,22 @@ def test_geant_with_50_candidates():
     hurried = r3graph.upgrade(geant, 0.3, candidates=offers, time_limit=0.01)
     assert 0 < hurried.cost_lower_bound <= found.cost * (1 + 1e-6) < hurried.cost
     assert hurried.bound <= 0.3 * (1 + 1e-6) and "time limit" in hurried.caveat
+
+
+def test_the_candidates_can_have_columns_of_their_own(cli, tmp_path):
+    (tmp_path / "net.csv").write_text("A end,B end,CIR\na,b,10G\nb,c,10G\n")
+    (tmp_path / "quotes.csv").write_text("id,A end,B end,CIR,Offer\nq1,a,c,10G,1200\n")
+    words = ["upgrade", tmp_path / "net.csv", "--candidates", tmp_path / "quotes.csv", "--survive", "all"]
+    words += ["--column", "capacity=CIR"]
+    assert "use --candidate-column" in cli(*words, "--column", "cost=Offer", status=2).err
+    assert "new circuit q1 (a - c)  10 Gbit/s  1,200" in cli(*words, "--candidate-column", "cost=Offer").out
+
+
+def test_a_stored_network_keeps_its_settings(cli, plan, name, tmp_path):
+    plan("relay", "--vertex-failures", "--limit", 0.9)
+    document = cli("upgrade", name, "--json", "-o", tmp_path / "wider.json").json
+    assert (document["vertex_failures"], document["target"]) == (True, 0.9)
+    assert r3graph.plan(r3graph.read(tmp_path / "wider.json"), vertex_failures=True).bound <= 0.9 + 1e-6
+    assert not cli("upgrade", name, "--json", "--no-vertex-failures").json["vertex_failures"]
+    assert cli("availability", name, "--json").json["vertex_failures"]
+    assert "--target" in cli("upgrade", case_file("relay"), status=2).err

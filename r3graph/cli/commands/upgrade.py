@@ -59,6 +59,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         "with no file, some are suggested from the coordinates, at assumed prices",
     )
     parser.add_argument(
+        "--candidate-column",
+        metavar="MEANING=HEADER",
+        action="append",
+        default=[],
+        help="as --column, for a column that only the candidates have, such as cost=Quote",
+    )
+    parser.add_argument(
         "--survive",
         choices=("all", "circuit", "srlg", "group", "vertex"),
         action="append",
@@ -121,7 +128,15 @@ def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
     flags = args
     if isinstance(args.candidates, str) and not looks_like_source(args.network):
         flags = Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
-    if reading := read_if_source(flags):
+    try:
+        reading = read_if_source(flags)
+    except InputError as error:
+        if flags.column and isinstance(args.candidates, str):
+            raise InputError(
+                f"{error}\nFor a column of the candidates alone, use --candidate-column."
+            ) from None
+        raise
+    if reading:
         for note in reading.notes:
             terminal.note(note)
         return reading.network, Settings()
@@ -136,8 +151,8 @@ def _candidates(
 
     if not isinstance(args.candidates, str):
         return args.candidates and True
-    options = {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name, None)) is not None}
-    candidates, notes = read_candidates(args.candidates, network, **options)
+    options = {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name)) is not None}
+    candidates, notes = read_candidates(args.candidates, network, columns=args.candidate_column, **options)
     for note in notes:
         terminal.note(f"{args.candidates}: {note}")
     return candidates
