@@ -11,6 +11,7 @@ import pytest
 
 import r3graph
 from r3graph import Demand, Link, Srlg, Vertex
+from r3graph.analysis.upgrades import purchase_search
 from r3graph.analysis.upgrades.cheapest_upgrade import upgrade_with
 from r3graph.analysis.upgrades.modules import cheapest_mix
 from r3graph.formats.candidates import Candidate
@@ -118,6 +119,49 @@ def test_the_purchase_equals_brute_force(seed):
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_the_purchase_equals_brute_force_with_more_candidates(seed):
     check_against_brute_force(seed, 4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(200, 210))
+def test_the_short_cuts_for_large_networks_lose_nothing(seed, monkeypatch):
+    monkeypatch.setattr(purchase_search, "_LARGE", 0)
+    check_against_brute_force(seed, 4)
+
+
+def check_with_any_radios(seed):
+    """There is no LP to compare with, but no valid purchase may cost less than the lower bound."""
+    network, candidates = random_case(seed)
+    groups = random_network(seed, vertices=(3, 5), circuits=(3, 6)).groups
+    network = replace(network, groups=[replace(group, capacity=None) for group in groups])
+    found = upgrade_with(network, 0.4, Settings(), 3 if seed % 2 else None, candidates)
+    assert oracle.FullLp(found.network, 1, "circuit").bound() <= 0.4 * (1 + 1e-6)
+    assert found.cost_lower_bound <= found.cost and found.proven_cheapest == (found.caveat is None)
+    for row in found.additions[found.additions["kind"] == "airtime"].itertuples():
+        links = next(group.links for group in groups if group.id == row.id)
+        faster = [
+            replace(x, capacity=x.capacity * (1 + row.added)) if x.id in links else x for x in network.links
+        ]
+        rest = upgrade_with(
+            replace(network, links=faster), 0.4, Settings(), 3 if seed % 2 else None, candidates
+        )
+        if not (rest.additions["kind"] == "airtime").any():
+            assert found.cost_lower_bound <= (row.cost + rest.cost) * (1 + 1e-5)
+
+
+@pytest.mark.parametrize("seed", [3, *(pytest.param(each, marks=pytest.mark.slow) for each in range(4, 14))])
+def test_with_any_radios_it_is_valid_and_its_lower_bound_true(seed):
+    check_with_any_radios(seed)
+
+
+def test_ctrl_c_gives_the_cheapest_so_far():
+    def interrupt(progress):
+        if "cheapest" in progress.stage:
+            raise KeyboardInterrupt
+
+    ring = two_way({"ab": 10, "bc": 10, "ca": 10}, {"ab": 8})
+    found = r3graph.upgrade(ring, 0.5, candidates=table(("wide", "a", "b", 40, 1)), progress=interrupt)
+    assert "interrupted" in found.caveat and found.bound <= 0.5 + 1e-6
+    assert 0 < found.cost_lower_bound <= 1 < found.cost
 
 
 def check_with_vertex_failures(seed):

@@ -154,9 +154,10 @@ def upgrade_with(
         raise InfeasibleError(_why_nothing_will_do(before is None, bool(kinds)))
     best, upgraded = search.best, market.network_with(search.best.purchase)
     after = best.routing
-    if after.network != upgraded:
+    if after.network != upgraded or after.stopped == "gap":
         # The routing that the purchase was made for starts the new plan, so even a short search is enough.
-        brief = replace(settings, time_limit=max(min(clock.left, _PROOF_SECONDS), 0.1))
+        seconds = max(_PROOF_SECONDS, 2 * before.seconds["solve"] if before else 0)
+        brief = replace(settings, time_limit=max(min(clock.left, seconds), 0.1))
         after = plan_with(upgraded, brief, start=best.routing, bound_only=True, progress=progress)
     if after.bound > target * (1 + 1e-6):
         raise SolverError(

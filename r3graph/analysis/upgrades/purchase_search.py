@@ -113,7 +113,8 @@ class PurchaseSearch:
             self._tried.add(whole_key)
         # With bypasses, planning may reach a target that the LP's own routing misses.
         if plan or key not in self._shoppers or self._settings.vertex_failures:
-            plan = self._plan(purchase, is_rough, clock, plan)
+            is_start = self._is_large and not self._settings.vertex_failures
+            plan = self._plan(purchase, is_rough or is_start, clock, plan)
             if plan is None or self._is_enough(plan):
                 return
             if is_rough and built.any():
