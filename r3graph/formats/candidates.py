@@ -53,6 +53,8 @@ def read_candidates(
         log.refuse("", "there are no candidates")
     _fit_to(network, draft)
     edges = with_capacities(directed_links(draft, chosen), draft, chosen)
+    if network.in_mbps and not draft.in_mbps:
+        log.note("The candidates' capacities have no unit, and are taken as Mbit/s.")
     links = [link_of(edge) for edge in edges]
     try:
         Network("candidates", network.vertices, tuple(links))

@@ -5,6 +5,7 @@ import pytest
 import r3graph
 from r3graph.network.assumed_figures import assumed_figures
 from tests.formats.helpers import volumes
+from tests.support import shared_file
 
 # Two islands, each a home between two gateways.
 LINKS = "from,to,capacity\ng1,home,10M\nhome,g2,10M\nfar,g3,10M\nlost,away,10M\n"
@@ -22,6 +23,18 @@ def test_traffic_leaves_by_any_gateway(reading):
     # With one of its links down, the home sends 2 over the other, of 10.
     assert plan.bound == pytest.approx(0.2, rel=1e-3)
     assert plan.fail("home--g1").lost == 0
+
+
+@pytest.mark.slow
+def test_leipzig_keeps_its_traffic_when_its_busiest_gateway_dies():
+    def share_lost(model):
+        path = shared_file("samples/meshviewer/leipzig.json")
+        network = r3graph.read(path, default_capacity="50M", wired_capacity="1G", demand_model=model)
+        lost = r3graph.plan(network, failures=0).fail("vertex:0200000100a4").lost
+        return lost / sum(demand.volume for demand in network.demands)
+
+    assert share_lost("gateway") > 0.4
+    assert share_lost("internet") < 0.02
 
 
 def test_uplinks_can_be_given_a_capacity(reading, refusal):

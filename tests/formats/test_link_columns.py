@@ -333,6 +333,18 @@ def test_a_placeholder_is_no_id(reading, header, cell):
     assert list(result.network.circuits) == ["c1", "c2", "x"]
 
 
+@pytest.mark.parametrize("groups", ["Details,,,Values,", "Link,,Capacity,,"])
+def test_a_row_that_groups_the_columns_changes_nothing(reading, groups):
+    content = table("From,To,Speed,Primary duct,Delay|a,b,1,D1,5|b,c,1,D1,5")
+    network = reading(f"{groups}\n{content}").network
+    assert network == reading(content).network
+    assert (len(network.srlgs), network.links[0].delay) == (1, 5)
+
+
+def test_a_committed_rate_that_is_unknown_is_not_the_ports(refusal):
+    assert "not 'TBD'" in refusal(table("From,To,Speed,CIR|a,b,10G,1G|b,c,10G,TBD"))
+
+
 def test_merged_and_struck_cells_of_a_workbook(reading):
     def edit(book):
         book["Links"].merge_cells("A2:A3")

@@ -179,7 +179,7 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
             choice.ask(f"both {best} and {rival} could be the {meaning}", (meaning, best), (meaning, rival))
         elif any(mine is None and theirs for mine, theirs in zip(best.rates, rival.rates, strict=True)):
             choice.take(meaning, rival)
-            choice.log.note(f"In {choice.log.file}, {rival} is the {meaning} only where {best} is empty.")
+            choice.log.assume(f"Where {best} is empty, {rival} is taken as the {meaning}.")
         else:
             choice.pass_over(rival, f"the {meaning} is {best}")
 

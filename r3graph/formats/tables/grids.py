@@ -23,6 +23,7 @@ from r3graph.formats.values.units import find_unit, milliseconds, unit_named_in
 # How many rows with anything in them may stand above the header.
 HEADER_SEARCH = 50
 _COLUMN_SEARCH = 500
+_NUMBER = re.compile(r"[\d.,]+")
 TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
 _NUMERIC = {*RATES, "cost", "metric", "delay", "x", "y"}
 
@@ -43,9 +44,9 @@ class Grid:
         for start, (_, cells) in enumerate(self.rows[:HEADER_SEARCH]):
             texts = [_header_text(cell) for cell in cells]
             below = self.rows[start + 1][1] if start + 1 < len(self.rows) else ()
-            joined = _with_second_row(texts, below) if len(texts) <= _COLUMN_SEARCH else None
+            joined = _with_second_row(texts, below, vocabulary) if len(texts) <= _COLUMN_SEARCH else None
             headers = [
-                parse_header(text) if index < _COLUMN_SEARCH else Header(text)
+                parse_header(text) if index < _COLUMN_SEARCH and not _NUMBER.fullmatch(text) else Header(text)
                 for index, text in enumerate(joined or texts)
             ]
             table = Table(self, start, start + 1 + bool(joined), tuple(headers), vocabulary)
@@ -110,8 +111,10 @@ class Table:
         """The columns, yet without meanings. They are judged by the rows that look like data."""
         header_row = list(self.grid.rows[self.start][1])
         rows = [row for row in self.body if list(row[1]) != header_row and not _is_aside(row[1])] or self.body
+        first_cells = (cell for _, cells in rows[:HEADER_SEARCH] for cell in cells)
+        mark = "," if "," in Notation.shown_by(first_cells, self.grid.delimiter).decimal else "."
         columns = [
-            Column(index, header, rows if index < _COLUMN_SEARCH else ())
+            Column(index, header, rows if index < _COLUMN_SEARCH else (), mark)
             for index, header in enumerate(self.headers)
         ]
         return Choice(columns, self.vocabulary, self.grid.log, f"row {self.grid.rows[self.start][0]}")
@@ -197,7 +200,7 @@ def _header_text(cell: object) -> str:
     return as_text(cell) or (str(cell) if cell is not None and is_date(cell) else "")
 
 
-def _with_second_row(texts: list[str], below: Sequence[Any]) -> list[str] | None:
+def _with_second_row(texts: list[str], below: Sequence[Any], vocabulary: Vocabulary) -> list[str] | None:
     """The headers, if the row below holds their units, or divides them as `Site, Port` under `A end`."""
     if not all(cell is None or isinstance(cell, str) for cell in below):
         return None
@@ -221,8 +224,16 @@ def _with_second_row(texts: list[str], below: Sequence[Any]) -> list[str] | None
     joined, above = [], ""
     for index, text in enumerate(texts):
         above = text or (above if index - 1 in added else "")
-        joined.append(f"{above} {added[index]}".strip() if index in added else text)
+        joined.append(_under(above, added[index], vocabulary) if index in added else text)
     return joined
+
+
+def _under(upper: str, lower: str, vocabulary: Vocabulary) -> str:
+    """Both, unless the upper only groups columns, as `Details` does."""
+    both = f"{upper} {lower}".strip()
+    alone, joined = (meaning_of(parse_header(text), vocabulary) for text in (lower, both))
+    is_spoilt = alone and not joined and alone[0] != "capacity" and not parse_header(upper).says(*SIDES)
+    return lower if is_spoilt or parse_header(upper).says_only(UNKNOWN) else both
 
 
 def _is_unit_of(text: str, header: str) -> bool:

@@ -16,6 +16,9 @@ from r3graph.formats.values.header_vocabulary import LINKS, squeezed
 from r3graph.formats.values.headers import UNKNOWN
 from r3graph.formats.values.names import is_placeholder
 
+_DESCRIBES = re.compile(
+    "length|owner|type|diam|size|material|cost|depth|status|count|provider", re.IGNORECASE
+)
 _BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "status", "srlg", "id", "circuit")
 
 
@@ -83,6 +86,8 @@ def _choose_risks(choice: Choice) -> None:
             and not (header.odd_unit or column.holds_flags)
             and _has_repeats(column)
         ):
+            if header.says("risk") and "risk" not in header.stem and not _DESCRIBES.search(header.text):
+                choice.take("srlg", column)
             choice.pass_over(column, f"if it names shared risks, give {choice.option('srlg', column)}")
 
 

@@ -1,7 +1,7 @@
 """SRLGs and circuit ids from cells, so that one risk is one name and a placeholder is none."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
@@ -22,7 +22,7 @@ def tidy_risks(draft: Draft) -> None:
         if any(map(_DITTO.fullmatch, edge.srlgs)):
             edge.srlgs = (*above.srlgs, *(name for name in edge.srlgs if not _DITTO.fullmatch(name)))
             draft.log.note("A ditto among the SRLGs stands for those of the row above.")
-    known = [srlg.id for srlg in draft.srlgs]
+    known = dict.fromkeys(srlg.id for srlg in draft.srlgs)
     written = [
         name for name in dict.fromkeys(name for edge in edges for name in edge.srlgs) if name not in known
     ]
@@ -33,7 +33,7 @@ def tidy_risks(draft: Draft) -> None:
     if lists := [shown(name) for name, found in parts.items() if len(found) > 1]:
         draft.log.note(f"Cells that list several SRLGs: {some(lists)}.")
     names = [*known, *(part for found in parts.values() for part in found)]
-    spelling = _first_spellings(names, _risk_keys(names), "SRLG", draft.log)
+    spelling = _first_spellings(names, _risk_keys(names), "SRLG", draft.log, known)
     for edge in edges:
         found = (part for name in edge.srlgs if name not in empty for part in parts.get(name, [name]))
         edge.srlgs = tuple(dict.fromkeys(spelling[part] for part in found))
@@ -91,10 +91,15 @@ def _risk_keys(names: list[str]) -> list[str]:
     return [_KIND.sub("", key) for key in keys] if len(kinds) == 1 else keys
 
 
-def _first_spellings(names: list[str], keys: Iterable[str], noun: str, log: Log) -> dict[str, str]:
+def _first_spellings(
+    names: list[str], keys: Iterable[str], noun: str, log: Log, kept: Collection[str] = ()
+) -> dict[str, str]:
     first: dict[str, str] = {}
-    spelling = {name: first.setdefault(key, name) for name, key in zip(names, keys, strict=True)}
-    if merged := [f"{shown(name)} is {shown(kept)}" for name, kept in spelling.items() if name != kept]:
+    spelling = {
+        name: first.setdefault(key, " ".join(name.split()) if name not in kept else name)
+        for name, key in zip(names, keys, strict=True)
+    }
+    if merged := [f"{shown(name)} is {shown(one)}" for name, one in spelling.items() if name != one]:
         log.note(f"Spellings of one {noun}: {some(merged)}.")
     return spelling
 

@@ -27,6 +27,7 @@ class Column:
     index: int
     header: Header
     rows: Rows = field(default=(), repr=False)
+    decimal_mark: str = "."
 
     def __str__(self) -> str:
         return shown(self.header.text) if self.header.text else f"column {self.index + 1}"
@@ -93,7 +94,9 @@ class Column:
             factor = unit_factor(self.header.unit or "") or 1.0
         except ValueError:
             factor = 1.0
-        return [rate and rate[0] * (1 if rate[1] else factor) for rate in map(_rate, self.cells)]
+        notation = Notation.declared(self.decimal_mark)
+        found = (_rate(cell, notation) for cell in self.cells)
+        return [rate and rate[0] * (1 if rate[1] else factor) for rate in found]
 
     def exceeds(self, other: "Column") -> bool:
         """Whether this is larger in some row, or might be since only one of the two has a unit."""
@@ -116,13 +119,13 @@ def quantity(cell: object) -> tuple[float, str] | None:
     return _rate(cell) and (float(str(cell)), "")
 
 
-def _rate(cell: object) -> tuple[float, bool] | None:
+def _rate(cell: object, notation: Notation = _ANY_NOTATION) -> tuple[float, bool] | None:
     if isinstance(cell, bool) or cell is None:
         return None
     try:
         if isinstance(cell, str):
             # `MB/s` is a rate, though one whose reading will be refused.
-            return parse_rate(re.sub(r"B(?=/s|ps)", "b", cell), _ANY_NOTATION)
+            return parse_rate(re.sub(r"B(?=/s|ps)", "b", cell), notation)
         return (float(str(cell)), False) if isinstance(cell, Real) or hasattr(cell, "is_finite") else None
     except ValueError:
         return None

@@ -19,6 +19,8 @@ from r3graph.network.parts import Link
 Fields = Mapping[str, Sequence[tuple[int, Header]]]
 
 _AS_WRITTEN = {"source", "target", "id", "link", "circuit", "label", "matrix", "volume", "status"}
+# Here `TBD` is an error, since the value that stands in for an empty cell could flatter the plan.
+_NEVER_GUESSED = {"capacity", "reverse capacity", "reverse volume", "unit", "direction", "two-way", "one-way"}
 _WAYS = {
     "both": "twoway both bothways bothdirections bidirectional bidir bidi bi duplex full fullduplex "
     "undirected symmetric symmetrical 2 2way <-> <=> <> ↔ ⇄",
@@ -38,7 +40,8 @@ def named_values(cells: Sequence[Any], fields: Fields) -> dict[str, Any]:
             values[meaning] = [cell for cell, _ in filled if not is_blank(cell)]
             continue
         for cell, header in filled:
-            if meaning in _AS_WRITTEN or not is_placeholder(cell):
+            is_empty = is_blank(cell) if meaning in _NEVER_GUESSED else is_placeholder(cell)
+            if meaning in _AS_WRITTEN or not is_empty:
                 values[meaning] = cell
                 if header.unit:
                     values[f"{meaning} unit"] = header.unit
