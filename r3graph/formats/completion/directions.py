@@ -105,6 +105,8 @@ def _ports(edge: Edge) -> Hashable:
 def _pair(edges: list[Edge], *, across_status: bool = False) -> dict[int, Edge]:
     """Each edge's opposite, by the edge's identity. Edges of different circuits are never paired."""
     partner: dict[int, Edge] = {}
+    ends = {(edge.source, edge.target) for edge in edges}
+    edges = [edge for edge in edges if (edge.target, edge.source) in ends]
     for likeness in _LIKENESS:
         for by_capacity in (True, False):
             waiting: defaultdict[Hashable, deque[Edge]] = defaultdict(deque)

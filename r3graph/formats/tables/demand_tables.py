@@ -126,6 +126,9 @@ def _add(demand_set: DemandSet, record: Record, rates: Rates, choice: Choice, op
     way = read_way(record) or (
         "both" if choice.chosen["volume"][0].header.says("twoway", "eachway") else "out"
     )
+    if way == "out" and not (record.has("reverse volume") or record.has("members")):
+        demand_set.add(record, rates.read(record, "volume"))
+        return False
     turned = {"source": record.values.get("target"), "target": record.values.get("source")}
     out, back = record, Record(turned, record.place, record.log)
     if way == "back":

@@ -115,6 +115,8 @@ class LiveRows:
 
     def why_not(self, place: str, cells: Sequence[Any], *, is_struck: bool = False) -> str | None:
         """The status that keeps the row out, if any."""
+        if not (self.columns or is_struck):
+            return None
         reasons = [
             STRUCK if is_struck else None,
             *(self._judge(each, each.cell(cells), place) for each in self.columns),

@@ -35,17 +35,16 @@ def named_values(cells: Sequence[Any], fields: Fields) -> dict[str, Any]:
     """The cells by their meaning. The unit in a header goes under `<meaning> unit`."""
     values: dict[str, Any] = {}
     for meaning, columns in fields.items():
-        filled = [(cells[index], header) for index, header in columns if index < len(cells)]
         if meaning == "srlg":
-            values[meaning] = [cell for cell, _ in filled if not is_blank(cell)]
+            values[meaning] = [cells[at] for at, _ in columns if at < len(cells) and not is_blank(cells[at])]
             continue
-        for cell, header in filled:
-            is_empty = is_blank(cell) if meaning in _NEVER_GUESSED else is_placeholder(cell)
-            if meaning in _AS_WRITTEN or not is_empty:
-                values[meaning] = cell
+        is_empty = is_blank if meaning in _NEVER_GUESSED else is_placeholder
+        for index, header in columns:
+            if index < len(cells) and (meaning in _AS_WRITTEN or not is_empty(cells[index])):
+                values[meaning] = cells[index]
                 if header.unit:
                     values[f"{meaning} unit"] = header.unit
-                if header.says("rtt"):
+                if meaning == "delay" and "rtt" in header.concepts:
                     values["round trip"] = True
                 break
     return values

@@ -78,7 +78,8 @@ def parse_quantity(text: str, notation: Notation) -> tuple[float, str]:
 
 def parse_rate(text: str, notation: Notation) -> tuple[float, bool]:
     """The rate, and whether it had a unit and so is now in Mbit/s."""
-    if len(text) <= _LONGEST and (bundle := _BUNDLE.fullmatch(text)):
+    has_factor = "x" in text or "X" in text or "×" in text or "*" in text
+    if has_factor and len(text) <= _LONGEST and (bundle := _BUNDLE.fullmatch(text)):
         each, has_unit = parse_rate(bundle["first"] or bundle["last"], notation)
         return converted(each, int(bundle["before"] or bundle["after"])), has_unit
     if text[:1].isalpha() and (rate := line_rate(text)):
