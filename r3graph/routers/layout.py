@@ -11,7 +11,7 @@ from scipy import sparse
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Arrays, Floats, Ints
-from r3graph.routers.tunnels import Tunnels
+from r3graph.routers.repair_tunnels import RepairTunnels
 from r3graph.routers.weights import approximations
 
 
@@ -84,12 +84,12 @@ class NextHops(Choices):
 class Repairs(Choices):
     """A choice is a tunnel, and an option is a path that it may take."""
 
-    tunnels: Tunnels
+    tunnels: RepairTunnels
     paths: tuple[tuple[int, ...], ...]
 
     @staticmethod
     def of(scheme: Scheme) -> "Repairs":
-        arrays, tunnels = scheme.network.arrays, Tunnels.of(scheme)
+        arrays, tunnels = scheme.network.arrays, RepairTunnels.of(scheme)
         found = [(row, path) for row in range(len(tunnels.link)) for path in tunnels.paths(arrays, row)]
         return Repairs(
             np.array([row for row, _ in found], dtype=np.intp),

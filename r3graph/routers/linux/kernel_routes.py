@@ -16,8 +16,8 @@ from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress
 from r3graph.routers.layout import Choices, NextHops
+from r3graph.routers.repair_tunnels import RepairTunnels
 from r3graph.routers.rounding import round_scheme
-from r3graph.routers.tunnels import Tunnels
 from r3graph.routers.weights import approximations
 
 MAX_WEIGHT = 256  # the kernel's, for one next hop. A larger weight repeats the next hop.
@@ -33,13 +33,13 @@ class TunnelHops(Choices):
     """A choice is a tunnel at one vertex on its way, and an option is a link from there."""
 
     arrays: Arrays
-    tunnels: Tunnels
+    tunnels: RepairTunnels
     tunnel: Ints
     link: Ints
 
     @staticmethod
     def of(scheme: Scheme) -> "TunnelHops":
-        arrays, tunnels = scheme.network.arrays, Tunnels.of(scheme)
+        arrays, tunnels = scheme.network.arrays, RepairTunnels.of(scheme)
         flows = tunnels.flows.tocoo()
         choice = flows.row.astype(np.intp) * arrays.vertex_count + arrays.source[flows.col]
         order = np.lexsort((flows.col, choice))
@@ -153,7 +153,7 @@ def kernel_routes(scheme: Scheme, max_weight_sum: int, progress: OnProgress) -> 
         max_sum = min(max_sum // 2, MAX_NEXT_HOPS)
 
 
-def _entries(arrays: Arrays, next_hops: NextHops, tunnels: Tunnels) -> tuple[Ints, Ints, Ints]:
+def _entries(arrays: Arrays, next_hops: NextHops, tunnels: RepairTunnels) -> tuple[Ints, Ints, Ints]:
     """Each next hop's weight, divided among its tunnels as the router at its far end would divide it."""
     source, target = arrays.source.tolist(), arrays.target.tolist()
     choices: dict[tuple[int, int], dict[int, int]] = {}

@@ -16,7 +16,7 @@ from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.routers.detour_paths import decompose
-from r3graph.routers.tunnels import Tunnels
+from r3graph.routers.repair_tunnels import RepairTunnels
 
 _TUNNELS_AT_ONCE = 500
 
@@ -51,9 +51,9 @@ def _to_every_vertex(arrays: Arrays, routing: Routing, up: Bools) -> Routing:
     )
 
 
-def _with_spare_bypasses(planned: Scheme, routing: Routing) -> Tunnels:
+def _with_spare_bypasses(planned: Scheme, routing: Routing) -> RepairTunnels:
     """The plan's tunnels, and an empty one for each turn that the routing has and the plan did not load."""
-    arrays, tunnels = planned.network.arrays, Tunnels.of(planned)
+    arrays, tunnels = planned.network.arrays, RepairTunnels.of(planned)
     if planned.bypasses is None:
         return tunnels
     count = arrays.link_count
@@ -62,7 +62,9 @@ def _with_spare_bypasses(planned: Scheme, routing: Routing) -> Tunnels:
     link, end = np.divmod(spare, arrays.vertex_count)
     flows = sparse.csr_array(sparse.vstack([tunnels.flows, sparse.csr_array((len(spare), count))]))
     order = np.concatenate([np.arange(count), count + np.argsort(np.concatenate([own, spare]))])
-    return Tunnels(np.append(tunnels.link, link)[order], np.append(tunnels.end, end)[order], flows[order])
+    return RepairTunnels(
+        np.append(tunnels.link, link)[order], np.append(tunnels.end, end)[order], flows[order]
+    )
 
 
 def _turns(arrays: Arrays, flows: Floats) -> Ints:
@@ -73,7 +75,7 @@ def _turns(arrays: Arrays, flows: Floats) -> Ints:
     return np.unique(link[joined].astype(np.intp) * arrays.vertex_count + arrays.target[onward[joined]])
 
 
-def _updated(planned: Scheme, tunnels: Tunnels, down: Bools) -> Tunnels:
+def _updated(planned: Scheme, tunnels: RepairTunnels, down: Bools) -> RepairTunnels:
     """(3) and (4): each tunnel goes round what is down. A bypass with no way left is dropped."""
     arrays = planned.network.arrays
     parts = [tunnels.flows[:0]]
@@ -87,7 +89,7 @@ def _updated(planned: Scheme, tunnels: Tunnels, down: Bools) -> Tunnels:
         parts.append(sparse.csr_array(cancel_loops(arrays, flows)))
     found = sparse.csr_array(sparse.vstack(parts))
     kept = np.flatnonzero((np.diff(found.indptr) > 0) | (np.arange(len(tunnels.link)) < arrays.link_count))
-    return Tunnels(tunnels.link[kept], tunnels.end[kept], found[kept])
+    return RepairTunnels(tunnels.link[kept], tunnels.end[kept], found[kept])
 
 
 def _unit_flow(arrays: Arrays, link: int, end: int, flow: Floats, down: Bools) -> Floats:

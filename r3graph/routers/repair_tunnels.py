@@ -13,7 +13,7 @@ from r3graph.routers.detour_paths import DetourPath, decompose
 
 
 @dataclass(frozen=True, eq=False)
-class Tunnels:
+class RepairTunnels:
     """A row for each link's detour, in the links' order, and after those a row for each bypass."""
 
     link: Ints  # the link that it stands in for. It starts at that link's source.
@@ -21,10 +21,10 @@ class Tunnels:
     flows: sparse.csr_array  # rows x links. The row of a link with no detour is empty.
 
     @staticmethod
-    def of(scheme: Scheme) -> "Tunnels":
+    def of(scheme: Scheme) -> "RepairTunnels":
         arrays = scheme.network.arrays
         bypasses = scheme.bypasses or Bypasses.none(arrays.link_count)
-        return Tunnels(
+        return RepairTunnels(
             np.concatenate([np.arange(arrays.link_count), bypasses.link]),
             np.concatenate([arrays.target, bypasses.merge]),
             sparse.csr_array(sparse.vstack([xi(scheme.protection), bypasses.fractions])),
