@@ -132,6 +132,20 @@ class KernelRoutes:
     def link(self) -> Ints:
         return self.hops.tunnels.link[self.tunnel]
 
+    @cached_property
+    def guarded(self) -> Bools:
+        """Per option of `hops`: its detour ends at this router if all links from here to its end are down.
+
+        That end is then dead. Were the detour's other branches to take the dead one's share, they would
+        carry more than was planned for a vertex failure, and in vain.
+        """
+        hops, arrays = self.hops, self.scheme.network.arrays
+        if self.scheme.bypasses is None:
+            return np.zeros(len(hops.link), dtype=bool)
+        used = (hops.weight > 0) & (hops.tunnel < arrays.link_count)
+        is_last = arrays.target[hops.link] == hops.tunnels.end[hops.tunnel]
+        return np.isin(hops.choice, np.intersect1d(hops.choice[used & is_last], hops.choice[used & ~is_last]))
+
     @property
     def most_next_hops(self) -> int:
         route = self.scheme.network.arrays.source[self.link] * len(self.scheme.routing.splits) + self.row

@@ -31,7 +31,12 @@ def predict(routes: KernelRoutes, down: Bools, volumes: Floats | None = None) ->
         supply[traffic.rows, arrays.origin] = volumes
 
     # A tunnel whose link is down goes the other way, and only what finds live links comes out of it.
-    ways = hops.flows(down[tunnels.link[hops.tunnel]] & ~down[hops.link]).tocoo()
+    usable = down[tunnels.link[hops.tunnel]] & ~down[hops.link]
+    if routes.guarded.any():
+        neighbours = (arrays.source * arrays.vertex_count + arrays.target)[~down]
+        wanted = arrays.source[hops.link] * arrays.vertex_count + tunnels.end[hops.tunnel]
+        usable &= ~routes.guarded | np.isin(wanted, neighbours)
+    ways = hops.flows(usable).tocoo()
     is_last = arrays.target[ways.col] == tunnels.end[ways.row]
     through = np.bincount(ways.row[is_last], ways.data[is_last], minlength=len(tunnels.link))
     is_diverted, start = down[routes.link], arrays.source[routes.link]

@@ -9,7 +9,7 @@ from scipy import sparse
 from r3graph.errors import InputError
 from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
-from r3graph.failures.scheme import Scheme
+from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
@@ -52,13 +52,15 @@ def _to_every_vertex(arrays: Arrays, routing: Routing, up: Bools) -> Routing:
 
 
 def _with_spare_bypasses(planned: Scheme, routing: Routing) -> RepairTunnels:
-    """The plan's tunnels, and an empty one for each turn that the routing has and the plan did not load."""
+    """The plan's tunnels, and an empty one for each turn of the routing that has no bypass."""
     arrays, tunnels = planned.network.arrays, RepairTunnels.of(planned)
     if planned.bypasses is None:
         return tunnels
     count = arrays.link_count
     own = tunnels.link[count:] * arrays.vertex_count + tunnels.end[count:]
-    spare = np.setdiff1d(_turns(arrays, routing.splits), np.union1d(own, _turns(arrays, planned.flows)))
+    spare = np.setdiff1d(_turns(arrays, routing), own)
+    can_fail = np.array([vertex.can_fail for vertex in planned.network.vertices])
+    spare = spare[can_fail[arrays.target[spare // arrays.vertex_count]]]
     link, end = np.divmod(spare, arrays.vertex_count)
     flows = sparse.csr_array(sparse.vstack([tunnels.flows, sparse.csr_array((len(spare), count))]))
     order = np.concatenate([np.arange(count), count + np.argsort(np.concatenate([own, spare]))])
@@ -67,9 +69,9 @@ def _with_spare_bypasses(planned: Scheme, routing: Routing) -> RepairTunnels:
     )
 
 
-def _turns(arrays: Arrays, flows: Floats) -> Ints:
+def _turns(arrays: Arrays, routing: Routing) -> Ints:
     """Each link with each vertex that its traffic goes to next, as link * vertex_count + vertex."""
-    used = sparse.csr_array((flows > 0).astype(float))
+    used = sparse.csr_array((routing.splits > 0).astype(float))
     link, onward = (used.T @ used).nonzero()
     joined = arrays.target[link] == arrays.source[onward]
     return np.unique(link[joined].astype(np.intp) * arrays.vertex_count + arrays.target[onward[joined]])
@@ -118,13 +120,9 @@ def _with_what_is_left(scheme: Scheme, down: Bools, failures: int) -> Scheme:
         for given_up in scheme.exceptions
         if gone < set(given_up.down) and given_up.vertex is None
     )
-    scheme = replace(
-        scheme,
-        absent=down,
-        failures=failures,
-        unprotected_vertices=arrays.vertex_ids if scheme.bypasses else (),
-        exceptions=exceptions,
-    )
+    if scheme.bypasses:
+        exceptions += tuple(GivenUp((), unavoidable=False, vertex=vertex) for vertex in arrays.vertex_ids)
+    scheme = replace(scheme, absent=down, failures=failures, exceptions=exceptions)
     while scheme.failures and certified_bound(scheme) == math.inf:
         scheme = replace(scheme, failures=scheme.failures - 1)
     return scheme

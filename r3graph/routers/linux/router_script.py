@@ -56,6 +56,10 @@ class Version:
     def table(self, origin: int) -> str:
         return f"13{self.number:04}{origin - ANY_ORIGIN:04}"
 
+    @property
+    def guard_table(self) -> str:
+        return f"13{self.number:04}9999"
+
     def tunnel_id(self, origin: int) -> int:
         return self.number * _ORIGINS + origin - ANY_ORIGIN
 
@@ -105,6 +109,11 @@ class ScriptWriter:
         ].tolist():
             self._repairs[int(arrays.source[link])].setdefault(tunnel, []).append((link, weight))
 
+        self._guarded: dict[int, list[int]] = defaultdict(list)
+        for choice in np.unique(hops.choice[kept & routes.guarded]).tolist():
+            tunnel, router = divmod(choice, arrays.vertex_count)
+            self._guarded[router].append(tunnel)
+
     def script(self, router: int, version: Version) -> str:
         arrays, vertex = self._arrays, self._arrays.vertex_ids[router]
         up = arrays.name_links(np.flatnonzero((arrays.source == router) & ~self._absent))
@@ -134,6 +143,7 @@ class ScriptWriter:
     def _routes(self, router: int, family: int, version: Version) -> Iterator[str]:
         if family == 4:
             yield from self._tunnel_routes(router, version)
+            yield from self._guards(router, version)
         own = self._next_hops[router]
         for origin in self._origins(router):
             whose = "any router" if origin == ANY_ORIGIN else self._vertex(origin)
@@ -192,6 +202,16 @@ class ScriptWriter:
             yield f"route replace {version.endpoint(tunnel)} {place} metric 20  # {self._tunnel(tunnel)}"
             yield from (self._over_link(link, weight) for link, weight in options)
 
+    def _guards(self, router: int, version: Version) -> Iterator[str]:
+        arrays, place = self._arrays, f"table {version.guard_table} {_OURS}"
+        for tunnel in self._guarded[router]:
+            end = int(self._tunnels.end[tunnel])
+            yield f"\n# Once {self._vertex(end)} is dead, the detour of {self._tunnel(tunnel)} ends here."
+            yield f"route replace {version.endpoint(tunnel)} {place} metric 10"
+            for link in np.flatnonzero((arrays.source == router) & (arrays.target == end) & ~self._absent):
+                yield self._over_link(int(link), 1)
+            yield f"route replace blackhole {version.endpoint(tunnel)} {place} metric 20"
+
     def _over_link(self, link: int, weight: int) -> str:
         port = self._addresses.ports[self._arrays.link_ids[link]]
         via = f"inet6 {port.neighbour}" if port.neighbour.version == 6 else port.neighbour
@@ -199,12 +219,16 @@ class ScriptWriter:
         return f"    nexthop via {via} dev {port.interface} onlink weight {weight}  # to {to}"
 
     def _rules(self, router: int, family: int, version: Version) -> Iterator[str]:
+        if family == 4 and self._guarded[router]:
+            yield "# Only the blackholes of this table take effect. Its other routes merely hide them."
+            guard = f"lookup {version.guard_table} suppress_prefixlength 32"
+            yield f"rule add pref 23300 to {version.endpoints} {guard} {_OURS}"
         yield "# A packet stays with the version that it entered by."
         if family == 4:
-            yield f"rule add pref 23300 to {version.endpoints} lookup {version.table(ANY_ORIGIN)} {_OURS}"
+            yield f"rule add pref 23301 to {version.endpoints} lookup {version.table(ANY_ORIGIN)} {_OURS}"
         for origin in self._origins(router):
             tunnel_id, table = version.tunnel_id(origin), version.table(origin)
-            yield f"rule add pref 23301 tun_id {tunnel_id} lookup {table} {_OURS}"
+            yield f"rule add pref 23302 tun_id {tunnel_id} lookup {table} {_OURS}"
 
     def _entry(self, table: str, family: int) -> Iterator[str]:
         yield "# The version that new traffic enters by."
