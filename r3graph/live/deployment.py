@@ -22,8 +22,9 @@ from queue import SimpleQueue
 from typing import TYPE_CHECKING, NoReturn
 
 from r3graph.errors import DatabaseError, InputError
-from r3graph.failures.state import State
 from r3graph.live.events import Event
+from r3graph.network.outage import Outage
+from r3graph.planning.plan_result import Plan
 from r3graph.progress import silent
 from r3graph.server.home import Home
 from r3graph.store.driver.client import Address, Client
@@ -130,7 +131,7 @@ class Deployer:
         if plan is None:
             return
         try:
-            tables = self._tables(State(plan.scheme, flags.outage_of(plan.network)))
+            tables = self._tables(plan, flags.outage_of(plan.network))
             if tables.fingerprint != self._deployed:
                 self._deploy(tables)
         except (InputError, OSError) as error:
@@ -142,14 +143,14 @@ class Deployer:
         self._end_command()
         os._exit(0)
 
-    def _tables(self, state: State) -> "LinuxTables":
+    def _tables(self, plan: Plan, outage: Outage) -> "LinuxTables":
         # Imported here, so that the watcher's own process is spared them.
         from r3graph.routers.linux.address_table import read_addresses
         from r3graph.routers.linux.linux_tables import certified_routes, tables_of
 
         file = self._on_change.addresses
-        addresses = None if file is None else read_addresses(file, state.network)
-        return tables_of(certified_routes(state, None, silent), addresses, in_use=self._in_use)
+        addresses = None if file is None else read_addresses(file, plan.network)
+        return tables_of(certified_routes(plan, outage, None, silent), addresses, in_use=self._in_use)
 
     def _deploy(self, tables: "LinuxTables") -> None:
         folder = self._new_folder(tables.version)

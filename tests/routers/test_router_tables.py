@@ -12,9 +12,10 @@ from scipy import sparse
 
 import r3graph
 from r3graph import Demand, InputError, Link, Matrix, Network, Vertex
+from r3graph.network.outage import Outage
 from r3graph.routers import rounding
 from r3graph.routers.router_tables import router_tables
-from tests.support import case_file
+from tests.support import case_file, two_way
 
 
 def plan_of(case, *arguments, **options):
@@ -177,3 +178,34 @@ def test_a_network_with_no_traffic_and_no_detours_has_empty_tables():
 def test_a_senseless_limit_is_refused(limit):
     with pytest.raises(InputError, match="whole number from 1"):
         router_tables(plan_of("triangle"), limit)
+
+
+@pytest.mark.parametrize("limit", [None, 1, 3])
+def test_every_turn_that_is_used_keeps_its_bypass(limit):
+    capacities = {"ab": 10, "bc": 7, "cd": 4, "de": 9, "ae": 6, "ac": 3, "bd": 5}
+    network = two_way(capacities, {"ad": 4, "eb": 3, "ce": 2, "be": 1})
+    plan = r3graph.plan(network, vertex_failures=True)
+    tables = router_tables(plan, limit)
+    loads, bypasses = forwarded_loads(network, tables.forwarding), tables.bypasses
+    hops = tables.forwarding[tables.forwarding.link.map(loads) > 0]
+    turns = hops.merge(
+        tables.forwarding, left_on=["next_hop", "destination"], right_on=["vertex", "destination"]
+    )
+    taken = tables.scheme.routing.fractions(network.arrays).toarray() > 0
+    number = network.arrays.link_number
+    used = {
+        (t.link_x, t.next_hop_y)
+        for t in turns.itertuples()
+        if (taken[:, number[t.link_x]] & taken[:, number[t.link_y]]).any()
+    }
+    assert used
+    assert used <= set(zip(bypasses.protects, bypasses["merge"], strict=True))
+    for path in bypasses.itertuples():
+        protected = network.links[number[path.protects]]
+        assert (path.vertices[0], path.vertices[-1]) == (protected.source, path.merge)
+        assert protected.target not in path.vertices
+    assert bypasses.groupby(["protects", "merge"]).weight.sum().max() <= (limit or 1) + 1e-9
+    for vertex in network.vertices:
+        state = r3graph.State(tables.scheme, Outage(vertices=frozenset([vertex.id])))
+        assert state.bound_holds
+        assert state.max_utilization <= tables.bound * (1 + 1e-6) < math.inf

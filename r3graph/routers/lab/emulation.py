@@ -150,7 +150,7 @@ class Lab:
                 bypasses=None,
                 exceptions=(),
             )
-        self._routes = certified_routes(State(scheme, self._outage), None, self._progress)
+        self._routes = certified_routes(replace(self.plan, scheme=scheme), self._outage, None, self._progress)
         self.tables = tables_of(self._routes, in_use=in_use)
 
     def _set_outage(self, outage: Outage) -> None:

@@ -154,8 +154,8 @@ class KernelRoutes:
 
 def kernel_routes(scheme: Scheme, max_weight_sum: int, progress: OnProgress) -> KernelRoutes:
     unrounded = certified_bound(scheme)
-    # Rounding must not be what takes the plan over 100%, so then the search goes on.
-    good_enough = min(unrounded * _CLOSE_ENOUGH, 1 if unrounded <= 1 else math.inf)
+    # Rounding should not be what takes the plan over 100%, so the search goes on if there is room at all.
+    good_enough = min(unrounded * _CLOSE_ENOUGH, 1 if unrounded < 0.9995 else math.inf)
     exact = _MultipliedHops.among(scheme), TunnelHops.of(scheme)
     max_sum = min(max_weight_sum, MAX_WEIGHT)
     while True:

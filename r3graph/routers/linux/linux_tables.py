@@ -11,6 +11,7 @@ from pathlib import Path
 from r3graph.errors import InputError
 from r3graph.failures.state import State
 from r3graph.network.model import Network
+from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, silent
 from r3graph.routers.linux.address_table import AddressSource, read_addresses
@@ -100,13 +101,15 @@ def linux_tables(
     `addresses` is a table of interfaces, neighbours and prefixes. Without it the files are for the lab.
     """
     given = None if addresses is None else read_addresses(addresses, plan.network)
-    routes = certified_routes(State(plan.scheme, (state or plan.fail()).outage), max_weight_sum, progress)
+    routes = certified_routes(plan, (state or plan.fail()).outage, max_weight_sum, progress)
     return tables_of(routes, given, progress=progress)
 
 
-def certified_routes(state: State, max_weight_sum: int | None, progress: OnProgress) -> KernelRoutes:
+def certified_routes(
+    plan: Plan, outage: Outage, max_weight_sum: int | None, progress: OnProgress
+) -> KernelRoutes:
     max_sum = MAX_WEIGHT if max_weight_sum is None else checked_weight_sum(max_weight_sum)
-    routes = kernel_routes(ready_scheme(state), max_sum, progress)
+    routes = kernel_routes(ready_scheme(plan, outage, progress), max_sum, progress)
     if routes.bound == math.inf:
         raise InputError(
             f"routers cannot hold this plan: with weights that add up to at most {routes.max_weight_sum}, "

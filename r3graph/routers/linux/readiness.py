@@ -6,39 +6,71 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from r3graph.errors import InputError
+from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.failures.loops import cancel_loops
+from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
 from r3graph.planning.model.certificate import certified_bound
+from r3graph.planning.plan_result import Plan
+from r3graph.progress import OnProgress
 from r3graph.routers.detour_paths import decompose
 from r3graph.routers.repair_tunnels import RepairTunnels
 
 _TUNNELS_AT_ONCE = 500
+_REPLAN_SECONDS = 20
 
 
-def ready_scheme(state: State) -> Scheme:
+def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
     """A scheme that does without what is down, for as many more failures as it can be certified for.
 
     It routes to every vertex, since replies need a way back. Its tunnels have no cycles, so that each
     router on the way can split them by itself.
     """
-    planned, arrays, down = state.scheme, state.network.arrays, state.down_mask
+    planned, arrays, state = plan.scheme, plan.network.arrays, State(plan.scheme, outage)
+    down = state.down_mask
     scheme = replace(planned, routing=_to_every_vertex(arrays, state.routing, ~down))
     tunnels = _with_spare_bypasses(planned, scheme.routing)
     scheme = _updated(planned, tunnels, down).applied_to(scheme)
     if not np.array_equal(down, planned.absent):
-        return _with_what_is_left(scheme, down, state.failures_left)
+        scheme = _with_what_is_left(scheme, down, state.failures_left)
+        if (
+            planned.bypasses
+            and state.failures_left
+            and certified_bound(scheme) > plan.bound * (1 + TOLERANCE)
+        ):
+            return min(scheme, _planned_afresh(plan, state, progress) or scheme, key=certified_bound)
+        return scheme
     if certified_bound(planned) == math.inf:
         raise InputError(
             "routers cannot hold this plan: its detours lose traffic in some of the failures that it is "
             "for. Plan again with the default model, `tight`"
         )
     return scheme
+
+
+def _planned_afresh(plan: Plan, state: State, progress: OnProgress) -> Scheme | None:
+    """With bypasses, the update can fall short of the bound for a further failure.
+
+    The plan gives rerouted traffic another repair than the rest, and new tables no longer tell them apart.
+    """
+    from r3graph.planning.planner import plan_with
+
+    settings = replace(
+        plan.settings, failures=state.failures_left, vertex_failures=False, time_limit=_REPLAN_SECONDS
+    )
+    try:
+        fresh = plan_with(
+            plan.network, settings, down=[f"link:{link}" for link in state.down], progress=progress
+        )
+    except (InfeasibleError, SolverError):
+        return None
+    return ready_scheme(fresh, state.outage, progress)
 
 
 def _to_every_vertex(arrays: Arrays, routing: Routing, up: Bools) -> Routing:
