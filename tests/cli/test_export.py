@@ -97,3 +97,53 @@ def test_the_network_is_saved_as_it_stands_in_the_graph(cli, name, plan, set_cap
     (tmp_path / "printed.json").write_text(cli("export", name, "--format", "native").out)
     edited = replace(network, links=[replace(first, capacity=77), *others])
     assert r3graph.read(tmp_path / "saved.json") == r3graph.read(tmp_path / "printed.json") == edited
+
+
+def test_bypasses_come_with_a_plan_for_vertex_failures(cli, name, plan):
+    plan("maritime")
+    assert "bypass" not in cli("export", name).json
+    assert cli("export", name, "--table", "bypass", "--format", "csv").out == "protects,merge,link,fraction\n"
+    plan("maritime", "--vertex-failures")
+    with r3graph.connect() as database:
+        stored = database.stored_plan(name).bypass
+    assert cli("export", name).json["bypass"] == stored.to_dict("records") != []
+    rounded = cli("export", name, "--table", "bypass", "--max-weight-sum", 1).json["bypass"]
+    assert {row["fraction"] for row in rounded} == {1}
+    assert cli("export", name, "--routers").json["bypasses"][0].keys() >= {"merge", "links", "weight"}
+    hops = cli("export", name, "--table", "bypasses", "--format", "csv").out
+    assert hops.startswith("protects,merge,path,weight,hop,link,vertex,next_hop\n")
+
+
+def test_scripts_for_linux(cli, name, plan, tmp_path):
+    plan("triangle")
+    document = cli("export", name, "--format", "linux", "-o", tmp_path / "lab", "--json").json
+    assert document["files"] == {vertex: f"{vertex}.sh" for vertex in "abc"}
+    assert document["rounding"]["bound"] == pytest.approx(document["bound"], rel=0.01)
+    assert document["coverage"] == [{"unit": "circuit", "failures": 1, "held": 3, "not_held": [], "unchecked": 0}]
+
+    table = tmp_path / "addresses.csv"
+    cli("export", name, "--table", "addresses", "-o", table)
+    for_real = "export", name, "--format", "linux", "-o", tmp_path / "real", "--addresses", table
+    assert "router 'a' has traffic, but no prefix" in cli(*for_real, status=2).err
+    assert not (tmp_path / "real").exists()
+    rows = [
+        f"{row['router']},{row['link']},eth{number},192.0.2.{number},"
+        if row["link"]
+        else f"{row['router']},,,,198.51.100.{8 * number}/29"
+        for number, row in enumerate(rows_of(table.read_text()))
+    ]
+    table.write_text("\n".join(["router,link,interface,neighbour,prefix", *rows]))
+    cli("fail", name, "c2")
+    printed = cli(*for_real).out
+    assert "the tables do without circuit c2" in printed
+    assert "--vertex-failures" in printed
+    assert "via 192.0.2.1 dev eth1" in (tmp_path / "real" / "a.sh").read_text()
+
+
+def test_the_internet_is_a_hub_that_must_exist(cli, name, tmp_path):
+    network = r3graph.read(case_file("triangle"))
+    vertices = [replace(vertex, gateway=vertex.id != "a") for vertex in network.vertices]
+    r3graph.save(replace(network, vertices=vertices, demands=()), tmp_path / "mesh.json")
+    cli("plan", tmp_path / "mesh.json", "--name", name, "--demand-model", "internet")
+    assert "'Internet' must exist" in cli("export", name, "--format", "linux", "-o", tmp_path).out
+    assert "nexthop encap" in (tmp_path / "Internet.sh").read_text()

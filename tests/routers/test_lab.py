@@ -62,7 +62,10 @@ while sink in select.select([sink, sys.stdin], [], [], 60)[0]:
     count += 1
 print(count)
 """
-SETTINGS = "ip -o link; ip route show table all; ip -6 route show table all; ip rule; ip -6 rule; nft list ruleset; sysctl net.ipv4.conf net.ipv4.ip_forward net.ipv6.conf.all; sysctl -a -r multipath_hash"  # noqa: E501
+SETTINGS = """
+ip -o link; ip -4 route show table all; ip -6 route show table all; ip rule; ip -6 rule; nft list ruleset
+cd /proc/sys/net; grep -r . ipv4/conf ipv4/ip_forward ipv?/fib_multi* ipv6/conf/*/forwarding
+"""
 
 
 def assert_transfers(lab, client, server, *addresses):
