@@ -6,20 +6,19 @@ from r3graph.phrasing.naming import failures_in_words, links_in_words, scenario_
 from r3graph.planning.plan_result import Plan
 from r3graph.routers.linux.coverage import Coverage
 from r3graph.routers.linux.linux_tables import LinuxTables
-from r3graph.text import command_line, counted, number, percent
+from r3graph.text import command_line, counted, listed, number, percent
 
 
 def linux_document(tables: LinuxTables) -> dict[str, object]:
-    facts = "version", "down", "failures_left", "for_lab", "hubs", "files", "coverage"
+    facts = "version", "down", "failures_left", "for_lab", "hub", "files", "coverage"
     rounding = {fact: getattr(tables, fact) for fact in ("max_weight_sum", "bound", "unrounded_bound")}
     return {fact: getattr(tables, fact) for fact in facts} | {"rounding": rounding}
 
 
 def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     network = tables.network
-    scope = failures_in_words(
-        tables.failures_left, plan.unit, any(kind.unit == "vertex" for kind in tables.coverage)
-    )
+    covers_vertices = any(kind.unit == "vertex" for kind in tables.coverage)
+    scope = failures_in_words(tables.failures_left, plan.unit, covers_vertices)
     if tables.down:
         yield "Down", f"the tables do without {links_in_words(network, tables.down)}"
         scope += " besides"
@@ -38,7 +37,11 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
         yield "Bridges", f"nothing repairs {links_in_words(network, plan.unprotected)}"
     if not plan.vertex_failures:
         yield "Dead router", "traffic through it is lost until new tables come: plan with --vertex-failures"
-    for hub in tables.hubs:
+    elif not covers_vertices:
+        yield "Dead router", "is not covered besides what is down, until the network is planned again"
+    elif plan.unprotected_vertices:
+        yield "Dead router", f"{listed(plan.unprotected_vertices)} cannot be bypassed"
+    if hub := tables.hub:
         yield "Hub", f"{hub!r} must exist: a router, such as a VPN server, to which every gateway has a link"
     if tables.for_lab:
         blank = command_line("export --table addresses -o addresses.csv", network.name)

@@ -119,7 +119,9 @@ def test_scripts_for_linux(cli, name, plan, tmp_path):
     document = cli("export", name, "--format", "linux", "-o", tmp_path / "lab", "--json").json
     assert document["files"] == {vertex: f"{vertex}.sh" for vertex in "abc"}
     assert document["rounding"]["bound"] == pytest.approx(document["bound"], rel=0.01)
-    assert document["coverage"] == [{"unit": "circuit", "failures": 1, "held": 3, "not_held": [], "unchecked": 0}]
+    assert document["coverage"] == [
+        {"unit": "circuit", "failures": 1, "held": 3, "not_held": [], "unchecked": 0}
+    ]
 
     table = tmp_path / "addresses.csv"
     cli("export", name, "--table", "addresses", "-o", table)

@@ -1,4 +1,4 @@
-"""For tests that send packets. All their commands run in a lab's namespaces, and never in the machine's own."""
+"""For tests that send packets. Their commands run in a lab's namespaces, never in the machine's own."""
 
 import os
 import subprocess

@@ -1,4 +1,4 @@
-"""Forward traffic by the text of the exported scripts, as the kernel would. It shares no code with the export."""
+"""Forward traffic by the text of the exported scripts, as the kernel would. Nothing else is shared."""
 
 from collections import Counter
 from ipaddress import ip_network

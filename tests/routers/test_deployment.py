@@ -69,7 +69,9 @@ def test_a_failed_run_is_reported_and_tried_again_later(deployer, monkeypatch, o
     deployment.step()
     deployment.step()
     later = time.monotonic() + 31
-    monkeypatch.setattr("r3graph.live.deployment.time", type("Clock", (), {**vars(time), "monotonic": lambda: later}))
+    monkeypatch.setattr(
+        "r3graph.live.deployment.time", type("Clock", (), {**vars(time), "monotonic": lambda: later})
+    )
     deployment.step()
     first, second = (event.detail for event in events if event.event == "error")
     assert cause in first
@@ -79,12 +81,15 @@ def test_a_failed_run_is_reported_and_tried_again_later(deployer, monkeypatch, o
 @pytest.mark.slow
 def test_a_command_that_hangs_holds_nothing_up_and_ends_with_the_watcher(stored, tmp_path):
     (db, plan), log = stored, tmp_path / "runs"
-    hang = python("import os, sys, time; print(os.getpid(), file=open(sys.argv[1], 'a'), flush=True); time.sleep(100)", str(log))
+    hang = python(
+        "import os, sys, time; print(os.getpid(), file=open(sys.argv[1], 'a'), flush=True); time.sleep(100)",
+        str(log),
+    )
     with watching(plan.network.name, "--json", "--on-change", shlex.join(hang)) as watcher:
         watcher.wait_for("deploying")
         db.fail(plan.network.name, "ad")
         assert watcher.wait_for("fail")["guaranteed"]
-        watcher.wait_for("plan")
+        watcher.wait_for("replan")
         (running,) = map(psutil.Process, map(int, log.read_text().split()))
         watcher.process.terminate()
         assert watcher.process.wait(30) == 0
@@ -108,11 +113,16 @@ def test_a_lost_carrier_brings_new_tables_that_survive_a_second_failure(stored):
 
         with (
             watching(name, "--json", "--on-change", deploy) as watcher,
-            subprocess.Popen([*R3GRAPH, "linkstate", name, "--lab", "--json"], stdout=subprocess.PIPE) as reporter,
+            subprocess.Popen(
+                [*R3GRAPH, "linkstate", name, "--lab", "--json"], stdout=subprocess.PIPE
+            ) as reporter,
         ):
             try:
                 watcher.wait_for("deployed")
-                assert [json.loads(reporter.stdout.readline())["event"] for _ in range(2)] == ["watching", "up"]
+                assert [json.loads(reporter.stdout.readline())["event"] for _ in range(2)] == [
+                    "watching",
+                    "up",
+                ]
                 lab.fail(first)
                 assert "2 links down" in watcher.wait_for("deployed")["detail"]
                 assert db.status(name).down == (f"{first}+", f"{first}-")
@@ -129,6 +139,7 @@ def test_a_lost_carrier_brings_new_tables_that_survive_a_second_failure(stored):
                     next(events)
             finally:
                 reporter.terminate()
+                reporter.communicate(timeout=30)
         assert reporter.returncode == 0
     finally:
         Lab.remove(name)

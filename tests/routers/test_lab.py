@@ -149,8 +149,10 @@ def test_a_script_can_be_applied_twice_and_undone_and_leaves_the_rest_alone():
             linux_tables(lab.plan, state=lab.plan.fail("ab")).scripts["a"],
         )
         on(lab, "a", "sh", "-s", "undo", text=script)
-        own = """ip route add blackhole 192.0.2.0/24 table 7 protocol 233; ip rule add pref 23310 to 192.0.2.0/24 table 7
-            nft add table inet mine; sysctl -q -w net.ipv4.conf.r3link0.rp_filter=1 net.ipv4.conf.all.accept_redirects=0"""
+        own = """ip route add blackhole 192.0.2.0/24 table 7 protocol 233
+            ip rule add pref 23310 to 192.0.2.0/24 table 7
+            nft add table inet mine
+            sysctl -q -w net.ipv4.conf.r3link0.rp_filter=1 net.ipv4.conf.all.accept_redirects=0"""
         on(lab, "a", "sh", "-ec", own)
         before = on(lab, "a", "sh", "-ec", SETTINGS)
         assert "r3graph" not in before
@@ -205,7 +207,8 @@ def test_a_table_of_real_addresses_with_a_default_route_and_ipv6_neighbours(tmp_
             on(lab, router, "sh", "-s", "undo", text=script)
         for link in lab.plan.network.links:
             interface = lab.interfaces[link.id]
-            set_up = f"sysctl -q -w net.ipv6.conf.{interface}.disable_ipv6=0; ip address add fe80::{link.source}/64 dev {interface} nodad"
+            set_up = f"sysctl -q -w net.ipv6.conf.{interface}.disable_ipv6=0\n"
+            set_up += f"ip address add fe80::{link.source}/64 dev {interface} nodad"
             on(lab, link.source, "sh", "-ec", set_up)
             rows.append(f"{link.source},{link.id},{interface},fe80::{link.target},")
         (tmp_path / "addresses.csv").write_text("\n".join(rows))
@@ -216,7 +219,7 @@ def test_a_table_of_real_addresses_with_a_default_route_and_ipv6_neighbours(tmp_
                 router,
                 "sh",
                 "-ec",
-                f"ip address flush dev lo scope global; ip address add {v4}/32 dev lo; ip address add {v6}/128 dev lo",
+                f"ip address flush lo scope global; ip address add {v4} dev lo; ip address add {v6} dev lo",
             )
         for router, script in linux_tables(lab.plan, tmp_path / "addresses.csv").scripts.items():
             on(lab, router, "sh", "-s", text=script)
@@ -338,7 +341,8 @@ def test_a_kept_lab_stays_until_it_is_removed(saved, as_root):
 )
 def test_an_interrupted_lab_leaves_nothing_behind(saved, ending, options):
     name, file = saved
-    code = "import signal, sys, r3graph.cli.main as m; signal.signal(2, signal.default_int_handler); sys.exit(m.main())"
+    # In a background job, Ctrl-C is ignored unless it is asked for.
+    code = "import signal as s, r3graph.cli.main as m; s.signal(2, s.default_int_handler); exit(m.main())"
     process = psutil.Popen([sys.executable, "-c", code, "lab", file, *options], stderr=subprocess.DEVNULL)
     deadline, started = time.monotonic() + 60, []
     while len(started) < 3 and time.monotonic() < deadline:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from r3graph.errors import InputError
 from r3graph.failures.state import State
+from r3graph.network.internet import added_vertex
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
@@ -72,13 +73,9 @@ class LinuxTables:
         return file_names(self.network.arrays.vertex_ids)
 
     @property
-    def hubs(self) -> tuple[str, ...]:
-        """The vertices that stand for the Internet. Each must be a real router, which the gateways reach."""
-        network = self.network
-        gateways = {vertex.id for vertex in network.vertices if vertex.gateway}
-        hubs = {vertex.id for vertex in network.vertices if not vertex.can_fail} - gateways
-        hubs -= {link.source for link in network.links if link.can_fail or link.target not in gateways}
-        return tuple(sorted(hubs & {link.source for link in network.links}))
+    def hub(self) -> str | None:
+        """The vertex that stands for the Internet. It must be a real router, which the gateways reach."""
+        return added_vertex(self.network)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the scripts and their list, `routers.json`. The folder is made if it is not there."""
