@@ -265,6 +265,7 @@ def test_suggestions_cure_a_chain_and_say_that_their_prices_are_assumed(cli, tmp
     plan = r3graph.plan(r3graph.read(tmp_path / "ring.json"))
     assert plan.congestion_free and r3graph.explain(plan).single_points.empty
     assert "assumed" in plan.network.assumptions[-1]
+    assert r3graph.upgrade(replace(chain, vertices=[*corners[:3], Vertex("d")]), 1, survive="all").survives
 
 
 def test_survival_joins_a_new_site():

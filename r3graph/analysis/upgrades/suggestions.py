@@ -100,11 +100,26 @@ def _standard_rate(least: float) -> float:
 
 
 def _distances(network: Network) -> Floats:
-    """vertices x vertices. Infinite from a vertex to itself, and where one has no coordinates."""
-    x, y = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2).T
+    """vertices x vertices. Infinite from a vertex to itself, and where one has no place."""
+    x, y = _places(network).T
     if (abs(x) > 180).any() or (abs(y) > 90).any():
         distance = np.hypot(x[:, None] - x, y[:, None] - y)
     else:
         distance = great_circle_km(x[:, None], y[:, None], x, y)
     np.fill_diagonal(distance, np.inf)
     return np.where(np.isnan(distance), np.inf, distance)
+
+
+def _places(network: Network) -> Floats:
+    """A vertex without coordinates is put amid its neighbours, unless it is a stand-in that cannot fail."""
+    arrays = network.arrays
+    places = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2)
+    is_site = np.array([vertex.can_fail for vertex in network.vertices], dtype=bool)
+    ends, others = np.append(arrays.source, arrays.target), np.append(arrays.target, arrays.source)
+    while True:
+        is_placed = ~np.isnan(places).any(axis=1)
+        next_to_placed = (is_site & ~is_placed)[ends] & is_placed[others]
+        if not next_to_placed.any():
+            return places
+        for vertex in np.unique(ends[next_to_placed]):
+            places[vertex] = places[others[next_to_placed & (ends == vertex)]].mean(axis=0)
