@@ -76,14 +76,15 @@ def _costliest(network: Network, found: Availability, top: int) -> Section:
         [
             things_in_words(network, row.cause),
             number(row.minutes),
-            percent(row.lost / total) if row.lost else "-",
-            percent(row.max_utilization),
-            percent(row.shortest_paths_utilization),
+            *(
+                "?" if math.isnan(share) else percent(share) if share else "-"
+                for share in (row.lost / total, row.max_utilization, row.shortest_paths_utilization)
+            ),
         ]
         for row in records(found.costliest.head(top))
     ]
     headers = ["Down", "Minutes a year", "Traffic cut off", "Peak", "Shortest paths"]
-    sentence = "Each counts the replayed scenarios in which more is down besides."
+    sentence = "Each counts the time in which more is down besides, and shares it with other causes."
     table = Table(headers, rows, (1, 2, 3, 4), len(found.costliest) - len(rows))
     return Section("costliest", "The failures that cost the most", [sentence], [table])
 

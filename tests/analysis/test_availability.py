@@ -112,11 +112,11 @@ def check_against_enumeration(seed, most):
             paths = row.shortest_paths_minutes_lower, row.shortest_paths_minutes_upper
             ranges.append((shortest[pair], paths[0] / YEAR, paths[1] / YEAR))
         assert all(least - 1e-12 <= true <= most + 1e-12 for true, least, most in ranges)
+        assert found.costliest["minutes"].sum() == pytest.approx(found.minutes_lower)
         if scenarios is None:
             assert found.status == "complete" and all(
                 least == pytest.approx(most) for _, least, most in ranges
             )
-            assert found.costliest["minutes"].sum() == pytest.approx(planned["all"] * YEAR)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from r3graph.analysis.availability import AVAILABILITY_SECONDS
+from r3graph.analysis.availability.causes import Causes
 from r3graph.analysis.availability.default_figures import DefaultFigures
-from r3graph.analysis.availability.downtime import Batch, Downtime, Replayed, Replayer
-from r3graph.analysis.availability.likeliest_first import Scenario, likeliest_first
+from r3graph.analysis.availability.downtime import Batch, Downtime, Replayer
+from r3graph.analysis.availability.likeliest_first import likeliest_first
 from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, check_plan
 from r3graph.errors import InputError
 from r3graph.execution.sweep import AnyExecutor, sweep
@@ -96,7 +97,7 @@ def availability(
     filled, assumed = defaults.filled_in(network)
     names, things, unavailability = _fallible(filled, plan.scheme.absent)
     replayer = Replayer(plan.scheme, things)
-    downtime, causes = Downtime.before_replay(replayer, unavailability), _Causes()
+    downtime, causes = Downtime.before_replay(replayer, unavailability), Causes(replayer, unavailability)
     length = max(1, _BATCH_COST // scenario_cost(plan.scheme))
     status, may_end_early = "scenario limit", scenarios is None and len(names) > _ALL_UP_TO
     try:
@@ -118,7 +119,7 @@ def availability(
         cut_minutes=float(downtime.cut_off[-1]) * MINUTES_PER_YEAR,
         shortest_paths=_uptime(downtime.shortest_paths, downtime.unknown),
         demands=_demands(network, downtime, [tuple(names[each] for each in s) for s in causes.scenarios]),
-        costliest=causes.frame(network, names, things),
+        costliest=causes.frame(network.arrays, names, things, MINUTES_PER_YEAR),
         fallible=len(names),
         scenarios=downtime.scenarios,
         status=status,
@@ -173,41 +174,3 @@ def _demands(network: Network, downtime: Downtime, scenarios: list[tuple[str, ..
     # Rounded, so that among equals the largest demand comes first.
     order = np.lexsort((-arrays.volumes.max(axis=0), -plan.astype(np.float32)))
     return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
-
-
-class _Causes:
-    """Each scenario with downtime is charged to the likeliest part of it that has downtime too."""
-
-    def __init__(self) -> None:
-        self.scenarios: list[Scenario] = []  # all that were replayed
-        self._charged_to: dict[Scenario, int] = {}
-        self._causes: list[tuple[Scenario, list[float]]] = []  # with the traffic lost, and both peaks
-        self._shares: list[float] = []
-
-    def add(self, replayed: Replayed) -> None:
-        self.scenarios += [scenario for scenario, _ in replayed.batch]
-        for row in replayed.plan[:, [-1]].nonzero()[0].tolist():
-            scenario, probability = replayed.batch[row]
-            parts = (scenario[:gap] + scenario[gap + 1 :] for gap in range(len(scenario)))
-            new = len(self._causes)
-            cause = self._charged_to[scenario] = min(
-                (self._charged_to.get(part, new) for part in parts), default=new
-            )
-            if cause == new:
-                self._shares.append(0)
-                self._causes.append((scenario, [replayed.lost[row], *replayed.peaks[row]]))
-            self._shares[cause] += probability
-
-    def frame(self, network: Network, names: list[str], things: Bools) -> pd.DataFrame:
-        rows = [
-            (
-                tuple(names[thing] for thing in scenario),
-                network.arrays.name_links(np.flatnonzero(things[list(scenario)].any(axis=0))),
-                share * MINUTES_PER_YEAR,
-                *figures,
-            )
-            for (scenario, figures), share in zip(self._causes, self._shares, strict=False)
-        ]
-        columns = ["cause", "down", "minutes", "lost", "max_utilization", "shortest_paths_utilization"]
-        frame = pd.DataFrame(rows, columns=columns)
-        return frame.sort_values("minutes", ascending=False, kind="stable", ignore_index=True)
