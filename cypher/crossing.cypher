@@ -12,11 +12,9 @@ WITH named[0] AS asked, CASE
   WHEN size(named) > 1 AND named[0].id <> $link
     THEN reduce(text = $link + ' could be several links. Give an id:', l IN named | text + ' ' + l.id)
   END AS refusal
-WITH asked, refusal, asked.destinations AS crossing,
-  COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position } AS vertices
-WITH refusal, COLLECT {
+CALL (asked) {
   MATCH (p:R3Plan {network: $network})
-  WITH p.row_destinations AS all_destinations, p.row_origins AS all_origins
+  WITH p, asked.destinations AS crossing, COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position } AS vertices
   // The hops of each commodity. Vertices go by their position, so that lists can be indexed by them.
   CALL (asked, crossing) {
     MATCH (a:Vertex {network: $network})-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
@@ -27,36 +25,41 @@ WITH refusal, COLLECT {
       collect([head, tail, splits[i]]) AS hops, collect(CASE WHEN is_asked THEN [tail, splits[i]] END) AS start
   }
   WITH * WHERE start <> []
-  WITH *, COLLECT {
-    UNWIND hops + [i IN range(0, size(vertices) - 1) | [i]] AS hop
-    WITH hop[0] AS head, collect(CASE WHEN size(hop) > 1 THEN hop END) AS arriving
-    RETURN arriving ORDER BY head
-  } AS incoming
-  // Walk back from the link a hop at a time, to find the share of each vertex's traffic that gets to it.
-  WITH *, reduce(steps = [start], depth IN range(1, size(vertices)) |
-    CASE WHEN last(steps) = [] THEN steps ELSE steps + [COLLECT {
-      UNWIND last(steps) AS reached
-      WITH DISTINCT reached[0] AS here
-      WITH here, reduce(total = 0.0, move IN last(steps) | total + CASE move[0] WHEN here THEN move[1] ELSE 0.0 END) AS share
-      UNWIND incoming[here] AS hop
-      RETURN [hop[1], hop[2] * share]
-    }] END) AS steps
-  WITH destination, commodity, [v IN vertices WHERE v.id = destination][0] AS b,
-    CASE WHEN commodity = '' THEN
-      [i IN range(0, coalesce(size(all_origins), 0) - 1) WHERE all_destinations[i] = destination | all_origins[i]]
-    END AS apart,
-    COLLECT {
-      UNWIND steps + [[i IN range(0, size(vertices) - 1) | [i, 0.0]]] AS step
+  CALL (p, vertices, destination, commodity, hops, start) {
+    WITH COLLECT {
+      UNWIND hops + [i IN range(0, size(vertices) - 1) | [i]] AS hop
+      WITH hop[0] AS head, collect(CASE WHEN size(hop) > 1 THEN hop END) AS arriving
+      RETURN arriving ORDER BY head
+    } AS incoming
+    // Walk back from the link a hop at a time, to find the share of each vertex's traffic that gets to it.
+    WITH reduce(steps = [start], depth IN range(1, size(vertices)) |
+      CASE WHEN last(steps) = [] THEN steps ELSE steps + [COLLECT {
+        UNWIND last(steps) AS reached
+        WITH DISTINCT reached[0] AS here
+        WITH here, reduce(total = 0.0, move IN last(steps) | total + CASE move[0] WHEN here THEN move[1] ELSE 0.0 END) AS share
+        UNWIND incoming[here] AS hop
+        RETURN [hop[1], hop[2] * share]
+      }] END) AS steps
+    // Each origin has its shares in one column, and its demands in the other.
+    CALL (steps, vertices, destination) {
+      UNWIND steps AS step
       UNWIND step AS reached
-      WITH reached[0] AS position, sum(reached[1]) AS share
-      RETURN share ORDER BY position
-    } AS shares
-  MATCH (a)-[d:DEMAND]->(b)
-  WHERE a = vertices[toIntegerOrNull(a.position)] AND shares[toIntegerOrNull(a.position)] > 0 AND d.volume > 0
-    AND CASE WHEN commodity = '' THEN NOT a.id IN apart ELSE a.id = commodity END
-  WITH a.id AS origin, destination, shares[a.position] AS fraction, toFloat(sum(d.volume)) AS volume
-  RETURN [origin, destination, volume, fraction] ORDER BY volume * fraction DESC, origin, destination
-} AS rows
+      RETURN vertices[toIntegerOrNull(reached[0])] AS a, reached[1] AS share, 0.0 AS volume
+      UNION ALL
+      MATCH (b:Vertex {network: $network, id: destination})
+      CALL (b) { MATCH (a)-[d:DEMAND]->(b) RETURN a, toFloatOrNull(d.volume) AS volume }
+      RETURN a, 0.0 AS share, volume
+    }
+    WITH a, sum(share) AS fraction, sum(volume) AS volume WHERE fraction > 0 AND volume > 0
+    WITH collect([a.id, destination, volume, fraction]) AS found
+    WITH found, p.row_destinations AS destinations, p.row_origins AS origins
+    WITH found, [i IN range(0, size(origins) - 1) WHERE destinations[i] = destination | origins[i]] AS apart
+    RETURN [row IN found WHERE CASE WHEN commodity = '' THEN NOT row[0] IN apart ELSE row[0] = commodity END] AS found
+  }
+  UNWIND found AS row
+  RETURN collect(row) AS rows
+}
+WITH refusal, rows AS rows
 
 // BEGIN CHECK, from store/check.cypher: `misfit` says why the graph cannot answer, or is null.
 CALL () {
@@ -100,3 +103,4 @@ CALL () {
 WITH rows, coalesce(misfit, refusal) AS problem
 UNWIND CASE WHEN problem IS NULL THEN rows ELSE [null] END AS row
 RETURN row[0] AS origin, row[1] AS destination, row[2] AS volume, row[3] AS fraction, row[2] * row[3] AS traffic, problem
+ORDER BY traffic DESC, origin, destination

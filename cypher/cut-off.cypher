@@ -1,22 +1,23 @@
 // The demands that have no path now, the largest first.
 // $network: the network's name
 
-WITH COLLECT { MATCH (v:Vertex {network: $network}) RETURN v } AS vertices,
-  COLLECT { MATCH (p:R3Plan {network: $network}) UNWIND p.row_destinations AS id RETURN DISTINCT id } AS wanted
+WITH COLLECT { MATCH (p:R3Plan {network: $network}) UNWIND p.row_destinations AS id RETURN DISTINCT id } AS wanted
 WITH COLLECT {
-  UNWIND vertices AS a
+  MATCH (a:Vertex {network: $network})
   // A vertex has a next hop for each destination that it can reach.
   WITH a, COLLECT {
     MATCH (a)-[l:LINK]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network
     UNWIND l.destinations AS reached
-    WITH reached WHERE reached <> a.id
     RETURN DISTINCT reached
   } AS routed
   // Its demands are read only if it lacks one of the plan's destinations.
   WHERE size(routed) < size(wanted) - CASE WHEN a.id IN wanted THEN 1 ELSE 0 END
-  MATCH (a)-[d:DEMAND]->(b) WHERE CASE WHEN b:Vertex THEN b.network END = $network AND d.volume > 0 AND NOT b.id IN routed
-  WITH a.id AS origin, b.id AS destination, toFloat(sum(d.volume)) AS volume
-  RETURN {origin: origin, destination: destination, volume: volume} ORDER BY volume DESC, origin, destination
+  WITH a, [id IN wanted WHERE NOT id IN routed] AS missing
+  CALL (a, missing) {
+    MATCH (a)-[d:DEMAND]->(b) WHERE b.id IN missing AND d.volume > 0 AND CASE WHEN b:Vertex THEN b.network END = $network
+    RETURN b.id AS destination, toFloat(sum(d.volume)) AS volume
+  }
+  RETURN [a.id, destination, volume]
 } AS rows
 
 // BEGIN CHECK, from store/check.cypher: `misfit` says why the graph cannot answer, or is null.
@@ -60,4 +61,5 @@ CALL () {
 // END CHECK
 WITH rows, misfit AS problem
 UNWIND CASE WHEN problem IS NULL THEN rows ELSE [null] END AS row
-RETURN row.origin AS origin, row.destination AS destination, row.volume AS volume, problem
+RETURN row[0] AS origin, row[1] AS destination, row[2] AS volume, problem
+ORDER BY volume DESC, origin, destination

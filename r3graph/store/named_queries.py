@@ -3,13 +3,17 @@
 from collections.abc import Mapping
 
 from r3graph.errors import InputError
+from r3graph.failures.state import State
 from r3graph.network.model import Network
-from r3graph.network.outage import resolve
+from r3graph.network.outage import Outage, resolve
+from r3graph.store.crossing_in_memory import crossing
 from r3graph.store.driver.client import Table, Transaction
 from r3graph.store.driver.cypher_files import Value, operator_query
 from r3graph.store.graph import snapshots
 from r3graph.store.graph.network_node import NetworkNode
 from r3graph.store.graph.networks import read_network
+from r3graph.store.graph.up_flags import read_flags
+from r3graph.store.inspection import MANY_VERTICES
 from r3graph.store.rerouting import Operation
 
 
@@ -17,6 +21,8 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
     values = operator_query(query).bind(parameters)
 
     def answer(tx: Transaction, node: NetworkNode) -> Table:
+        if query == "crossing" and (table := _crossing_if_large(operation, tx, node, values["link"])):
+            return table
         columns, rows = tx.table(query, **values)
         if columns[-1] != "problem":
             return columns, rows
@@ -33,6 +39,16 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
 
     operation.catch_up()
     return operation.read(answer)
+
+
+def _crossing_if_large(operation: Operation, tx: Transaction, node: NetworkNode, name: Value) -> Table | None:
+    if len(read_flags(tx).working) < 2 * MANY_VERTICES:
+        return None
+    plan = operation.inspect(tx, node).fitting_plan()
+    link = str(_as_id(read_network(tx, with_demands=False), "link", name))
+    if link not in plan.network.arrays.link_number:
+        return None
+    return crossing(State(plan.scheme, Outage(frozenset(node.down))), link)
 
 
 def _as_id(network: Network, parameter: str, value: Value) -> Value:

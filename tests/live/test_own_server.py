@@ -1,24 +1,25 @@
-"""On a server that these tests may kill. It demands TLS, has the compose file's settings,
-and its database is not called neo4j.
+"""On a server that these tests may kill. It demands TLS, has the compose file's settings and the
+memory limit of a small hosted server, and its database is not called neo4j.
 """
 
 import itertools
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 import trustme
 import yaml
 
-from r3graph import DatabaseError, connect
+from r3graph import DatabaseError, Demand, connect
 from r3graph.progress import silent
 from r3graph.server import managed, process
 from r3graph.server.home import Home
 from r3graph.server.jars import ensure_jars
 from r3graph.store.driver.client import Transaction
 from tests.live.watching import PATIENCE_SECONDS, watching
-from tests.store.helpers import assert_graph_holds, set_up, store
+from tests.store.helpers import assert_graph_holds, renamed, ring, set_up, store
 from tests.store.versions import CHANGES, NETWORK, contents, prepare
 from tests.support import ROOT
 
@@ -28,6 +29,7 @@ server.bolt.tls_level=REQUIRED
 dbms.ssl.policy.bolt.enabled=true
 dbms.ssl.policy.bolt.base_directory=certificates
 dbms.ssl.policy.bolt.client_auth=NONE
+dbms.memory.transaction.total.max=278m
 """
 
 
@@ -103,6 +105,25 @@ def test_a_connection_that_is_set_up_wrongly_says_how(server, monkeypatch):
         connect(f"{scheme}sc://127.0.0.1:{server.port}").close()
 
 
+def test_a_finished_solve_waits_for_the_server_to_return(server):
+    stages, restart = [], []
+
+    def follow(progress):
+        stages.append(progress.stage)
+        if progress.stage == "Writing the plan":
+            server.process.kill()
+        elif "waits for Neo4j" in progress.stage and not restart:
+            restart.append(pool.submit(server.start))
+
+    with connect() as db, ThreadPoolExecutor() as pool:
+        name, _ = store(db, NETWORK, 0)
+        plan = db.plan(name, 1, progress=follow)
+        restart[0].result()
+        assert db.stored_plan(name).bound == plan.bound
+        assert stages.count("Finding the index sets") == 1
+        assert list(db.query("history", name).event) == ["plan", "plan", "load"]
+
+
 def test_neo4j_is_killed_and_comes_back(server, monkeypatch):
     """One kill, since a restart is slow. It finds each change acknowledged, about to commit, and anywhere."""
     with connect() as db:
@@ -134,6 +155,7 @@ def test_neo4j_is_killed_and_comes_back(server, monkeypatch):
         watcher.wait_for("watching")
         with monkeypatch.context() as patch, ThreadPoolExecutor(6) as pool:
             patch.setattr(Transaction, "table", hold_before_commit)
+            patch.setattr("r3graph.store.plan_publishing.PUBLISHING_PATIENCE_SECONDS", 0)
             jobs = [pool.submit(make, change, name) for change, name, _ in uncommitted]
             jobs += [pool.submit(race, change, name) for change, name, _ in racing]
             try:
@@ -143,7 +165,7 @@ def test_neo4j_is_killed_and_comes_back(server, monkeypatch):
             finally:
                 server.process.kill()
                 is_killed.set()
-            assert [type(job.exception()) for job in jobs] == [DatabaseError] * 6
+            assert [isinstance(job.exception(), DatabaseError) for job in jobs] == [True] * 6
         watcher.wait_for("disconnected")
         server.start()
 
@@ -156,3 +178,33 @@ def test_neo4j_is_killed_and_comes_back(server, monkeypatch):
             watcher.wait_for("fail")
             watcher.wait_for("replan")
             assert db.stored_plan(watched).absent == ("c1+", "c1-")
+
+
+# These come last, since their writes would lengthen the recovery after each kill.
+def test_90_000_demands_are_reloaded_within_the_memory_limit(server):
+    network = renamed(ring(300))
+    doubled = [replace(demand, volume=2 * demand.volume) for demand in network.demands[::-1]]
+    with connect() as db:
+        db.load(network)
+        db.load(replace(network, demands=doubled))
+        assert db.network(network.name).demands == tuple(doubled)
+        db.delete(network.name)
+
+
+def test_past_the_memory_limit_the_setting_is_named_at_once_and_nothing_changes(server, monkeypatch):
+    small, tries, table = renamed(ring(3)), [], Transaction.table
+
+    def count_tries(tx, statement, /, **parameters):
+        tries.append(statement == "store/claim")
+        return table(tx, statement, **parameters)
+
+    with connect() as db:
+        db.load(small)
+        monkeypatch.setattr(Transaction, "table", count_tries)
+        with pytest.raises(
+            DatabaseError, match=r"Raise its setting dbms\.memory\.transaction\.total\.max"
+        ) as refusal:
+            db.load(replace(small, demands=[Demand("v0", "v1", 1.0)] * 600_000))
+        assert "R3GRAPH_HEAP" not in str(refusal.value)
+        assert sum(tries) == 1
+        assert db.network(small.name) == small
