@@ -76,6 +76,8 @@ def matrices(network):
         ("From,To,Volume,Symmetry|a,b,3M,symmetric|b,c,1M,asymmetric", "ab3 ba3 bc1"),
         ("From,To,Volume,Year|a,b,3M,2019|b,c,4M,2021", "ab3 bc4"),
         ("From;To;Avg (Mbps);Peak (Mbps)|a;b;300,5;1.200,5|b;c;310;1.500", "ab1200.5 bc1500"),
+        ("From,To,Traffic,Bandwidth,Status|a,b,3M,10G,estimated|b,c,4M,10G,measured", "ab3 bc4"),
+        ("Day,From,To,Volume|Mon,a,b,3|mon,b,c,4", "ab3 bc4"),
         ("From →,a,b|a,,|b,4,", "ab4"),
         ("Destination,a,b|a,,|b,4,", "ab4"),
         ("Rows are destinations; columns are sources|,a,b|a,,|b,4,", "ab4"),

@@ -87,6 +87,9 @@ def circuits(reading):
         ("Speed,Lanes", "100G,4", 100_000, 100_000),
         ("Speed,Bundle", "10G,x4", 40_000, 40_000),
         ("Rate 1->2,Rate 2->1", "1G,100M", 1000, 100),
+        ("Speed,Wavelength", "10G,1550", 10_000, 10_000),
+        ("Speed,Size,Member", "10G,36,2", 10_000, 10_000),
+        ("Capacity,Technology,Height", "10G,5G,30M", 10_000, 10_000),
         ("Circuit size", "1G", 1000, 1000),
     ],
 )
@@ -193,6 +196,7 @@ def test_rows_that_are_not_live(reading, header, live, other):
         ("Backup", "yes", "no"),
         ("Installed", "2019-01-01", "2020-01-01"),
         ("Protection status", "active", "disabled"),
+        ("Uptime", "412", "12"),
         ("Provider", "Colt", "Zayo"),
         ("Site", "North", "North"),
         ("Distance (km)", "12", "40"),
@@ -264,6 +268,10 @@ def test_the_ends(reading, text):
 def test_names_that_only_look_alike_stay_apart(reading, names):
     a, b, c = names.split()
     assert circuits(reading(f"From,To,Speed\n{a},{b},1\n{b},{c},1")) == f"{a}-{b} {b}-{c}"
+
+
+def test_a_word_after_a_space_is_no_port_in_a_network_that_holds_together(reading):
+    assert circuits(reading(table("From,To,Speed|Oslo SE1,b,1|Oslo SE2,b,1"))) == "Oslo SE1-b Oslo SE2-b"
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 """Which column holds a link's capacity, among port speeds, committed rates, loads and bundles."""
 
 import math
+import re
 
 from r3graph.formats.tables.column_choice import Choice
 from r3graph.formats.tables.table_columns import Column, quantity
 from r3graph.formats.values.header_vocabulary import RATE_NOUNS
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header
-from r3graph.formats.values.names import is_placeholder, split_port
 from r3graph.formats.values.numbers import member_count
 from r3graph.formats.values.units import is_count_unit
 
@@ -16,6 +16,7 @@ _LIMITS = {"cir", "cdr", "commit", "committed", "policer", "shaper", "limit", "r
 _WAYS_BACK, _WAYS_OUT = ("backward", "in"), ("forward", "out")
 # In Mbit/s. They tell a member's speed from a bundle's.
 _USUAL_MEMBERS = (100, 1e3, 1e4, 4e4, 1e5, 4e5)
+_OTHER_COUNTS = {"users", "subscribers", "sessions", "fiber", "fibre", "nm"}
 _CHANNELS_MHZ = {3.5, 7, 14, 28, 56, 112, 224, 20, 80, 160}
 _PORT_SPEEDS = (*_USUAL_MEMBERS, 10, 2.5e3, 5e3, 2.5e4, 5e4, 8e5)
 
@@ -234,35 +235,29 @@ def _choose_members(capacity: Column, rates: list[Column], choice: Choice) -> No
             choice.log.note(f"In {choice.log.file}, a link's capacity is {capacity} times {column}.")
             return
         else:
-            choice.ask(
-                f"{capacity} could be the rate of each of the {column}, or of all together",
-                otherwise=choice.either("members", column, "to multiply"),
-            )
+            choice.ask_if_multiplied(capacity, column)
 
 
 def _counts_members(column: Column) -> bool:
+    """`Members` and `Member count` do. `Member` numbers them, and `Wavelength` is in nanometres."""
     header = column.header
     things = ("members", "several", "counted", "bundle", "link", "circuit", "port")
-    if not header.says_only(*things, "count", "number", "total", "live", "physical", "in", "each", UNKNOWN):
+    others = ("count", "number", "total", "live", "physical", "in", "each", UNKNOWN)
+    words = set(re.findall(r"[a-z]+", header.text.lower()))
+    if header.odd_unit or not header.says_only(*things, *others) or words & _OTHER_COUNTS:
         return False
-    if {"users", "subscribers", "sessions", "fiber", "fibre"} & set(
-        header.text.lower().replace("_", " ").split()
-    ):
-        return False
-    if header.says("members") and column.mostly(
-        lambda cell: split_port(f"r {str(cell).split(',')[0].split()[0]}")
-    ):
-        return True
-    is_plural = header.says("several", "counted") or (header.says("members") and not header.says("number"))
-    is_count = header.says("count") and (header.says(*things) or header.says_only("count"))
-    is_count |= header.says("members") and any(word.endswith("s") for word in header.text.lower().split())
     if header.says(UNKNOWN) and not header.says("members", "bundle"):
         return False
-    is_count |= header.says("bundle") and column.mostly(
-        lambda cell: str(cell).lower().strip("0123456789 ") == "x"
+    is_plural = header.says("several", "counted", "members") and any(word.endswith("s") for word in words)
+    is_count = header.says("count") and (
+        header.says(*things) or (header.says_only("count") and "size" not in words)
     )
-    is_whole = column.mostly(lambda cell: not is_placeholder(cell) and member_count(cell) is not None)
-    return (is_plural or is_count) and is_whole and not header.odd_unit
+    is_factor = header.says("bundle") and column.mostly(
+        lambda cell: re.fullmatch(r"x ?\d+|\d+ ?x", str(cell))
+    )
+    # `xe-0/0/1, xe-0/0/2` counts members only under that word.
+    is_number = column.mostly(lambda cell: header.says("members") or is_factor or quantity(cell))
+    return (is_plural or is_count or is_factor) and is_number and column.mostly(member_count)
 
 
 def _is_among(rate: float, usual: tuple[float, ...]) -> bool:

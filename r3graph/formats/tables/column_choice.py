@@ -34,6 +34,12 @@ def _is_time(cell: Any) -> bool:
     return found is not None and (not found[1] or milliseconds(found[1]) is not None)
 
 
+def _is_high_share(cell: Any) -> bool:
+    """An `Uptime` may count days, and an `SLA` hours."""
+    found = quantity(cell)
+    return found is not None and found[1] in ("", "%") and (0.9 <= found[0] <= 1 or 90 <= found[0] <= 100)
+
+
 FITS: dict[str, Callable[[Any], bool]] = {
     "cost": lambda cell: quantity(without_currency(cell)) is not None,
     "metric": _is_number_in(),
@@ -113,9 +119,10 @@ class Choice:
         if meaning not in FITS or not column.sample:
             return True
         is_loose = meaning in _EXTRAS and not squeezed(column.header.text).startswith(meaning)
-        if all(map(FITS[meaning], column.distinct)) if is_loose else any(map(FITS[meaning], column.sample)):
+        fits = _is_high_share if is_loose and meaning == "availability" else FITS[meaning]
+        misfit = next((text for text in column.distinct if not fits(text)), None)
+        if misfit is None or (not is_loose and any(map(fits, column.sample))):
             return True
-        misfit = next(text for text in column.distinct if not FITS[meaning](text))
         self.pass_over(column, f"{shown(misfit)} is no {meaning}")
         return False
 
@@ -129,6 +136,10 @@ class Choice:
         options = [*(self.option(*answer) for answer in answers), *filter(None, [otherwise])]
         self.log.fault(self.place, f"{doubt}: give {' or '.join(options)}" if options else doubt)
         self._has_questions = True
+
+    def ask_if_multiplied(self, rate: Column, count: Column) -> None:
+        doubt = f"{rate} could be the rate of each of the {count}, or of all together"
+        self.ask(doubt, otherwise=self.either("members", count, "to multiply"))
 
     def either(self, meaning: str, column: Column, purpose: str) -> str:
         return f"{self.option(meaning, column)} {purpose}, or {self.option('ignore', column)}"

@@ -12,6 +12,7 @@ from r3graph.formats.tables.grids import Grid, Table
 from r3graph.formats.tables.link_columns import choose_direction_by_values
 from r3graph.formats.tables.live_rows import LiveRows, choose_status
 from r3graph.formats.tables.volume_columns import choose_matrix, choose_volume, names_volume
+from r3graph.formats.values.dates import is_period
 from r3graph.formats.values.edge_values import members_of, named_values, read_way, way_of
 from r3graph.formats.values.header_vocabulary import DEMANDS, squeezed
 from r3graph.formats.values.names import is_blank
@@ -60,7 +61,7 @@ def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
     _choose_direction(choice)
     choose_volume(choice)
     choose_matrix(choice)
-    choose_status(choice, options, reads_remarks=False)
+    choose_status(choice, options, of_links=False)
     volume = choice.chosen["volume"][0] if "volume" in choice.chosen else None
     if volume and "volume" in choice.stated and (factor := mean_rate(volume.header.odd_unit or "")):
         rates.factor = factor
@@ -81,6 +82,8 @@ def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
     if sent_back:
         log.note(f"Demands that {log.file} marks as two-way are sent back as well: {sent_back:,}.")
     demand_sets = [*([unnamed] if unnamed.demands else []), *named.values()]
+    if named and unnamed.demands:
+        log.note(f"The rows of {log.file} that name no matrix are one of their own, and part of no other.")
     for demand_set in demand_sets:
         demand_set.written_unit = choice.written_unit("volume", table.title_unit)
         demand_set.other_names = other_names.of if other_names else {}
@@ -110,6 +113,8 @@ def _by_matrix(row: Record, cells: Sequence[Any], choice: Choice) -> Iterator[tu
     name = " ".join(
         as_text(label) or str(label).removesuffix(" 00:00:00") for label in labels if label is not None
     )
+    if name.isalpha() and is_period(name) and choice.chosen["matrix"][0].header.text != "matrix":
+        name = name.capitalize()  # `mon` and `Mon` are one day
     volumes = choice.chosen["volume"]
     if len(volumes) == 1:
         yield name, row

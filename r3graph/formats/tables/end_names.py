@@ -28,7 +28,7 @@ def tidy_ends(draft: Draft) -> None:
                 "spell them alike, or list both as vertices with --vertices",
             )
         elif is_placeholder(vertex.id) and not (
-            vertex.id.isalpha() and vertex.id.lower() in ("na", "nan", "nil")
+            vertex.id.isalpha() and vertex.id.lower() in ("na", "nk", "nan", "nil", "xx")
         ):
             draft.log.fault(place, f"{shown(vertex.id)} names no vertex: fill it in, {_LIST_THEM}")
 

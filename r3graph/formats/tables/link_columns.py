@@ -28,7 +28,7 @@ def choose_link_columns(choice: Choice, options: Options, *, are_candidates: boo
     if "target port" in choice.chosen and "source port" not in choice.chosen:
         # A list of neighbours has `Interface` and `Neighbor interface`.
         choice.take("source port", *[each for each in choice.free if each.header.concepts == {"port"}][:1])
-    choose_status(choice, options, reads_remarks=True)
+    choose_status(choice, options, of_links=True)
     # `Circuit` may head a column of `10G`s, which names no circuit.
     speeds = [each for each in (*choice.headed("id"), *choice.headed("circuit")) if _holds_speeds(each)]
     choice.take("ignore", *speeds)

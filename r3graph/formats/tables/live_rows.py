@@ -25,7 +25,7 @@ _OF_SOMETHING_ELSE = re.compile(
 _SAY_LIVE, _SAY_NOT_LIVE = ("live", "upward", "available"), ("unbuilt", "gone", "downward")
 
 
-def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> None:
+def choose_status(choice: Choice, options: Options, *, of_links: bool) -> None:
     if "status" in choice.stated:
         return
     headed = choice.headed("status")
@@ -38,6 +38,13 @@ def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> N
             *_SAY_LIVE, *_SAY_NOT_LIVE, "link", "circuit", "admin", "date", "in"
         )
         is_yes_or_no |= header.stem == ("installed",) and not (column.holds_rates or column.holds_dates)
+        # Keeping a demand flatters no plan, so an odd status there needs no question.
+        is_telling = of_links or is_yes_or_no or column.holds_flags
+        if not (
+            is_telling
+            or ((column.header.says("status") or _is_all_statuses(column)) and _leaves_out(column, options))
+        ):
+            continue
         if is_yes_or_no and column.holds_dates:
             dated.append(column)
         elif (is_yes_or_no and column.holds_flags) or (column in headed and _holds_statuses(column)):
@@ -46,7 +53,7 @@ def choose_status(choice: Choice, options: Options, *, reads_remarks: bool) -> N
             continue
         elif _is_all_statuses(column) or (header.says("status") and _holds_statuses(column)):
             _take_or_doubt(column, choice, options)
-        elif reads_remarks and not options.includes("all"):
+        elif of_links and not options.includes("all"):
             _doubt_remarks(column, choice)
     # A status is kept up to date more often than a date is.
     if "status" not in choice.chosen:
@@ -58,6 +65,10 @@ def _holds_statuses(column: Column) -> bool:
     if any(is_live(text) is not None for text in column.written):
         return True
     return "status" in column.header.stem and (len(column.written) > 1 or column.holds_flags)
+
+
+def _leaves_out(column: Column, options: Options) -> bool:
+    return any(is_live(text) is False or options.excludes(text) for text in column.written)
 
 
 def _is_all_statuses(column: Column) -> bool:

@@ -69,7 +69,7 @@ def _may_be_volume(column: Column) -> bool:
     return (
         column.holds_rates
         and column.has_rate_unit
-        and not header.says("id", "name", "matrix", "date", "port")
+        and not header.says("id", "name", "address", "matrix", "date", "port")
     )
 
 
@@ -151,7 +151,8 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
     doubted = []
     for rival in (each for each in rivals if each.holds_rates):
         is_tie = _standing(rival) == _standing(best)
-        has_reason = _standing(rival)[:3] != _standing(best)[:3]
+        is_its_pipe = best.header.says("traffic") and rival.header.concepts == {"bandwidth"}
+        has_reason = is_its_pipe or _standing(rival)[:3] != _standing(best)[:3]
         # Of two figures for the busy hour, the larger needs no question.
         is_doubt = (
             best.differs_from(rival)
@@ -189,7 +190,7 @@ def _choose_count(volume: Column, choice: Choice) -> None:
     is_each = volume.header.says("each") and not volume.header.says("matrix")
     for column in choice.free:
         header = column.header
-        says_how_many = header.says_only("count") or (
+        says_how_many = (header.says_only("count") and "size" not in header.stem) or (
             is_each and header.says("count", "counted", "members", "several", UNKNOWN)
         )
         counts = header.concepts and says_how_many and column.mostly(member_count)
@@ -202,10 +203,7 @@ def _choose_count(volume: Column, choice: Choice) -> None:
                 choice.take("members", column)
                 choice.log.note(f"In {choice.log.file}, a demand's volume is {volume} times {column}.")
             else:
-                choice.ask(
-                    f"{volume} could be the rate of each of {column}, or of all together",
-                    otherwise=choice.either("members", column, "to multiply"),
-                )
+                choice.ask_if_multiplied(volume, column)
             return
 
 

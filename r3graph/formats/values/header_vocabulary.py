@@ -29,7 +29,8 @@ _WORDS = {
     "host": "host hostname",
     "site": "site pop city location loc town building dc datacenter facility office clli station standort",
     "port": "port interface intf iface if ifname",
-    "address": "ip address addr mac country region vlan vendor model role rack as asn provider carrier owner",
+    "address": "ip address addr mac country region vlan vendor model role rack as asn provider carrier owner "
+    "technology band height population",
     "radio": "radio sector antenna",
     "link": "link edge",
     "circuit": "circuit cct ckt cid",

@@ -16,10 +16,10 @@ _INTERFACE = (
     r"|[a-z]*ethernet|[a-z]*gige?|bundle-ether|port-channel)[- ]?\d+(?:[/:.]\d+)*"
     r"|[a-z]{0,3}-?\d+(?:/c?\d+)+(?:[.:]\d+)?"
 )
-_WITH_PORT = re.compile(
-    rf"(.*?\S)(?:\s*[:@|]+\s*|\s+(?:[-–/]\s+)?|\s*[(\[])({_INTERFACE})[)\]]?", re.IGNORECASE
-)
-_WITH_JOINED_PORT = re.compile(rf"(.+?)[-_./]({_INTERFACE})", re.IGNORECASE)
+_WITH_PORT = re.compile(rf"(.*?\S)\s*(?:[:@|]+\s*|[(\[])({_INTERFACE})[)\]]?", re.IGNORECASE)
+# After a mere space `SE1` and `1/2` may be part of the name, and `Gi0/1` is not.
+_WITH_SPACED_PORT = re.compile(rf"(.*?\S)\s+(?:[-–/]\s+)?(?=[a-z]+-?\d+/|eth)({_INTERFACE})", re.IGNORECASE)
+_WITH_JOINED_PORT = re.compile(rf"(.+?)[-_./ ]({_INTERFACE})", re.IGNORECASE)
 _WITH_SUFFIX = re.compile(r"([^:]*[^:\s])\s*:\s*([^:]+)")
 _HOST = re.compile(r"[\w-]+(\.[\w-]+)*\.[a-z]{2,}\.?", re.IGNORECASE)
 _PRIVATE_DOMAINS = {"lan", "local", "localdomain", "net", "com", "org", "corp", "internal", "home", "example"}
@@ -53,7 +53,7 @@ def loose_spelling(name: str) -> str:
 
 def split_port(name: str, *, eagerly: bool = False) -> tuple[str, str] | None:
     """The router and the port of `Paris:xe-0/0/1`. Eagerly, of `Paris:3` and `Paris-ge0` too."""
-    patterns = (_WITH_PORT, _WITH_SUFFIX, _WITH_JOINED_PORT) if eagerly else (_WITH_PORT,)
+    patterns = (_WITH_PORT, _WITH_SPACED_PORT, *((_WITH_SUFFIX, _WITH_JOINED_PORT) if eagerly else ()))
     if len(name) <= _LONGEST:
         for pattern in patterns:
             if match := pattern.fullmatch(name):

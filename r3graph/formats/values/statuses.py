@@ -9,7 +9,7 @@ _LIVE = (
     r"in ?(service|use|production|operation|betrieb)|active|activated|aktiv|actif|live|up|operational"
     r"|operating|prod(uction)?|installed|connected|ok|working|lit|enabled|on ?line|existing|current|running"
     r"|deployed|commissioned|provisioned|built|completed?|is nr|degraded|standby|backup|primary|secondary"
-    r"|established|delivered"
+    r"|established|delivered|congested|owned|leased|(un)?protected|normal|good|healthy"
 )
 _NOT_LIVE = (
     r"plan(ned|ning)?|geplant|(on )?order(ed)?|proposed|proposal|pending|provisioning|future|design|draft"
