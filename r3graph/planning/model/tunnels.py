@@ -23,8 +23,8 @@ from r3graph.planning.sparse_matrices import entries_of
 class Tunnels:
     def __init__(self, network: Network, absent: Bools, vertex_failures: bool) -> None:
         self.arrays = arrays = network.arrays
-        self.link_count, self._up = arrays.link_count, ~absent
-        has_links = np.bincount(arrays.target[self._up], minlength=arrays.vertex_count) > 0
+        self.link_count, self.up = arrays.link_count, ~absent
+        has_links = np.bincount(arrays.target[self.up], minlength=arrays.vertex_count) > 0
         can_fail = np.array([vertex.can_fail for vertex in network.vertices], dtype=bool)
         # A vertex that no link enters sends no traffic elsewhere when it dies.
         self.fallible: Bools = can_fail & has_links & vertex_failures
@@ -40,7 +40,7 @@ class Tunnels:
     @cached_property
     def steps(self) -> tuple[Ints, Ints]:
         """All pairs of links that a route can take one after the other."""
-        arrays, up = self.arrays, np.flatnonzero(self._up)
+        arrays, up = self.arrays, np.flatnonzero(self.up)
         row, second, _ = entries_of(
             _ones(arrays.source[up], up, (arrays.vertex_count, self.link_count)), arrays.target[up]
         )
@@ -73,7 +73,7 @@ class Tunnels:
     def avoiding(self, links: Ints) -> Bools:
         """these links x all links: what is up, and does not touch the vertex at the link's end."""
         source, target = self.arrays.source, self.arrays.target
-        return np.asarray(self._up & (source != target[links, None]) & (target != target[links, None]))
+        return np.asarray(self.up & (source != target[links, None]) & (target != target[links, None]))
 
     @cached_property
     def fills(self) -> sparse.csr_array:
@@ -115,7 +115,7 @@ class Tunnels:
     def links_of(self, scenario: tuple[int, ...]) -> Ints:
         """What a scenario takes down, besides what is absent."""
         links = np.sort(entries_of(self.removes, np.array(scenario, dtype=np.intp))[1])
-        return np.asarray(links[self._up[links]])
+        return np.asarray(links[self.up[links]])
 
     def step_flows(self, flows: Floats) -> Floats:
         """commodities x steps, for loop-free flows over the links: each vertex splits all traffic alike."""

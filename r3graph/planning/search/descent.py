@@ -30,11 +30,11 @@ class Descent:
         # For two failures the exponentials are multiplied, and must not overflow.
         self.max_sharpness = 400 if model.failures > 1 else np.inf
 
-    def step(self, peak: float, sharpness: float, iterations: int) -> None:
+    def step(self, peak: float, sharpness: float, iterations: int, tidiness: float = _TIDINESS) -> None:
         """Move `point` within the columns, and add new ones."""
         flows, detours = self.flows, self.detours
         smooth = SmoothBound(self.model, flows, detours, self.room, peak)
-        tidiness = _TIDINESS / sharpness
+        tidiness /= sharpness
         owner = np.concatenate([flows.owner, len(self.point.flows) + detours.owner])
         start = np.concatenate([flows.amount, detours.amount])
         scale = self._curvature(smooth, smooth.evaluate(start, sharpness, tidiness), sharpness)

@@ -33,6 +33,7 @@ _THOROUGH = Effort(sharpest=1000, patience=0.3, iterations=30, pull=0.01)
 _MAX_BRIEF_SIZE = 4000  # commodities times links times F²
 _MIN_DESCENT_LINKS = 31
 _MIN_LONG_DESCENT_LINKS = 250  # from here on it takes long enough to report lower bounds on the way
+_MIN_CUT_LINKS = 850
 _FIRST_SHARPNESS = 20
 _GENTLE_PULL = 1e-4
 _RESUME_WORK = 6e5
@@ -59,11 +60,26 @@ def optimise(search: Search, gap: float, clock: Clock) -> None:
         _bound_by_bridges(search)
         search.minimise(gap, _GENTLE_PULL, clock)
         return
+    if _suits_cuts(model) and not search.is_within(gap):
+        from r3graph.planning.cuts.cut_search import CutSearch
+
+        CutSearch(search, model, model.tunnels.up, gap, clock).run()
+        search.master.add_rows(row for row, _ in search.limits)
+        search.minimise(gap, _THOROUGH.pull, clock)
+        return
     size = model.commodities.allowed.size * max(1, model.failures) ** 2
     effort = _BRIEF if size <= _MAX_BRIEF_SIZE else _THOROUGH
     if len(model.capacity) >= _MIN_DESCENT_LINKS and not search.is_within(gap):
         _descend(search, model, effort, gap, clock)
     search.minimise(gap, effort.pull, clock)
+
+
+def _suits_cuts(model: Tight) -> bool:
+    is_plain = model.failures == len(model.commodities.weights) == 1 and len(model.rates) == len(
+        model.capacity
+    )
+    has_only_circuits = model.table.is_circuit.all() and not model.tunnels.fallible.any()
+    return bool(len(model.capacity) >= _MIN_CUT_LINKS and is_plain and has_only_circuits)
 
 
 def _bound_by_bridges(search: Search) -> None:
