@@ -147,3 +147,9 @@ class FullLp:
 
     def bound(self):
         return self.minimise({"U": 1}, lambda resource: [("U", 1)])
+
+    def least_at_rest(self, bound):
+        """The lowest peak with nothing down, among the plans with this bound. For one matrix."""
+        resting = self.uses[: len(resources(self.network))]
+        self.below += [[*terms, ("rest", -1)] for _, terms in resting]
+        return self.minimise({"rest": 1}, lambda resource: [("one", bound)])

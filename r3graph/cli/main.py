@@ -110,7 +110,7 @@ def _command(name: str) -> ModuleType:
 
 def _overview() -> str:
     summaries = {name: (_command(name).__doc__ or "").partition("\n")[0] for name in command_names()}
-    return _OVERVIEW.format(commands="\n".join(f"  {name:9}{text}" for name, text in summaries.items()))
+    return _OVERVIEW.format(commands="\n".join(f"  {name:14}{text}" for name, text in summaries.items()))
 
 
 def _parse(command: ModuleType, words: list[str]) -> Namespace:

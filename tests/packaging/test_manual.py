@@ -50,7 +50,9 @@ def test_the_readme_s_commands_print_what_it_shows(scratch, capsys):
     assert (scratch / "germany50.html").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/analysis.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/analysis.md", "docs/upgrades.md", "docs/availability.md"]
+)
 def test_the_python_examples_run(scratch, page):
     names = {}
     exec("".join(blocks(page, "python")), names)

@@ -33,7 +33,8 @@ _THOROUGH = Effort(sharpest=1000, patience=0.3, iterations=30, pull=0.01)
 _MAX_BRIEF_SIZE = 4000  # commodities times links times F²
 _MIN_DESCENT_LINKS = 31
 _MIN_LONG_DESCENT_LINKS = 250  # from here on it takes long enough to report lower bounds on the way
-_MIN_CUT_LINKS = 850
+# A smaller or sparser network has a few cuts that decide its bound, and the LP finds those sooner.
+_MIN_CUT_LINKS, _MIN_CUT_DEGREE = 850, 3
 _FIRST_SHARPNESS = 20
 _GENTLE_PULL = 1e-4
 _RESUME_WORK = 6e5
@@ -79,7 +80,8 @@ def _suits_cuts(model: Tight) -> bool:
         model.capacity
     )
     has_only_circuits = model.table.is_circuit.all() and not model.tunnels.fallible.any()
-    return bool(len(model.capacity) >= _MIN_CUT_LINKS and is_plain and has_only_circuits)
+    is_dense = len(model.capacity) >= max(_MIN_CUT_LINKS, _MIN_CUT_DEGREE * model.arrays.vertex_count)
+    return bool(is_dense and is_plain and has_only_circuits)
 
 
 def _bound_by_bridges(search: Search) -> None:

@@ -11,9 +11,10 @@ from r3graph.planning.search.generation import Search
 from r3graph.planning.stages.floors import Floors
 from r3graph.planning.stages.relief import Aims, Relief, Step, favouring_small
 
-_WORK = 1e8
+_WORK = 2e8
 _REWEIGHTINGS = 3
 _SECOND_CHANCES = 12
+_MOST_FLOORS = 100  # after one LP, the smallest scenarios first
 # The scenario with nothing down is never given up, so it outweighs all others.
 _RESTING_WEIGHT = 1e3
 
@@ -43,39 +44,62 @@ class _Choice:
         self.unavoidable = np.zeros(len(worth), dtype=bool)
 
     def make(self) -> None:
-        search, factors = self.relief.search, np.ones(len(self.worth))
-        self.relief.start(search.best[0] if search.best else search.seed)
+        relief, search, factors = self.relief, self.relief.search, np.ones(len(self.worth))
+        relief.start(search.best[0] if search.best else search.seed)
         reweightings = 0
         while reweightings <= _REWEIGHTINGS and (step := self._solve(self.unavoidable, factors, 0.3)):
-            if not step.excess.any():
+            excess = np.where(self.unavoidable, 0, step.excess(self.limit))
+            if not excess.any():
                 return
-            if not self._find_unavoidable(step):
-                factors, reweightings = favouring_small(step.excess, self.relief.limit), reweightings + 1
+            if self._find_unavoidable(step):
+                continue
+            if not relief.is_settled and np.count_nonzero(excess) > 2 * len(relief.paying):
+                break
+            factors, reweightings = favouring_small(excess, relief.limit), reweightings + 1
+        if not relief.is_settled:
+            self._hurry(factors)
         if self.best is None:
             return
         # Each that is left gets a try without the others, which may have been all that was in its way.
+        # Among very many, that would gain too little.
         avoidable = np.flatnonzero(self.best[1] & ~self.unavoidable)
-        for number in avoidable[np.argsort(-self.worth[avoidable], kind="stable")][:_SECOND_CHANCES]:
+        likeliest = avoidable[np.argsort(-self.worth[avoidable], kind="stable")][:_SECOND_CHANCES]
+        for number in likeliest if self.worth[likeliest].sum() > 0.2 * self.worth[avoidable].sum() else ():
             others = self.best[1].copy()
-            if others[number]:
+            if others[number] and relief.is_settled:
                 others[number] = False
                 self._solve(others, np.ones(len(others)), 0.2)
 
-    def _solve(self, left_out: Bools, factors: Floats, share: float) -> Step | None:
+    def _aims(self, left_out: Bools, factors: Floats) -> Aims:
         weight = np.where(left_out, 0, self.worth * factors)
         weight[0] = _RESTING_WEIGHT
-        aims = Aims(np.where(left_out, np.inf, self.limit), np.full(len(weight), np.inf), weight)
+        return Aims(np.where(left_out, np.inf, self.limit), np.full(len(weight), np.inf), weight)
+
+    def _solve(self, left_out: Bools, factors: Floats, share: float) -> Step | None:
         step = None
-        for step in self.relief.steps(aims, share):
-            lost = left_out | (step.excess > 0)
-            if not lost[0] and (self.best is None or self.worth @ lost < self.worth @ self.best[1]):
-                self.best = step.point, lost
+        for step in self.relief.steps(self._aims(left_out, factors), share):
+            self._consider(step)
         return step
+
+    def _hurry(self, factors: Floats) -> None:
+        """Whatever the LP pays for is given up at once. That leaves it ever less to weigh, so it ends soon."""
+        aims = self._aims(self.unavoidable, factors)
+        for step in self.relief.steps(aims, 0.9):
+            self._consider(step)
+            paying = self.relief.paying[self.relief.paying > 0]
+            if self.relief.is_settled:
+                aims.target[paying], aims.weight[paying] = np.inf, 0
+
+    def _consider(self, step: Step) -> None:
+        lost = step.excess(self.limit) > 0
+        if not lost[0] and (self.best is None or self.worth @ lost < self.worth @ self.best[1]):
+            self.best = step.point, lost
 
     def _find_unavoidable(self, step: Step) -> bool:
         table, known = self.relief.table, self.unavoidable.sum()
-        for number in np.flatnonzero(step.peaks > self.limit).tolist():
+        above = (step.peaks > self.limit * (1 + 1e-6)) & ~self.unavoidable
+        for number in np.flatnonzero(above)[:_MOST_FLOORS].tolist():
             scenario = table.scenario(number)
-            if step.excess[number] and not self.unavoidable[number] and self.floors.exceeds_limit(scenario):
+            if not self.unavoidable[number] and self.floors.exceeds_limit(scenario):
                 self.unavoidable |= table.containing(scenario)
         return bool(self.unavoidable.sum() > known)

@@ -55,7 +55,7 @@ def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: 
 
 def _lower(relief: Relief, best: Step, aims: Aims, share: float) -> Step:
     def score(step: Step) -> tuple[float, float]:
-        excess = np.maximum(step.peaks - aims.target * (1 + 10 * SLACK), 0)
+        excess = step.excess(aims.target)
         return float(excess.max() if aims.together else np.count_nonzero(excess)), float(excess.sum())
 
     if not score(best)[0]:
@@ -70,5 +70,5 @@ def _lower(relief: Relief, best: Step, aims: Aims, share: float) -> Step:
                 best = step
         if score(best)[0] in (0, before) and aims.weight.min() < 1:
             break
-        aims = replace(aims, weight=favouring_small(np.maximum(best.peaks - aims.target, 0), relief.limit))
+        aims = replace(aims, weight=favouring_small(best.excess(aims.target), relief.limit))
     return best

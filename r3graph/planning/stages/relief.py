@@ -44,8 +44,11 @@ class Aims:
 class Step:
     point: Point
     peaks: Floats  # per scenario
-    excess: Floats  # per scenario: over its target, or of what lands on a failed link over its room
+    overflow: Floats  # per scenario: by how much utilization the room of a failed link is too small
     holds: bool  # no ceiling is passed
+
+    def excess(self, target: Floats | float) -> Floats:
+        return np.maximum(self.peaks - target * (1 + 10 * SLACK), self.overflow)
 
 
 class Relief:
@@ -54,6 +57,8 @@ class Relief:
         self.search, self.model, self.table = search, search.model, search.model.table
         self.limit, self.work, self.stage, self.clock = limit, work, stage, clock
         self._variables: dict[int, int] = {}
+        self.is_settled = True  # the last LP was, before its share of the work ran out
+        self.paying: Ints = np.zeros(0, dtype=np.intp)  # the scenarios that the last solution paid for
 
     def start(self, point: Point) -> None:
         """Begin a new LP near this point, which must keep the ceilings that follow."""
@@ -75,12 +80,14 @@ class Relief:
             try:
                 solution = master.solve(self.clock, self.work)
             except (TooMuchWork, InfeasibleProgram):
-                self.work = min(self.work, reserve / 2)
+                self.work, self.is_settled = min(self.work, reserve / 2), False
                 return
             self.work -= solution.work + len(self.table) * len(self.model.capacity) / _CELLS_PER_WORK
-            improving = self.work > reserve
+            improving = self.is_settled = self.work > reserve
             paid = self._paid(aims, solution) if improving else aims.ceiling - _finite(aims.target)
             step, rows, use = self.survey(solution.point, solution.room, aims, paid)
+            if improving:
+                self.paying = np.flatnonzero(paid > SLACK)
             yield step
             columns, gain = 0, 0.0
             if improving and solution.extras.sum() > SLACK:
@@ -115,14 +122,15 @@ class Relief:
 
         entering = model.tunnels.entering(loads)
         overflow, crowded = self._overflows(detoured, room * (1 + SLACK) - entering.max(axis=0))
-        overflow[aims.weight == 0] = 0
         is_soft = np.isinf(aims.ceiling)
-        for number in self._worst_distinct(overflow - np.where(is_soft, paid * (1 + SLACK), 0)):
+        unpaid = np.where(aims.weight > 0, overflow - np.where(is_soft, paid * (1 + SLACK), 0), 0)
+        by_excess = np.flatnonzero(unpaid > 0)[np.argsort(-unpaid[unpaid > 0], kind="stable")]
+        worst_of_each = by_excess[np.unique(crowded[by_excess], return_index=True)[1]]
+        for number in worst_of_each.tolist() + self._worst_distinct(unpaid)[-len(worst_of_each) :]:
             link = int(crowded[number])
             rows.append(Row(Kind.ROOM, link, table.scenario(number), int(entering[:, link].argmax())))
         holds = not ((peaks > aims.ceiling * (1 + SLACK)) | ((overflow > 0) & ~is_soft)).any()
-        excess = np.maximum(np.maximum(peaks - aims.target * (1 + 10 * SLACK), 0), overflow)
-        return Step(point, peaks, excess, holds), rows, nearest.value
+        return Step(point, peaks, overflow, holds), rows, nearest.value
 
     def _overflows(self, detoured: Floats, spare: Floats) -> tuple[Floats, Ints]:
         """Per scenario: by how much utilization a failed link's room is too small, and which link that is."""
