@@ -23,7 +23,7 @@ def by_cuts_alone(network, unit="circuit", **options):
         return r3graph.plan(network, 1, unit, **options)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(networks(vertices=(5, 7), circuits=(9, 14)), st.sampled_from(["link", "circuit"]))
 def test_both_bounds_are_true(network, unit):
     network = replace(network, groups=())

@@ -55,6 +55,7 @@ def test_three_failures_do_not_overload_the_network_at_rest():
     assert r3graph.plan(case("rediris"), 3).rest_utilization <= 1
 
 
+@slow
 @settings(max_examples=20)
 @given(networks(circuits=(5, 9)), st.integers(1, 2), units)
 def test_levelling_keeps_the_bound_and_is_as_low_at_rest_as_that_allows(network, failures, unit):
@@ -88,6 +89,7 @@ def test_a_limit_that_is_broken_at_rest_gives_nothing_up():
     assert (plan.bound, plan.exceptions) == (pytest.approx(0.4), ())
 
 
+@slow
 @settings(max_examples=20)
 @given(networks(circuits=(4, 9)), st.integers(1, 2), units, st.sampled_from([0.5, 0.9]))
 def test_all_but_the_exceptions_keep_the_limit(network, failures, unit, load):

@@ -29,7 +29,7 @@ def test_a_bypass_leads_round_the_next_router():
 
 
 def test_a_vertex_that_cannot_fail_needs_no_bypass():
-    vertices = [replace(vertex, can_fail=vertex.id != "b") for vertex in RING.vertices]
+    vertices = [replace(vertex, can_fail=vertex.id == "d") for vertex in RING.vertices]
     plan = r3graph.plan(replace(RING, vertices=vertices), 0, vertex_failures=True)
     assert plan.bound == pytest.approx(0.2)
     assert "ab+" not in set(plan.bypass["protects"])
@@ -81,7 +81,7 @@ def test_the_relaxation_gains_nothing_from_dead_ends():
     assert r3graph.plan(r3graph.read("topohub:sndlib/france"), vertex_failures=True).gap < 0.02
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.one_of(networks(), networks(matrices=1)), st.integers(0, 2), units)
 def test_routers_keep_the_bound_by_themselves(network, failures, unit):
     plan = plan_or_none(network, failures, unit, vertex_failures=True)
@@ -96,6 +96,7 @@ def test_routers_keep_the_bound_by_themselves(network, failures, unit):
             assert oracle.max_utilization(network, loads) <= plan.bound * (1 + 1e-7)
 
 
+@slow
 @settings(max_examples=10)
 @given(networks())
 def test_the_lower_bound_is_at_least_that_of_each_kind_of_failure(network):

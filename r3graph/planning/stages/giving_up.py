@@ -64,7 +64,9 @@ class _Choice:
         # Among very many, that would gain too little.
         avoidable = np.flatnonzero(self.best[1] & ~self.unavoidable)
         likeliest = avoidable[np.argsort(-self.worth[avoidable], kind="stable")][:_SECOND_CHANCES]
-        for number in likeliest if self.worth[likeliest].sum() > 0.2 * self.worth[avoidable].sum() else ():
+        if self.worth[likeliest].sum() < 0.2 * self.worth[avoidable].sum():
+            return
+        for number in likeliest:
             others = self.best[1].copy()
             if others[number] and relief.is_settled:
                 others[number] = False
