@@ -51,6 +51,7 @@ def read_candidates(
     if not draft.edges:
         log.raise_faults()
         log.refuse("", "there are no candidates")
+    log.check_stated_columns()
     _fit_to(network, draft)
     edges = with_capacities(directed_links(draft, chosen), draft, chosen)
     if network.in_mbps and not draft.in_mbps:

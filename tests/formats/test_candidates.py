@@ -32,3 +32,8 @@ def test_each_row_is_a_circuit_with_its_whole_price(write):
 def test_a_faulty_candidate_names_its_row(row, cause):
     with pytest.raises(InputError, match=f"candidates, row 0: .*{cause}"):
         read_candidates(pd.DataFrame([row], columns=["id", "from", "to", "capacity"]), NETWORK)
+
+
+def test_a_named_column_must_exist(write):
+    with pytest.raises(InputError, match="no one column 'Capex'"):
+        read_candidates(write("from,to,capacity\na,b,1"), NETWORK, columns=["cost=Capex"])
