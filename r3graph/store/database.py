@@ -98,7 +98,7 @@ class Database:
             return replaced
 
         self._client.begin_command()
-        self._client.write("", lambda tx: (tx.run("store/constraint"), tx.run("store/index")))
+        self._client.write("", lambda tx: (tx.run("store/server/constraint"), tx.run("store/server/index")))
         return self._client.write(network.name, work)
 
     def networks(self) -> list[StoredNetwork]:
@@ -200,7 +200,7 @@ def _describe(tx: Transaction, node: NetworkNode) -> StoredNetwork:
     planned = node.plan is not None
     flags = read_flags(tx)
     is_large = planned and len(flags.working) >= 2 * MANY_VERTICES
-    counting = tx.beside(lambda other: other.one("store/counts")) if is_large else None
+    counting = tx.beside(lambda other: other.one("store/topology/counts")) if is_large else None
     stale = planned and not (node.is_readable and snapshots.fits(tx))
-    counts = counting.result() if counting else tx.one("store/counts")
+    counts = counting.result() if counting else tx.one("store/topology/counts")
     return StoredNetwork(node.name, **counts, down=len(flags.down), planned=planned, stale=stale)

@@ -16,7 +16,12 @@ from tests.store.helpers import LINKS, edit, renamed, ring, set_up, store
 
 SIZE = 160
 # They cannot be profiled.
-ADMINISTRATIVE = {"store/constraint", "store/index", "store/transactions", "store/terminate"}
+ADMINISTRATIVE = {
+    "store/server/constraint",
+    "store/server/index",
+    "store/server/transactions",
+    "store/server/terminate",
+}
 
 
 def operators(step):

@@ -93,7 +93,7 @@ class Supervisor:
 
     def _holders(self) -> list[Row] | None:
         """None unless it waits for a lock. Else those at the head of the queue, who wait for nobody."""
-        running = {row["id"]: row for row in self._ask("store/transactions")}
+        running = {row["id"]: row for row in self._ask("store/server/transactions")}
         own = [row for row in running.values() if self._is_own(row) and row["waits"]]
         queue = list(own)
         for waiter in queue:
@@ -108,8 +108,8 @@ class Supervisor:
         self._is_abandoned = True
 
         def terminate() -> None:
-            if own := [row["id"] for row in self._ask("store/transactions") if self._is_own(row)]:
-                self._ask("store/terminate", ids=own)
+            if own := [row["id"] for row in self._ask("store/server/transactions") if self._is_own(row)]:
+                self._ask("store/server/terminate", ids=own)
 
         if not outcome.done():
             wait([in_background(terminate)], _FAREWELL_SECONDS)

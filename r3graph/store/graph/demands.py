@@ -44,7 +44,7 @@ def clear_demands(tx: Transaction, wanted: Mapping[str, DemandColumns]) -> dict[
 
     Deleting a relationship and creating it again takes several times the time and the memory.
     """
-    origins = tx.run("store/demand_origins")
+    origins = tx.run("store/demands/demand_origins")
     # Of two vertices that were given one id by hand, either may be the one that stays.
     has_twins = max(Counter(str(origin["id"]) for origin in origins).values(), default=1) > 1
     kept: dict[str, list[int]] = {matrix: [] for matrix in wanted}
@@ -54,7 +54,7 @@ def clear_demands(tx: Transaction, wanted: Mapping[str, DemandColumns]) -> dict[
             {"node": row["node"], "wanted": {name: each.at(row["id"]) for name, each in offers.items()}}
             for row in portion
         ]
-        for row in tx.run("store/reuse_demands", origins=rows):
+        for row in tx.run("store/demands/reuse_demands", origins=rows):
             kept[row["matrix"]] += row["kept"]
     return kept
 
@@ -99,7 +99,7 @@ def create_demands(
         for start in range(0, len(missing), _PORTION):
             places = missing[start : start + _PORTION]
             tx.run(
-                "store/write_demands",
+                "store/demands/write_demands",
                 matrix=matrix or None,
                 positions=places.tolist(),
                 sources=columns.source[places].tolist(),
@@ -110,7 +110,7 @@ def create_demands(
 
 def read_demands(tx: Transaction, vertex_ids: tuple[str, ...], order: Sequence[str]) -> Traffic:
     """As they stand. Those that were added by hand have no position, and come last."""
-    rows = tx.run("store/read_demands")
+    rows = tx.run("store/demands/read_demands")
     try:
         further = sorted({row["matrix"] for row in rows} - {"", *order})
         return traffic_of(

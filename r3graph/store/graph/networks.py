@@ -32,12 +32,12 @@ def write_network(tx: Transaction, network: Network) -> None:
     parts = parts_of(network)
     nodes = {LABELS[kind]: {p.id: properties_of(p) | fresh[kind] for p in parts[kind]} for kind in fresh}
     tx.run("store/delete_records", everything=False)
-    tx.run("store/delete_links")
-    tx.run("store/delete_derived")
+    tx.run("store/topology/delete_links")
+    tx.run("store/topology/delete_derived")
     wanted = columns_by_matrix(network)
     kept = clear_demands(tx, wanted)
-    tx.run("store/delete_nodes", keep=nodes)
-    tx.run("store/write_nodes", nodes=nodes, create=True)
+    tx.run("store/topology/delete_nodes", keep=nodes)
+    tx.run("store/topology/write_nodes", nodes=nodes, create=True)
     number_nodes(tx, network)
     number = {vertex.id: position for position, vertex in enumerate(network.vertices)}
     links = [
@@ -48,7 +48,7 @@ def write_network(tx: Transaction, network: Network) -> None:
         }
         for position, link in enumerate(network.links)
     ]
-    tx.run("store/write_links", links=links)
+    tx.run("store/topology/write_links", links=links)
     write_derived(tx, network)
     create_demands(tx, wanted, kept)
 
@@ -73,7 +73,7 @@ def number_nodes(tx: Transaction, network: Network) -> None:
         for kind, parts in parts_of(network).items()
         if kind is not Link
     }
-    tx.run("store/write_nodes", nodes=nodes, create=False)
+    tx.run("store/topology/write_nodes", nodes=nodes, create=False)
 
 
 def write_derived(tx: Transaction, network: Network) -> None:
@@ -94,27 +94,28 @@ def write_derived(tx: Transaction, network: Network) -> None:
         for link in np.flatnonzero(parallel_links(arrays)).tolist()
     }
     middles: dict[str, dict[str, Row]] = {"VirtualVertex": {link: {} for link in halves}}
-    tx.run("store/delete_derived")
-    tx.run("store/delete_nodes", keep=middles)
-    tx.run("store/write_nodes", nodes=middles, create=True)
+    tx.run("store/topology/delete_derived")
+    tx.run("store/topology/delete_nodes", keep=middles)
+    tx.run("store/topology/write_nodes", nodes=middles, create=True)
     owners = {group.id: _owners(network, group) for group in network.groups}
-    tx.run("store/write_derived", owners=owners, halves=halves)
+    tx.run("store/topology/write_derived", owners=owners, halves=halves)
     places = zip(arrays.link_ids, virtual.sigma.tolist(), strict=True)
     tx.run("store/update_links", links={link: {"sigma": place + 1} for link, place in places})
 
 
 def delete_network(tx: Transaction) -> None:
-    tx.run("store/delete_links")
-    tx.run("store/delete_derived")
+    tx.run("store/topology/delete_links")
+    tx.run("store/topology/delete_derived")
     clear_demands(tx, {})
     tx.run(
-        "store/delete_nodes", keep={label: {} for label in ("Vertex", "P2MPGroup", "SRLG", "VirtualVertex")}
+        "store/topology/delete_nodes",
+        keep={label: {} for label in ("Vertex", "P2MPGroup", "SRLG", "VirtualVertex")},
     )
     tx.run("store/delete_records", everything=True)
 
 
 def read_network(tx: Transaction, *, with_demands: bool = True) -> Network:
-    row = tx.one("store/read_network", attributes=ATTRIBUTE_NAMES)
+    row = tx.one("store/topology/read_network", attributes=ATTRIBUTE_NAMES)
 
     def parts(kind: type[Part]) -> tuple[Any, ...]:
         names, found = ATTRIBUTE_NAMES[LABELS[kind]], row[LABELS[kind]]

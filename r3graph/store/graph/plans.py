@@ -19,7 +19,7 @@ from r3graph.store.graph.nested_lists import flatten, unflatten
 def write_plan(tx: Transaction, plan: Plan) -> None:
     links, groups = planned_properties(plan)
     tx.run("store/update_links", links=links)
-    tx.run("store/write_nodes", nodes={"P2MPGroup": groups}, create=False)
+    tx.run("store/topology/write_nodes", nodes={"P2MPGroup": groups}, create=False)
     tx.run(
         "store/write_plan", properties=plan_properties(plan) | _stage_times({**plan.seconds, "write": 0.0})
     )

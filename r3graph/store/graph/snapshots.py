@@ -20,7 +20,7 @@ from r3graph.store.graph.snapshot_columns import COLUMNS, LISTS
 
 def write_snapshot(tx: Transaction, network: Network) -> None:
     tx.run("store/write_snapshot", properties=snapshot_of(network))
-    tx.run("store/write_nodes", nodes={"Vertex": demands_by_origin(network)}, create=False)
+    tx.run("store/topology/write_nodes", nodes={"Vertex": demands_by_origin(network)}, create=False)
 
 
 def snapshot_of(network: Network) -> Row:

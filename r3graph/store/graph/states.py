@@ -41,4 +41,4 @@ def write_state(tx: Transaction, state: State, before: State | None) -> None:
     if links:
         tx.run("store/update_links", links=links)
     if groups:
-        tx.run("store/write_nodes", nodes={"P2MPGroup": groups}, create=False)
+        tx.run("store/topology/write_nodes", nodes={"P2MPGroup": groups}, create=False)

@@ -55,4 +55,4 @@ def write_flags(tx: Transaction, outage: Outage, *, up: bool) -> None:
         )
     if outage.vertices:
         vertices = {vertex: {"up": up} for vertex in outage.vertices}
-        tx.run("store/write_nodes", nodes={"Vertex": vertices}, create=False)
+        tx.run("store/topology/write_nodes", nodes={"Vertex": vertices}, create=False)
