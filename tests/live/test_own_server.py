@@ -12,7 +12,7 @@ import pytest
 import trustme
 import yaml
 
-from r3graph import DatabaseError, Demand, connect
+from r3graph import DatabaseError, Demand, Vertex, connect
 from r3graph.progress import silent
 from r3graph.server import managed, process
 from r3graph.server.home import Home
@@ -188,6 +188,14 @@ def test_90_000_demands_are_reloaded_within_the_memory_limit(server):
         db.load(network)
         db.load(replace(network, demands=doubled))
         assert db.network(network.name).demands == tuple(doubled)
+        # With other ids, no demand stays.
+        ids = {vertex.id: f"new {vertex.id}" for vertex in network.vertices}
+        links, demands = (
+            [replace(each, source=ids[each.source], target=ids[each.target]) for each in parts]
+            for parts in (network.links, network.demands)
+        )
+        db.load(replace(network, vertices=map(Vertex, ids.values()), links=links, demands=demands))
+        assert db.network(network.name).demands == tuple(demands)
         db.delete(network.name)
 
 

@@ -50,6 +50,7 @@ def test_a_demand_that_the_plan_has_no_route_for_counts_as_lost(db):
     assert (found.standing_lost, found.standing_bound) == (2, None)
 
 
+@pytest.mark.slow
 def test_rates_that_change_during_every_solve_do_not_starve_the_replanner(db, monkeypatch):
     name, _ = store(db, NETWORK)
     step, publish = stepper(db, name), replanner.publish
@@ -85,6 +86,7 @@ def test_a_plan_is_stored_though_rates_moved_a_little_during_its_solve(db):
     assert stale_status(db, name).standing_bound == pytest.approx(plan.bound / 0.9, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_replan_keeps_the_options_and_status_says_when_its_f_is_not_back(db):
     name, _ = store(db, NETWORK, vertex_failures=True, limit=0.9)
     db.fail(name, "v0")

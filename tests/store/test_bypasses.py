@@ -41,6 +41,7 @@ def test_bypasses_come_back_and_go_with_their_plan(db):
     assert (db.stored_plan(name).scheme.bypasses, stored_format(db, name)) == (None, 1)
 
 
+@pytest.mark.slow
 def test_exceptions_come_back(db):
     # Without ab, the 8 units must cross links of 5.
     ends = {"ab": 10, "ac": 5, "cb": 5}
@@ -81,6 +82,7 @@ def test_a_routing_that_another_release_stored_is_rewritten_whole(db):
     assert_graph_holds(db, name, plan.fail("c0-"))
 
 
+@pytest.mark.slow
 def test_the_queries_show_a_link_s_bypasses(db, routers):
     name, plan = routers
     link = plan.bypass.protects.mode()[0]
@@ -97,6 +99,7 @@ def test_the_queries_show_a_link_s_bypasses(db, routers):
     assert 0 <= tunnelled <= load * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_links_into_a_vertex_with_no_way_round_are_unprotected(db):
     name, _ = store(db, ring(4), vertex_failures=True)
     assert db.query("unprotected", name).empty
@@ -109,12 +112,14 @@ def test_links_into_a_vertex_with_no_way_round_are_unprotected(db):
 @pytest.mark.parametrize(
     "things", [["circuit:c0"], ["v1"], ["duct"], ["c0", "c1"], ["srlg:duct", "c7"], ["v0->v3"]], ids=str
 )
+@pytest.mark.slow
 def test_what_if_answers_whatever_the_plan_covers(db, routers, things):
     name, plan = routers
     assert check_what_if(db, name, plan, plan.fail(), *things)
     assert db.query("what-if", name, circuit=things).stranded[0] == pytest.approx(plan.fail(*things).lost)
 
 
+@pytest.mark.slow
 def test_what_if_says_when_the_stored_repairs_are_not_the_answer(db, routers):
     name, plan = routers
     assert not check_what_if(db, name, plan, plan.fail(), "v1", "v2")

@@ -89,6 +89,7 @@ def test_a_reload_rewrites_the_demands_that_stay(db):
     assert db.network(first.name) == second
 
 
+@pytest.mark.slow
 def test_the_ways_of_large_networks_give_the_same_answers(db, monkeypatch):
     night = Matrix("night", [Demand("v0", "v3", 90.0)])
     for matrices in ([], [night]):

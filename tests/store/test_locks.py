@@ -73,6 +73,7 @@ def test_a_held_lock_is_given_up_on_and_its_holder_is_named(db, neo4j_server, im
     assert db.fail(name, "c1").guaranteed
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_locked_out_is_kept_and_not_solved_again(db, neo4j_server, impatient):
     name, _ = store(db, ring(5), 0)
     with (
