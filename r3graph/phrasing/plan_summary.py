@@ -15,7 +15,6 @@ from r3graph.phrasing.naming import (
     vertex_name,
 )
 from r3graph.phrasing.risk_facts import planned_cuts, risk_facts
-from r3graph.phrasing.verdict import verdict as verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 

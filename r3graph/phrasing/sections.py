@@ -15,10 +15,10 @@ from r3graph.phrasing.naming import (
     failures_in_words,
     resource_name,
     scenario_ids,
+    thing_name,
     things_in_words,
     vertex_name,
 )
-from r3graph.phrasing.naming import thing_name as thing_name
 from r3graph.phrasing.risk_facts import is_overload
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent

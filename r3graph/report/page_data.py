@@ -1,54 +1,81 @@
 """What the page's scripts draw. Things refer to each other by number, so no name is ever a key."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
+from r3graph.network.arrays import Floats
+from r3graph.network.model import Network
+from r3graph.network.outage import resolve
 from r3graph.phrasing.sections import SCHEME_NAMES, records
 from r3graph.planning.plan_result import Plan
-from r3graph.report.outcomes import Outcome, sparse_vector
-from r3graph.report.positions import positions
+from r3graph.report.outcomes import Loading, Outcome, Outcomes, Sparse, shortest_at_rest
+from r3graph.report.positions import hubs, positions
+from r3graph.report.scenario_choice import Scenario
+from r3graph.report.wording import NOUNS, radio_owner, short_name
 from r3graph.text import printable
 
 _RANKS_DRAWN = 30
+# More marks of bottlenecks would hide the map.
+_BADGES = 12
+# With more changed loads than this in all scenarios, each keeps six digits. That halves the file.
+_MAX_EXACT_LOADS = 50_000
 
 Data = dict[str, object]
 
 
-def map_data(plan: Plan, found: Explanation, outcomes: list[Outcome | None]) -> Data:
+def map_data(plan: Plan, found: Explanation, outcomes: Outcomes, singles: Iterable[Scenario]) -> Data:
+    """The scenarios keep the order of `outcomes`."""
     network, arrays = plan.network, plan.network.arrays
-    points, known = positions(network)
-    bottleneck_of = {(row.kind, row.id): row.bottleneck for row in records(found.limits)}
+    heaviest = records(found.limits.sort_values("share", ascending=False, kind="stable").head(_BADGES))
+    bottleneck_of = {(row.kind, row.id): row.bottleneck for row in heaviest}
+    names = dict.fromkeys(name for scenario in (*singles, *outcomes) for name in scenario)
+    number = {name: at for at, name in enumerate(names)}
+    is_exact = sum(len(each.plan.loads.places) for each in outcomes.values()) <= _MAX_EXACT_LOADS
     return {
-        "vertices": [
-            {"name": printable(vertex.label or vertex.id), "x": x, "y": y, "located": located}
-            for vertex, (x, y), located in zip(network.vertices, points.tolist(), known.tolist(), strict=True)
-        ],
+        "inMbps": network.in_mbps,
+        "traffic": arrays.volumes[0].sum(),
+        "vertices": list(_vertices(network)),
         "links": list(_links(plan, bottleneck_of)),
         "groups": list(_groups(plan, bottleneck_of)),
         "circuits": [
-            {"id": printable(name), "links": arrays.number_links(links), "outcome": outcome}
-            for (name, links), outcome in zip(network.circuits.items(), outcomes, strict=True)
+            {
+                "id": printable(name),
+                "links": arrays.number_links(links),
+                "thing": number.get(f"circuit:{name}"),
+            }
+            for name, links in network.circuits.items()
+        ],
+        "things": [_thing(network, name) for name in names],
+        "scenarios": [
+            {"things": [number[name] for name in scenario]} | _outcome(outcome, is_exact)
+            for scenario, outcome in outcomes.items()
         ],
         "routes": _routes(plan),
     }
 
 
+def _vertices(network: Network) -> Iterator[Data]:
+    points, known = positions(network)
+    for vertex, (x, y), located, is_hub in zip(network.vertices, points, known, hubs(network), strict=True):
+        name = printable(vertex.label or vertex.id)
+        yield {"name": name, "x": x, "y": y, "located": located, "gateway": vertex.gateway, "hub": is_hub}
+
+
 def _links(plan: Plan, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[Data]:
-    arrays, loads, unprotected = plan.network.arrays, plan.fail().link_loads, set(plan.unprotected)
+    arrays, unprotected, shortest = plan.network.arrays, set(plan.unprotected), shortest_at_rest(plan.scheme)
     for number, link in enumerate(plan.network.links):
         yield {
             "id": printable(link.id),
             "source": arrays.source[number],
             "target": arrays.target[number],
             "capacity": link.capacity,
-            "load": loads[number],
+            "rest": {"plan": plan.scheme.loads[0, number], "shortest": shortest[0, number]},
             "worst": plan.worst[number],
-            "unprotected": link.id in unprotected,
+            "unprotected": link.id in unprotected and link.can_fail,
             "absent": plan.scheme.absent[number],
             "bottleneck": bottleneck_of.get(("link", link.id)),
         }
@@ -57,12 +84,12 @@ def _links(plan: Plan, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[Da
 def _groups(plan: Plan, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[Data]:
     arrays = plan.network.arrays
     for resource, group in enumerate(plan.network.groups, arrays.link_count):
-        usage = arrays.usage[[resource]]
-        ends = [*arrays.source[usage.indices].tolist(), *arrays.target[usage.indices].tolist()]
-        if ends:
+        if owner := radio_owner(plan.network, group.id):
+            usage = arrays.usage[[resource]]
             yield {
                 "id": printable(group.id),
-                "vertex": Counter(ends).most_common(1)[0][0],
+                "number": resource - arrays.link_count,
+                "vertex": arrays.vertex_number[owner],
                 "links": usage.indices,
                 "usage": usage.data,
                 "worst": plan.worst[resource],
@@ -70,22 +97,61 @@ def _groups(plan: Plan, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[D
             }
 
 
+def _thing(network: Network, qualified: str) -> Data:
+    """Something that can fail. A vertex or group has its `number` among its kind."""
+    (kind, _, name), arrays = qualified.partition(":"), network.arrays
+    among = {"vertex": arrays.vertex_ids, "group": arrays.group_ids}.get(kind)
+    return {
+        "kind": NOUNS[kind],
+        "id": printable(name),
+        "name": printable(short_name(network, kind, name)),
+        "number": among.index(name) if among else None,
+        "links": np.flatnonzero(resolve(network, [qualified]).down_mask(network)),
+    }
+
+
+def _outcome(outcome: Outcome, is_exact: bool) -> Data:
+    splits = outcome.splits
+    return {
+        "plan": _loading(outcome.plan, is_exact),
+        "shortest": outcome.shortest and _loading(outcome.shortest, False),
+        "lost": outcome.lost,
+        "ownLost": outcome.own_lost,
+        "stranded": outcome.stranded,
+        "reason": outcome.reason and printable(outcome.reason),
+        "boundHolds": outcome.bound_holds,
+        "detour": outcome.detour and _packed(outcome.detour),
+        "splits": None if splits is None else {row: _packed(each) for row, each in splits.items()},
+    }
+
+
+def _loading(loading: Loading, is_exact: bool) -> Data:
+    return {"loads": _packed(loading.loads, is_exact), "peak": loading.peak, "worstPeak": loading.worst_peak}
+
+
+def _packed(vector: Sparse, is_exact: bool = False) -> tuple[object, object]:
+    """The steps from one place to the next, which compress far better than the places, and the values."""
+    return np.diff(vector.places, prepend=0), vector.values if is_exact else _rounded(vector.values, 6)
+
+
+def _rounded(values: Floats, digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values.tolist()]
+
+
 def _routes(plan: Plan) -> Data:
     """Next-hop splits, which are far smaller than the pairs' fractions. Volumes are only for reading."""
     arrays, routing = plan.network.arrays, plan.scheme.routing
     starts = np.searchsorted(arrays.origin, np.arange(arrays.vertex_count + 1))
+    rows = zip(routing.destinations, routing.origins, routing.splits, strict=True)
     return {
         "rows": [
-            {"destination": destination, "origin": origin, "splits": sparse_vector(splits, splits > 0)}
-            for destination, origin, splits in zip(
-                routing.destinations, routing.origins, routing.splits, strict=True
-            )
+            {"destination": destination, "origin": origin, "splits": _packed(Sparse.of(splits, splits > 0))}
+            for destination, origin, splits in rows
         ],
         "demands": [
-            [
-                arrays.destination[start:end],
-                [float(f"{volume:.4g}") for volume in arrays.volumes[0, start:end]],
-            ]
+            _packed(
+                Sparse(arrays.destination[start:end], np.array(_rounded(arrays.volumes[0, start:end], 4)))
+            )
             for start, end in pairwise(starts)
         ],
     }

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 from scipy.spatial import KDTree
 
-from r3graph.network.arrays import Bools, Floats
+from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
 
 # Kamada-Kawai takes time and memory for every pair of vertices.
@@ -15,23 +15,72 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def positions(network: Network) -> tuple[Floats, Bools]:
-    """vertices x 2, within a unit square and with y upwards. And which follow their own coordinates."""
-    arrays = network.arrays
-    points = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2)
-    known: Bools = np.isfinite(points).all(axis=1)
-    size = arrays.vertex_count
+    """vertices x 2, within a unit square and with y upwards. And which follow their own coordinates.
+
+    Hubs and vertices without links get NaN: the page puts them in its margins, where they take no room.
+    """
+    arrays, size = network.arrays, len(network.vertices)
     links = sparse.csr_array((np.ones(arrays.link_count), (arrays.source, arrays.target)), (size, size))
     adjacency = sparse.csr_array((links + links.T).sign())
-    if size < 2:
-        return np.zeros((size, 2)), known
+    given = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2)
+    drawn = (adjacency.sum(axis=1) > 0) & ~hubs(network)
+    points, known = np.full((size, 2), np.nan), np.zeros(size, dtype=bool)
+    if drawn.any():
+        points[drawn], known[drawn] = _placed(adjacency[drawn][:, drawn], given[drawn])
+    return points, known
+
+
+def hubs(network: Network) -> Bools:
+    """Per vertex: it stands for the Internet. It has no place, cannot fail, and leads only to gateways."""
+    arrays = network.arrays
+    is_gateway = np.array([vertex.gateway for vertex in network.vertices], dtype=bool)
+    found = np.array([vertex.x is None and not vertex.can_fail for vertex in network.vertices], dtype=bool)
+    found[arrays.source[~is_gateway[arrays.target]]] = False
+    return np.asarray(found & np.isin(np.arange(len(found)), arrays.source))
+
+
+def _placed(adjacency: sparse.csr_array, given: Floats) -> tuple[Floats, Bools]:
+    known: Bools = np.asarray(np.isfinite(given).all(axis=1))
+    part = csgraph.connected_components(adjacency, directed=False)[1].astype(np.intp)
+    points = np.zeros(given.shape)
     # A few known places would only distort the rest.
-    if known.mean() < 0.5 or len(np.unique(points[known], axis=0)) < 2:
-        known = np.zeros(size, dtype=bool)
-        points = _landscape(_layout(adjacency))
+    if known.mean() < 0.5 or len(np.unique(given[known], axis=0)) < 2:
+        known, main = np.zeros(len(given), dtype=bool), part == np.bincount(part).argmax()
+        points[main] = _normalised(_layout(adjacency[main][:, main]))
     else:
-        points[known] = _normalised(_projected(points[known]))
-        points[~known] = _among_neighbours(adjacency, points, known)
+        main, projected = np.isin(part, part[known]), _projected(given[known])
+        near = _drawn_in(projected)
+        points[known] = _normalised(near)
+        points[main & ~known] = _among_neighbours(adjacency[main][:, main], points[main], known[main])
+        known[known] = (near == projected).all(axis=1)
+    _put_beside(points, adjacency, part, main)
     return _normalised(_apart(_normalised(points), known)), known
+
+
+def _drawn_in(points: Floats) -> Floats:
+    """A few vertices far from all others, often by a wrong coordinate, move to the edge of the rest."""
+    low, high = np.quantile(points, [0.05, 0.95], axis=0, method="nearest")
+    reach = (high - low).max()
+    is_near = ((points >= low - reach) & (points <= high + reach)).all(axis=1)
+    if not reach or is_near.all():
+        return points
+    return np.asarray(points.clip(points[is_near].min(axis=0), points[is_near].max(axis=0)))
+
+
+def _put_beside(points: Floats, adjacency: sparse.csr_array, part: Ints, main: Bools) -> None:
+    """The parts that nothing ties to the main one stand in columns to its right, the largest first."""
+    width, height = points[main].max(axis=0)
+    step = min(0.5, 0.6 / np.sqrt(main.sum()))
+    top = y = max(height, 0.5)
+    x = right = width + step
+    sizes = np.bincount(part[~main])
+    for each in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]:
+        members = part == each
+        own = _normalised(_layout(adjacency[members][:, members])) * min(1, step * np.sqrt(sizes[each] - 1))
+        if y < own[:, 1].max() and y < top:
+            x, y = right + step / 2, top
+        points[members] = own + np.array([x, y - own[:, 1].max()])
+        y, right = y - own[:, 1].max() - step / 2, max(right, x + own[:, 0].max())
 
 
 def _projected(points: Floats) -> Floats:
@@ -42,29 +91,29 @@ def _projected(points: Floats) -> Floats:
 
 
 def _among_neighbours(adjacency: sparse.csr_array, points: Floats, known: Bools) -> Floats:
-    """Each vertex at the mean of its neighbours. A faint pull holds those that no known one anchors."""
+    """Each vertex at the mean of its neighbours."""
     if known.all():
         return points[:0]
-    pull, inner = 1e-6, adjacency[~known]
-    system = sparse.diags_array(inner.sum(axis=1) + pull) - inner[:, ~known]
-    anchors = inner[:, known] @ points[known] + pull * points[known].min(axis=0)
-    return np.asarray(linalg.splu(sparse.csc_array(system)).solve(anchors))
+    inner = adjacency[~known]
+    system = sparse.diags_array(inner.sum(axis=1)) - inner[:, ~known]
+    return np.asarray(linalg.splu(sparse.csc_array(system)).solve(inner[:, known] @ points[known]))
 
 
 def _layout(adjacency: sparse.csr_array) -> Floats:
+    """Of one connected part."""
     graph = nx.from_scipy_sparse_array(adjacency)
+    if len(graph) < 3:
+        return np.array([(0.0, 0.0), (1.0, 0.0)][: len(graph)])
     if len(graph) > _MAX_STRESS_VERTICES:
-        return np.array(list(nx.spring_layout(graph, seed=0).values()))
+        return _landscape(np.array(list(nx.spring_layout(graph, seed=0).values())))
     # Longer links around busy vertices open up the dense clusters of a mesh.
     degree = np.sqrt(adjacency.sum(axis=1))
-    tail, head = adjacency.nonzero()
-    lengths = sparse.csr_array((np.sqrt(degree[tail] * degree[head]), (tail, head)), adjacency.shape)
+    source, target = adjacency.nonzero()
+    lengths = sparse.csr_array((np.sqrt(degree[source] * degree[target]), (source, target)), adjacency.shape)
     distance = csgraph.dijkstra(lengths)
-    joined = np.isfinite(distance)
-    distance[~joined] = 0.7 * distance[joined].max() + 2
     rows = {vertex: dict(enumerate(row)) for vertex, row in enumerate(distance.tolist())}
     placed = nx.kamada_kawai_layout(graph, dist=rows, pos=dict(enumerate(_scaling(distance))))
-    return np.array(list(placed.values()))
+    return _landscape(np.array(list(placed.values())))
 
 
 def _scaling(distance: Floats) -> Floats:

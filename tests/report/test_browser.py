@@ -6,6 +6,7 @@ import pytest
 import r3graph
 from r3graph import Demand, Group, Link, Matrix, Network, Srlg, Vertex
 from tests.analysis.helpers import build, planned
+from tests.report.looking import choose_failure, column, links_with, loads_of, middle_of, shown_loads
 from tests.support import shared_file
 
 HOSTILE = [
@@ -18,41 +19,7 @@ HOSTILE = [
 ]
 
 
-def middle_of(page, link):
-    """Where the reader sees a link, in the window's coordinates."""
-    return page.eval_on_selector(
-        f'g[data-link="{link}"] .lane',
-        """lane => {
-            const middle = lane.getPointAtLength(lane.getTotalLength() / 2);
-            const { x, y } = middle.matrixTransform(lane.getScreenCTM());
-            return [x, y];
-        }""",
-    )
-
-
-def column(page, table, place, read="cell.textContent"):
-    """A column of one of the panel's tables in full, by the number of each row's link or radio."""
-    page.eval_on_selector_all(f"#{table} .more", "buttons => buttons.forEach(button => button.click())")
-    cells = page.eval_on_selector_all(
-        f"#{table} tbody tr",
-        f"rows => rows.map(row => [row.dataset.index, (cell => {read})(row.cells[{place}])])",
-    )
-    return {int(index): float(text.rstrip("%")) for index, text in cells}
-
-
-def shown_loads(page, network):
-    return {network.links[link].id: load for link, load in column(page, "loads", 1, "cell.title").items()}
-
-
-def loads_of(state):
-    return {link: load for link, load in state.loads.items() if link not in state.down}
-
-
-def links_with(page, network, selector):
-    numbers = page.eval_on_selector_all(f"#map {selector}", "found => found.map(each => each.dataset.link)")
-    return {network.links[int(number)].id for number in numbers}
-
-
+@pytest.mark.slow
 def test_clicking_a_circuit_shows_its_detour_and_exactly_what_fail_gives(report):
     plan = r3graph.plan(r3graph.read("example:wireless"))
     network, page, state = plan.network, report(plan), plan.fail("c12")
@@ -71,6 +38,7 @@ def test_clicking_a_circuit_shows_its_detour_and_exactly_what_fail_gives(report)
     assert not links_with(page, network, ".down")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "model", "down"),
     [
@@ -83,22 +51,25 @@ def test_clicking_a_circuit_shows_its_detour_and_exactly_what_fail_gives(report)
 def test_every_circuit_gives_the_loads_of_fail(report, case, model, down):
     plan = r3graph.plan(planned(case).network, model=model, down=down)
     page = report(plan)
-    for number, circuit in enumerate(plan.network.circuits):
-        page.select_option("#circuit", str(number))
+    for circuit in plan.network.circuits.keys() - down:
+        choose_failure(page, "Circuits", circuit)
         state, words = plan.fail(f"circuit:{circuit}"), page.inner_text("#panel")
         assert shown_loads(page, plan.network) == loads_of(state)
         assert ("is lost" in words, "bound covers" in words) == (state.lost > 0, state.guaranteed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["tight", "paper"])
 def test_a_pair_shows_its_route_as_planned_and_after_a_failure(report, model):
     plan = planned("maritime", model=model)
     network, page = plan.network, report(plan)
-    for choice, state in (("", plan.fail()), ("0", plan.fail(next(iter(network.circuits))))):
-        page.select_option("#circuit", choice)
-        for pair, rows in state.current.groupby(["origin", "destination"]):
-            for vertex in pair:
-                page.locator("#map .vertex").nth(network.arrays.vertex_number[vertex]).click()
+    circuit = next(iter(network.circuits))
+    for failed in ([], [circuit]):
+        if failed:
+            choose_failure(page, "Circuits", circuit)
+        for pair, rows in plan.fail(*failed).current.groupby(["origin", "destination"]):
+            for end, vertex in zip(("#origin", "#destination"), pair, strict=True):
+                page.select_option(end, str(network.arrays.vertex_number[vertex]))
             shown = {network.links[link].id: share for link, share in column(page, "route", 1).items()}
             assert shown == pytest.approx(
                 dict(zip(rows["link"], 100 * rows["fraction"], strict=True)), abs=0.051
@@ -106,16 +77,18 @@ def test_a_pair_shows_its_route_as_planned_and_after_a_failure(report, model):
             assert links_with(page, network, ".glow") == set(rows["link"])
 
 
+@pytest.mark.slow
 def test_a_large_report_never_shows_a_planned_route_under_a_failure(report, monkeypatch):
     monkeypatch.setattr("r3graph.report.outcomes._MAX_REROUTED_ROWS", 0)
     page = report(planned("triangle"))
-    for control, value in (("#circuit", "0"), ("#origin", "0"), ("#destination", "1")):
+    for control, value in (("#failure", "0"), ("#origin", "0"), ("#destination", "1")):
         page.select_option(control, value)
-    assert (page.input_value("#circuit"), page.locator("#route").count()) == ("", 1)
-    page.select_option("#circuit", "0")
+    assert (page.input_value("#failure"), page.locator("#route").count()) == ("", 1)
+    page.select_option("#failure", "0")
     assert (page.input_value("#origin"), page.locator("#route").count()) == ("", 0)
 
 
+@pytest.mark.slow
 def test_colours_follow_the_mode_and_darken_with_the_load(report):
     page = report(r3graph.plan(build({"ab": 10, "bc": 10, "ac": 10}, {"ab": 7, "ba": 12})))
 
@@ -123,7 +96,7 @@ def test_colours_follow_the_mode_and_darken_with_the_load(report):
         return [page.get_attribute(f'g[data-link="{link}"] .lane', "stroke") for link in range(6)]
 
     worst = colours()
-    page.get_by_text("As planned").click()
+    page.locator("#controls").get_by_text("At rest").click()
     legend = page.eval_on_selector_all(
         "#legend .lane", "lanes => lanes.map(lane => lane.getAttribute('stroke'))"
     )
@@ -140,6 +113,7 @@ def test_colours_follow_the_mode_and_darken_with_the_load(report):
     assert brightness == sorted(brightness, reverse=True)
 
 
+@pytest.mark.slow
 def test_parallel_circuits_and_both_directions_can_be_told_apart(report):
     plan = planned("parallel-pair")
     page = report(plan)
@@ -150,6 +124,7 @@ def test_parallel_circuits_and_both_directions_can_be_told_apart(report):
         assert links_with(page, plan.network, ".down") == set(plan.network.circuits[link.circuit])
 
 
+@pytest.mark.slow
 def test_dragging_moves_the_map_and_fails_nothing(report):
     page = report(planned("triangle"))
     x, y = middle_of(page, 0)
@@ -158,7 +133,7 @@ def test_dragging_moves_the_map_and_fails_nothing(report):
     page.mouse.move(x + 40, y + 10, steps=3)
     page.mouse.up()
     assert middle_of(page, 0) == pytest.approx([x + 40, y + 10], abs=1)
-    assert page.input_value("#circuit") == ""
+    assert page.input_value("#failure") == ""
     page.click("#zoom-in")
     page.click("#reset")
     assert middle_of(page, 0) == pytest.approx([x, y], abs=1)
@@ -183,8 +158,10 @@ def test_hostile_names_stay_text(report):
     assert page.inner_text("h1").startswith(HOSTILE[0])
     assert page.title().startswith(HOSTILE[0])
     for number, name in enumerate([*HOSTILE[:-1], "\\u202eevil\\x1b\U0001f4e1"]):
-        page.mouse.click(*middle_of(page, 2 * number))
-        for place in ("#panel h3", "#tip", "#origin", "#assumptions"):
+        x, y = middle_of(page, 2 * number)
+        page.mouse.click(x, y)
+        page.mouse.move(x + 0.5, y)
+        for place in ("#panel h3", "#tip", "#origin", "#failures", "#assumptions"):
             assert name in page.text_content(place)
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 3)
 
@@ -196,14 +173,15 @@ def test_the_verdict_comes_first_and_every_analysis_follows(report):
     assert page.locator("#levels .series").count() == 3
     assert page.locator("#comparison .value").last.text_content() == "120.0%"
     assert "/radio" in page.inner_text("#limits table")
-    assert "a new plan with it has a bound of 60.0%" in page.inner_text("#upgrade")
+    assert "falls from 120.0% to 60.0%" in page.inner_text("#upgrade")
 
 
+@pytest.mark.slow
 def test_what_the_time_limit_cuts_short_is_marked(report):
     page = report(planned("ducts"), time_limit=1e-9)
-    for place in ("#explorer", "#limits", "#levels", "#comparison", "#upgrade"):
+    for place in ("#failures", "#limits", "#levels", "#comparison", "#upgrade"):
         assert "time limit" in page.inner_text(place)
-    page.select_option("#circuit", "0")
+    page.select_option("#failure", "0")
     assert "time limit" in page.inner_text("#panel")
     assert page.locator("#map .down").count() == 0
 
@@ -217,15 +195,17 @@ def test_what_the_time_limit_cuts_short_is_marked(report):
     ],
     ids=["no demands", "no paths", "on one meridian"],
 )
+@pytest.mark.slow
 def test_a_degenerate_network_is_drawn(report, network):
     page = report(r3graph.plan(network))
     assert page.locator("#map .label").count() == len(network.vertices)
     assert "NaN" not in page.inner_html("main")
 
 
+@pytest.mark.slow
 def test_a_real_mesh_stays_readable(report):
     plan = planned("mesh-leipzig")
-    page = report(plan)
+    page = report(plan, time_limit=1)
     boxes = page.eval_on_selector_all("#map .label", "all => all.map(label => label.getBoundingClientRect())")
     assert len(boxes) > 0.8 * len(plan.network.vertices)
     for a, b in combinations(boxes, 2):
@@ -233,6 +213,7 @@ def test_a_real_mesh_stays_readable(report):
         assert min(across, min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])) < 5
 
 
+@pytest.mark.slow
 def test_a_map_of_hundreds_of_vertices_opens_and_zooms_to_a_chosen_circuit(report):
     network = r3graph.read(
         shared_file("samples/zoo/Kdl.graphml"), default_capacity="10G", demand_model="none"
@@ -242,5 +223,5 @@ def test_a_map_of_hundreds_of_vertices_opens_and_zooms_to_a_chosen_circuit(repor
     page = report(plan, max_failures=0, time_limit=3)
     assert page.locator("#map .vertex").count() == 754
     before = complex(*middle_of(page, 0)) - complex(*middle_of(page, 900))
-    page.select_option("#circuit", "0")
+    page.select_option("#failure", "0")
     assert abs(complex(*middle_of(page, 0)) - complex(*middle_of(page, 900))) > 2 * abs(before)

@@ -5,9 +5,11 @@ import pytest
 
 from r3graph import InputError
 from r3graph.analysis.time_budget import Budget
+from r3graph.phrasing.strict_json import dumps
 from r3graph.progress import silent
 from r3graph.report.outcomes import outcomes
 from r3graph.report.page import write_report
+from r3graph.report.scenario_choice import choose_scenarios
 from tests.analysis.helpers import planned
 from tests.support import case_file
 
@@ -24,9 +26,7 @@ def test_the_command_reports_on_the_stored_plan(cli, plan, name, tmp_path):
 @pytest.mark.parametrize(("case", "target"), [("relay", "80.0%"), ("triangle", "32.0%")])
 def test_the_default_target_always_asks_for_more_room(cli, tmp_path, case, target):
     cli("report", case_file(case), "-o", tmp_path / "out.html")
-    assert f"a new plan with it has a bound of {target}" in (tmp_path / "out.html").read_text(
-        encoding="utf-8"
-    )
+    assert f"to {target} with any 1 circuit down." in (tmp_path / "out.html").read_text(encoding="utf-8")
 
 
 def test_the_same_plan_gives_the_same_file(tmp_path):
@@ -37,10 +37,11 @@ def test_the_same_plan_gives_the_same_file(tmp_path):
 
 def test_an_executor_gives_the_same_outcomes():
     scheme, budget = planned("ducts").scheme, Budget.of(math.inf)
+    scenarios = choose_scenarios(planned("ducts"), True, budget).in_order
     with ThreadPoolExecutor(2) as executor:
-        found = outcomes(scheme, budget, executor, silent)
-    assert None not in found
-    assert found == outcomes(scheme, budget, None, silent)
+        found = outcomes(scheme, scenarios, budget, executor, silent)
+    assert found.keys() == set(scenarios)
+    assert dumps(found) == dumps(outcomes(scheme, scenarios, budget, None, silent))
 
 
 def test_an_interrupted_report_leaves_the_old_file(tmp_path):

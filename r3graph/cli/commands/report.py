@@ -1,4 +1,4 @@
-"""Write one HTML file with the verdict, a map to try failures on, and every analysis.
+"""Write one HTML file with the verdict, what to do first, a map to try failures on, and the analyses.
 
 NETWORK is a stored network with a plan, or a source, which is planned here. Nothing is stored.
 The file works offline.
@@ -12,7 +12,8 @@ from r3graph.cli.arguments import utilization
 from r3graph.cli.executors import open_executor
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
-from r3graph.phrasing.plan_summary import plan_heading, verdict
+from r3graph.phrasing.plan_summary import plan_heading
+from r3graph.phrasing.verdict import verdict
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,7 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--target",
         metavar="U",
         type=utilization,
-        help="the bound to price an upgrade for (default: 0.8, or 80%% of a bound that is no higher)",
+        help="the bound to price an upgrade for (default: the plan's limit if that is not kept everywhere; "
+        "else 0.8, or 80%% of a bound that is no higher)",
     )
 
 

@@ -5,6 +5,25 @@ const LABEL_LETTERS = 22;
 const LARGE = 120;
 const SIDES = [-2, 0, 4, 2, -1, -3, 1, 3].map((eighth) => (eighth * Math.PI) / 4);
 
+// Vertices with no place stay in the margins, whatever the zoom: hubs at the top, and the isolated below.
+function placeVertices(data, [width, height], [left, top], scale, weight) {
+  const [hubs, isolated] = ["hub", "isolated"].map((kind) => data.vertices.filter((d) => d[kind]));
+  const [across, up] = ["x", "y"].map((axis) => d3.max(data.vertices, (d) => d[axis] ?? 0) || 1e-9);
+  const [above, below] = [hubs.length ? 48 : 32, isolated.length ? 44 : 32];
+  const room = [(width - 130) / across, (height - above - below) / up];
+  // A layout may be stretched to fill the frame, but geography may not.
+  const [fitX, fitY] = room.map((side) => Math.min(side, (data.isLocated ? 1 : 1.5) * Math.min(...room)));
+  const middle = [width / 2, (height + above - below) / 2];
+  for (const d of data.vertices) {
+    d.at = [left + scale * (middle[0] + fitX * (d.x - across / 2)), top + scale * (middle[1] - fitY * (d.y - up / 2))];
+    d.radius = d.gateway ? Math.max(4.5, 5.5 * weight) : 4.5 * weight;
+    d.reach = d.radius * (d.gateway ? 1.3 : 1) + (d.groups.length ? 6 : 0.5) * weight;
+  }
+  hubs.forEach((d, at) => Object.assign(d, { at: [(width * (at + 1)) / (hubs.length + 1), 22], radius: 9, reach: 10 }));
+  const step = Math.min(110, (width - 40) / isolated.length);
+  isolated.forEach((d, at) => Object.assign(d, { at: [20 + step * at, height - 12], radius: Math.min(d.radius, step / 2.6) }));
+}
+
 // A strand is the two directions of one circuit between two vertices. Parallel strands bend apart.
 function assignBends(links, vertices) {
   const between = new Map();
@@ -71,7 +90,7 @@ function arrowOf(curve, width) {
   return `M${corners.map((corner) => curve.near(0.64, ...corner)).join("L")}Z`;
 }
 
-// The busiest vertices are named first, each on the free side farthest from its links. The rest wait for a zoom.
+// Gateways and the busiest vertices are named first, each on the free side farthest from its links. The rest wait for a zoom.
 function placeLabels(vertices, [width, height], isChosen, marks) {
   const visible = vertices.filter(({ at: [x, y] }) => x > 0 && y > 0 && x < width && y < height);
   const taken = [...visible, ...marks].map(({ at: [x, y], reach }) => [x - reach, y - reach, x + reach, y + reach]);
@@ -80,7 +99,11 @@ function placeLabels(vertices, [width, height], isChosen, marks) {
     !taken.some((box) => left < box[2] && right > box[0] && top < box[3] && bottom > box[1]);
   const margin = visible.length > LARGE ? 22 : 0;
   const labels = [];
-  for (const vertex of visible.sort((a, b) => isChosen(b) - isChosen(a) || b.neighbours.length - a.neighbours.length)) {
+  const rank = (d) => 4 * isChosen(d) + 2 * d.hub + d.gateway;
+  // A long row of isolated vertices is no place for names.
+  const nameless = visible.filter((d) => d.isolated).length > 8 ? (d) => d.isolated && !isChosen(d) : () => false;
+  const named = visible.filter((d) => !nameless(d));
+  for (const vertex of named.sort((a, b) => rank(b) - rank(a) || b.neighbours.length - a.neighbours.length)) {
     const text = shortened(vertex.name, LABEL_LETTERS);
     const [[x, y], gap, span] = [vertex.at, vertex.reach + 2, 6.6 * text.length];
     const bearings = vertex.neighbours.map(({ at }) => Math.atan2(at[1] - y, at[0] - x));

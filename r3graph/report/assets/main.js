@@ -6,53 +6,80 @@ async function unpack() {
 }
 
 function start(data) {
-  const peaks = [...data.links, ...data.groups].map((d) => d.worst).concat(data.circuits.map((d) => d.outcome?.peak ?? 0));
-  const colour = colourScale(d3.max(peaks) ?? 0);
-  const lists = { circuit: data.circuits, origin: data.vertices, destination: data.vertices };
-  const nothing = { circuit: null, origin: null, destination: null };
-  const choice = { mode: "worst", ...nothing };
+  const worst = d3.max([...data.links, ...data.groups], (d) => d.worst) ?? 0;
+  const atRest = loadingOf(data, "shortest");
+  const peaks = data.scenarios.flatMap((d) => [d.plan.peak, d.shortest?.peak ?? 0]);
+  const colour = colourScale(worst, d3.max([worst, ...atRest.links, ...atRest.groups, ...peaks]));
+  const nothing = { failed: [], origin: null, destination: null };
+  const choice = { routing: "plan", mode: "worst", ...nothing };
+  const control = (id) => document.getElementById(id);
 
-  const map = drawMap(data, colour, {
-    pickCircuit: (circuit) => choose({ circuit: circuit === choice.circuit ? null : circuit }),
-    pickVertex: (vertex) =>
-      choose(choice.origin && !choice.destination ? { destination: vertex } : { origin: vertex, destination: null }),
+  // A click fails a thing instead of what is down, or with Shift as well. A second click restores it.
+  const map = drawMap(data, colour, (thing, asWell) => {
+    const others = choice.failed.filter((each) => each !== thing);
+    choose({ failed: choice.failed.includes(thing) ? others : [...(asWell ? others : []), thing] });
   });
 
   function choose(change) {
     Object.assign(choice, change);
-    // A large network's report holds only the planned routes, so there the newer choice replaces the other.
-    if (choice.circuit && choice.origin && !choice.circuit.outcome?.splits) Object.assign(choice, nothing, change);
+    // The file holds routes only for some failures. In the others, the newer choice replaces the older.
+    if (choice.failed.length && choice.origin && !data.scenarioOf(choice.failed)?.splits) Object.assign(choice, nothing, change);
     const view = viewOf(data, choice);
-    for (const name of Object.keys(lists)) document.getElementById(name).value = choice[name]?.index ?? "";
-    const mode = view.outcome ? null : view.isWorst ? "worst" : "planned";
-    for (const input of document.getElementsByName("mode")) input.checked = input.value === mode;
+    const several = control("failure").querySelector("[value=several]");
+    several.text = counted(choice.failed.length, "thing");
+    control("failure").value = choice.failed.length > 1 ? "several" : choice.failed[0]?.index ?? "";
+    for (const end of ["origin", "destination"]) control(end).value = choice[end]?.index ?? "";
+    const switches = { routing: view.routing, mode: view.scenario ? null : view.isWorst ? "worst" : "rest" };
+    for (const [name, value] of Object.entries(switches)) {
+      for (const input of document.getElementsByName(name)) input.checked = input.value === value;
+    }
     map.show(view);
     showPanel(data, view, colour);
+    markRows(view.scenario);
   }
 
-  const collator = new Intl.Collator("en", { numeric: true });
-  for (const [name, things] of Object.entries(lists)) {
-    const select = document.getElementById(name);
-    for (const thing of [...things].sort((a, b) => collator.compare(a.name, b.name))) {
-      select.add(new Option(shortened(thing.id ? `${thing.name} (${thing.id})` : thing.name, 80), thing.index));
+  function onChange(elements, changeFor) {
+    for (const element of elements) {
+      element.addEventListener("change", () => {
+        choose(changeFor(element.value));
+        if (element.tagName === "SELECT") map.reveal();
+      });
     }
-    select.addEventListener("change", () => {
-      choose({ [name]: things[select.value] ?? null });
-      map.reveal();
-    });
   }
-  for (const input of document.getElementsByName("mode")) {
-    input.addEventListener("change", () => choose({ ...nothing, mode: input.value }));
+
+  for (const kind of ["circuit", "router", "duct", "radio", "link"]) {
+    const things = data.things.filter((thing) => thing.kind === kind);
+    if (things.length) addOptions(d3.select("#failure").append("optgroup").attr("label", `${capitalized(kind)}s`), things);
   }
+  d3.select("#failure").append("option").attr({ value: "several", hidden: "" });
+  onChange([control("failure")], (value) => ({ failed: value ? [data.things[value]] : [] }));
+  for (const end of ["origin", "destination"]) {
+    addOptions(d3.select(control(end)), data.vertices);
+    onChange([control(end)], (value) => ({ [end]: data.vertices[value] ?? null }));
+  }
+  onChange(document.getElementsByName("routing"), (routing) => ({ routing, origin: null, destination: null }));
+  onChange(document.getElementsByName("mode"), (mode) => ({ ...nothing, mode, ...(mode === "worst" && { routing: "plan" }) }));
   d3.select("#reset").on("click", () => {
-    choose(nothing);
+    choose({ ...nothing, routing: "plan" });
     map.resetZoom();
+  });
+  connectTables((number) => {
+    choose({ ...nothing, failed: data.scenarios[number].things });
+    map.reveal();
+    control("explorer").scrollIntoView({ block: "nearest" });
   });
 
   drawLegend(data, colour);
   drawCharts(data.charts);
   choose({});
   document.body.classList.add("ready");
+}
+
+function addOptions(parent, things) {
+  const [collator, label] = [new Intl.Collator("en", { numeric: true }), (thing) => thing.label ?? thing.name];
+  for (const thing of things.toSorted((a, b) => collator.compare(label(a), label(b)))) {
+    parent.node().append(new Option(shortened(label(thing), 80), thing.index));
+  }
 }
 
 unpack().then(connect).then(start);

@@ -1,6 +1,6 @@
 // The figures beside the map.
 
-const PANEL_ROWS = 12;
+const PANEL_ROWS = 8;
 
 function showPanel(data, view, colour) {
   const panel = d3.select("#panel").text("");
@@ -35,46 +35,85 @@ function showPanel(data, view, colour) {
     }
   }
 
-  const load = ["Load", (d) => number(view.loads[d.index]), (d) => view.loads[d.index]];
-  const utilization = (header, shares) => [header, (d) => percent(shares[d.index])];
+  const load = ["Load", (d) => data.rate(view.loads[d.index]), (d) => view.loads[d.index]];
+  const column = (header, shares) => [header, (d) => (shares ? percent(shares[d.index]) : "–")];
   const share = ["Share", (d) => percent(view.marked.get(d.index))];
   const marked = [...view.marked.keys()].map((index) => data.links[index]);
-  const radios = () => table("radios", "Radio", busiestFirst(data.groups, view.groups), view.groups,
-    [utilization("Utilization", view.groups)]);
+  const up = busiestFirst(data.links.filter((link) => !view.isDown(link)), view.links);
+  // `kind` is "links" or "groups".
+  const beside = (kind) => (view.isWorst
+    ? [column("At rest", view.plan[kind]), column("Worst", view[kind])]
+    : [column("Plan", view.plan[kind]), column("Shortest", view.shortest?.[kind])]);
+  const failedNames = () => listed(view.failed.map((thing) => `${thing.kind} ${thing.label}`), 6);
+
+  function busiest() {
+    table("loads", "Busiest links", up, view.links, [...(view.isWorst ? [] : [load]), ...beside("links")]);
+    table("radios", "Busiest radios", busiestFirst(data.groups, view.groups), view.groups, beside("groups"));
+  }
+
+  function planBesideShortestPaths() {
+    const cards = panel.append("div").attr("id", "beside");
+    for (const [routing, title] of [["plan", "Plan"], ["shortest", "Shortest paths"]]) {
+      const card = cards.append("div").attr("data-routing", routing).classed("shown", routing === view.routing);
+      card.append("small").text(title);
+      if (!view[routing]) {
+        card.append("div").text("Left out by the time limit.");
+        continue;
+      }
+      const shares = [...view[routing].links, ...view[routing].groups];
+      const highest = d3.max(shares) ?? 0;
+      const { peak, worstPeak } = view.scenario?.[routing] ?? { peak: highest, worstPeak: highest };
+      const [where, overloaded] = [[...data.links, ...data.groups][shares.indexOf(highest)], shares.filter((d) => d > FULL).length];
+      card.append("strong").classed("alarm", peak > FULL).text(percent(peak));
+      if (peak) card.append("div").text(`on ${where.vertex ? "radio " : ""}${where.name ?? where.id}`);
+      if (overloaded) card.append("div").attr("class", "alarm").text(`${number(overloaded)} overloaded`);
+      if (percent(worstPeak) !== percent(peak)) {
+        card.append("div").classed("alarm", worstPeak > FULL).text(`${percent(worstPeak)} in another matrix`);
+      }
+    }
+  }
 
   function showRoute() {
     const { volume, fractions } = view.route;
     panel.append("h3").text(`${view.origin.name} → ${view.destination.name}`);
-    if (view.outcome) say(`With circuit ${view.circuit.id} down.`);
-    if (fractions.size) say(volume ? `A demand of ${number(volume)}.` : "No demand now. Traffic would go this way.");
-    else say(volume ? `A demand of ${number(volume)} has no path.` : "No demand, and so no route.", Boolean(volume));
-    table("route", "Link", marked, view.links, [share, utilization("Utilization", view.links)]);
+    if (view.scenario) say(`With ${failedNames()} down.`);
+    if (fractions.size) say(volume ? `A demand of ${data.rate(volume)}.` : "No demand now. Traffic would go this way.");
+    else say(volume ? `A demand of ${data.rate(volume)} has no path.` : "No demand, and so no route.", Boolean(volume));
+    table("route", "Link", marked, view.links, [share, column("Utilization", view.links)]);
   }
 
   function showFailure() {
-    const { peak, lost, dropped, reason } = view.outcome;
-    panel.append("h3").text(`${view.circuit.name} is down`);
-    say(`Without circuit ${view.circuit.id}, utilization peaks at ${percent(peak)}.`, peak > FULL);
-    if (dropped) say(`Traffic of ${number(lost)} is lost, in ${number(dropped)} demand${dropped > 1 ? "s" : ""}.`, true);
-    say(reason ? `The plan's bound does not cover this: ${reason}.` : "The plan's bound covers this failure.");
-    const before = ["Before", (d) => percent(d.load / d.capacity)];
-    const up = busiestFirst(data.links.filter((link) => !view.isDown(link)), view.links);
-    table("detour", "Detour", busiestFirst(marked, view.links), view.links, [share, before, utilization("Now", view.links)]);
-    table("loads", "All links", up, view.links, [load, before, utilization("Now", view.links)]);
-    radios();
+    const { lost, ownLost, reason, boundHolds } = view.scenario;
+    panel.append("h3").text(`${capitalized(failedNames())} ${view.failed.length > 1 ? "are" : "is"} down`);
+    planBesideShortestPaths();
+    const isOwn = lost <= ownLost * (1 + 1e-9);
+    const own = !ownLost ? "" : isOwn ? " It is all the router's own." : ` Of that, ${data.rate(ownLost)} is the router's own.`;
+    const cutOff = view.stranded.size ? ` Cut off: ${listed([...view.stranded].map((d) => d.name), 5)}.` : "";
+    if (lost) say(`Either way, traffic of ${data.rate(lost)} is lost: ${percent(lost / data.traffic)} of all.${own}${cutOff}`, !isOwn);
+    else say("All traffic has a path.");
+    if (!reason) say("The plan's bound covers this failure: routers recover by themselves.");
+    else if (boundHolds) say("Routers recover by themselves, and what still has a path stays within the plan's bound.");
+    else say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
+    busiest();
+    const before = ["Before", (d) => percent(d.rest[view.routing] / d.capacity)];
+    const columns = [...(view.detour ? [share] : []), before, column("Now", view.links)];
+    table("detour", view.detour ? "Detour" : "Took on traffic", busiestFirst(marked, view.links), view.links, columns);
   }
 
   function showOverview() {
-    if (view.circuit) say(`The time limit was reached before circuit ${view.circuit.id} was worked out. Ask r3graph fail, or raise --time-limit.`, true);
-    panel.append("h3").text(view.isWorst ? "Busiest in the worst case" : "Busiest as planned");
-    say(view.origin ? "Now choose where the route goes to." : "Click a circuit to fail it, or two vertices to see their route.");
-    const up = busiestFirst(data.links.filter((link) => !link.absent), view.links);
-    const first = view.isWorst ? ["Planned", (d) => percent(d.load / d.capacity)] : load;
-    table("loads", "Link", up, view.links, [first, utilization(view.isWorst ? "Worst" : "Utilization", view.links)]);
-    radios();
+    if (view.failed.length) {
+      const why = view.failed.length > 1 ? "The file holds only some failures of several things" : "The time limit was reached";
+      say(`${why}, and nothing was worked out for ${failedNames()}. The command r3graph fail gives it.`, true);
+    }
+    panel.append("h3").text(view.isWorst ? "The worst that each link meets" : "With nothing down");
+    if (!view.isWorst) planBesideShortestPaths();
+    const kinds = ["circuit", "router", "duct", "radio"].filter((kind) => data.things.some((thing) => thing.kind === kind));
+    if (view.origin) say("Now choose where the route goes to.");
+    else if (kinds.length) say(`Click a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(kinds)} to fail it. Shift-click fails a second.`);
+    busiest();
   }
 
   if (view.route) showRoute();
-  else if (view.outcome) showFailure();
+  else if (view.scenario) showFailure();
   else showOverview();
 }
