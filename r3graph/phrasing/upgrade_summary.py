@@ -55,7 +55,8 @@ def upgrade_sentences(found: Upgrade) -> Iterator[str]:
         return
     if found.caveat:
         yield f"It is not proven cheapest: {found.caveat}."
-        yield f"Nothing that will do costs less than {number(found.cost_lower_bound)}."
+        hope = " A longer --time-limit may narrow the gap." if "time limit" in found.caveat else ""
+        yield f"Nothing that will do costs less than {number(found.cost_lower_bound)}.{hope}"
     elif len(found.candidates):
         yield f"Nothing is cheaper, with {counted(len(found.candidates), 'candidate')} to choose from."
     else:

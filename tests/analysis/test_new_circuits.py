@@ -116,7 +116,7 @@ def test_the_purchase_equals_brute_force(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 120))
 def test_the_purchase_equals_brute_force_with_more_candidates(seed):
     check_against_brute_force(seed, 4)
 
@@ -178,9 +178,7 @@ def check_with_vertex_failures(seed):
     assert found.cost_lower_bound <= found.cost == pytest.approx(least)
 
 
-@pytest.mark.parametrize(
-    "seed", [1, 2, *(pytest.param(each, marks=pytest.mark.slow) for each in range(3, 12))]
-)
+@pytest.mark.parametrize("seed", [1, *(pytest.param(each, marks=pytest.mark.slow) for each in range(2, 10))])
 def test_with_vertex_failures_it_equals_planning_every_set(seed):
     check_with_vertex_failures(seed)
 

@@ -73,10 +73,12 @@ class Proposer:
         selection, lower = Selection(self._market, self._market.utmost_gains), 0.0
         for need, built in self.selection.needs:
             selection.require(need, built)
-        for _ in range(_CUT_ROUNDS):
+        for done in range(_CUT_ROUNDS):
             proposal = selection.propose(cost, clock.left)
             lower = max(lower, proposal.lower)
-            if proposal.shares is None or clock.left <= 0 or not self._find_faults(selection, proposal):
+            # One round of cuts is worth it even when time is up: without any, the bound is zero.
+            is_late = done > 0 and clock.left <= 0
+            if proposal.shares is None or is_late or not self._find_faults(selection, proposal):
                 break
         return min(lower, cost)
 

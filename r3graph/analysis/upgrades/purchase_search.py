@@ -119,7 +119,9 @@ class PurchaseSearch:
                 return
             if is_rough and built.any():
                 self._margin = max(self._margin, self._excess(plan))
-                if self.best and self._duals and plan.lower_bound > self._target * _FAR:
+                # Its need is all that one so far off is good for, unless the best is dearer by far.
+                is_far = plan.lower_bound > self._target * _FAR
+                if is_far and self._duals and self.cost < 2 * market.cost(purchase):
                     return
         self._shop(purchase, plan, is_rough, clock)
 
