@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 
 import r3graph
-from r3graph import Demand, Srlg, Vertex
+from r3graph import Demand, Srlg, Vertex, availability
 from r3graph.analysis.availability.likeliest_first import likeliest_first
-from r3graph.analysis.availability.share_of_time import availability
 from tests import oracle
 from tests.random_networks import random_network
 from tests.support import case_file, two_way
