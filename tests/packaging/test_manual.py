@@ -75,6 +75,14 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
 
 
+def test_every_page_can_be_reached_from_the_readme():
+    reached = [PAGES[0]]
+    for page in reached:
+        targets = {(page.parent / file).resolve() for file, _ in links(page)}
+        reached += targets.intersection(PAGES).difference(reached)
+    assert not set(PAGES).difference(reached)
+
+
 def test_the_maintainer_s_page_names_every_room_and_only_files_that_exist():
     page = (ROOT / "docs" / "maintaining.md").read_text(encoding="utf-8")
     paths = set(re.findall(r"`([\w./]+(?:/|\.pyi?|\.md|\.txt|\.toml)|scripts/\w+)`", page))

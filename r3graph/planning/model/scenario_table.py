@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools, Floats, Ints
@@ -14,6 +15,7 @@ from r3graph.planning.clock import Clock
 from r3graph.planning.model.tunnels import Tunnels
 
 MAX_PLANNED_SCENARIOS = 10_000_000
+_MANY_SCENARIOS = 10_000
 _BATCH_CELLS = 2_000_000
 _CHUNK_CELLS = 250_000
 
@@ -117,13 +119,15 @@ class ScenarioTable:
         graph, width = Graph(tunnels.arrays), max(tunnels.link_count, 1)
         singles = np.zeros(units.links.shape, dtype=bool)
         pairs = np.zeros((len(singles), len(singles)), dtype=bool)
+        has_detour, crosses = _first_detours(graph, units, absent, count)
         by_size: dict[int, list[Ints]] = {}
         for size, ranks in units.batches(max(failures, 1), max(1, _BATCH_CELLS // width)):
             if clock and size > 1:
                 clock.check()
             chosen = units.choose(size, ranks)
             down = units.down(chosen)
-            repairable = graph.repairable(down | absent, down)
+            repairable, doubtful = down & has_detour, np.flatnonzero(_any_pair(crosses, chosen))
+            repairable[doubtful] = graph.repairable(down[doubtful] | absent, down[doubtful])
             sizes = repairable.sum(axis=1)
             if size == 1:
                 singles[chosen[:, 0]] = repairable
@@ -140,6 +144,23 @@ class ScenarioTable:
             chunks.append(tunnels.link_count + np.flatnonzero(tunnels.fallible)[:, None])
         is_circuit = np.array([name.startswith(("circuit:", "link:")) for name in units.names], dtype=bool)
         return ScenarioTable(tunnels, tuple(chunks), singles, pairs | pairs.T, is_circuit)
+
+
+def _first_detours(graph: Graph, units: Units, absent: Bools, scenarios: int) -> tuple[Bools, Bools]:
+    """The links that have a detour; and units x units, the row's shortest ones touch the column.
+
+    A scenario that spares those detours needs no search. With few scenarios it is quicker to search in all.
+    """
+    if scenarios < _MANY_SCENARIOS:
+        return ~absent, np.ones((len(units.names),) * 2, dtype=bool)
+    lengths = np.where(absent | np.eye(len(absent), dtype=bool), np.inf, 1)
+    length, paths = graph.detours(np.arange(len(absent)), lengths)
+    members = sparse.csr_array(units.links.astype(float))
+    return np.isfinite(length), (members @ paths @ members.T).toarray() > 0
+
+
+def _any_pair(related: Bools, chosen: Ints) -> Bools:
+    return np.asarray(related[chosen[:, :, None], chosen[:, None, :]].any(axis=(1, 2)))
 
 
 def _distinct(sets: Ints) -> Ints:

@@ -14,6 +14,7 @@ from r3graph.planning.lp.column_pool import Columns
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.search.pair_sums import PairSums
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
 _ROOM_STEPS = 3
@@ -57,6 +58,8 @@ class SmoothBound:
         touched = filled[:, detours.owner] @ detours.vectors
         self.capacity = model.capacity[tunnels.link]
         self.unit, self.gauge, self.use = self._use_rows(touched)
+        if self.pairs is not None:
+            self.pair_sums = PairSums(self.pairs, self.gauge, self.unit)
         self.room = self._room_rows(touched)
         self.layers = model.commodities.layers(flows.vectors, flows.owner)
         self.use_detours = self.use.on_detours(detours.vectors, detours.owner)
@@ -156,9 +159,7 @@ class SmoothBound:
         added = np.clip(beta * (use - base[self.gauge]), -30, _MAX_EXPONENT)
         shift = np.maximum.reduceat(added, self.first_row) / 2
         factors = np.exp(added - shift[self.gauge])
-        table = np.zeros((self.gauges, len(self.pairs)))
-        table[self.gauge, self.unit] = factors
-        within = factors * (table @ self.pairs)[self.gauge, self.unit]
+        within = factors * self.pair_sums(factors)
         total = np.add.reduceat(within, self.first_row)
         within *= 2 / total[self.gauge]
         unfailed = within[self.first_row]

@@ -84,7 +84,7 @@ class _Choice:
         return step
 
     def _hurry(self, factors: Floats) -> None:
-        """Whatever the LP pays for is given up at once. That leaves it ever less to weigh, so it ends soon."""
+        """Whatever the LP pays for is given up at once. With ever less to weigh, it soon ends."""
         aims = self._aims(self.unavoidable, factors)
         for step in self.relief.steps(aims, 0.9):
             self._consider(step)
