@@ -3,19 +3,20 @@
 import json
 import subprocess
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from time import monotonic
 
-from r3graph.errors import DatabaseError, StalePlanError
+from r3graph.errors import DatabaseError, InputError, StalePlanError
 from r3graph.live.events import Event
 from r3graph.routers.lab.sandbox import environment
 from r3graph.store.database import Database
 from r3graph.text import listed
 
 _POLL_SECONDS = 0.1
+_RETRY_SECONDS = 2
 # Each router is also looked at this often, in case news of a change was missed.
 _LOOK_SECONDS = 10
 
@@ -47,51 +48,65 @@ def report_link_state(
     """
     news: SimpleQueue[_Sight] = SimpleQueue()
     sights: dict[str, _Sight] = {}
-    written: dict[str, bool] = {}
-    is_away = False
+    writer = _Writer(database, name, report)
     with ExitStack() as monitors:
         for source in sources:
             monitors.callback(_Monitor(source, news).end)
         while not stop.is_set():
             with suppress(Empty):
-                for sight in [news.get(timeout=_POLL_SECONDS), *(news.get() for _ in range(news.qsize()))]:
-                    former = sights.get(sight.router, _Sight(sight.router, {}))
-                    if sight.fault and sight.fault != former.fault:
-                        report(Event("error", f"cannot see the links of {sight.router!r}: {sight.fault}"))
-                    sights[sight.router] = sight
-                    if len(sights) == len(sources) and not former.up and not former.fault and not written:
-                        report(Event("watching", f"the links of {listed(list(sights))}"))
-            if len(sights) < len(sources):
-                continue
-            try:
-                _write(database, name, list(sights.values()), written, report)
-                is_away = False
-            except DatabaseError as error:
-                if not is_away:
-                    report(Event("disconnected", str(error)))
-                is_away = True
-                stop.wait(1)
+                sight = news.get(timeout=_POLL_SECONDS)
+                former = sights.get(sight.router)
+                sights[sight.router] = sight
+                if sight.fault and not (former and former.fault == sight.fault):
+                    report(Event("error", f"cannot see the links of {sight.router!r}: {sight.fault}"))
+                if not former and len(sights) == len(sources):
+                    report(Event("watching", f"the links of {listed([each.router for each in sources])}"))
+            if len(sights) == len(sources) and news.empty():
+                writer.write(sights.values())
     report(Event("stopped"))
 
 
-def _write(
-    database: Database,
-    name: str,
-    sights: list[_Sight],
-    written: dict[str, bool],
-    report: Callable[[Event], None],
-) -> None:
-    seen: dict[str, bool] = {}
-    for sight in sights:
-        for circuit, up in sight.up.items():
-            seen[circuit] = up and seen.get(circuit, True)
-    for up, kind, write in ((False, "down", database.fail), (True, "up", database.restore)):
-        if circuits := [circuit for circuit in seen if seen[circuit] == up and written.get(circuit) != up]:
+class _Writer:
+    """What the graph does not take is tried again, and holds nothing else up."""
+
+    def __init__(self, database: Database, name: str, report: Callable[[Event], None]) -> None:
+        self._database, self._name, self._report = database, name, report
+        self._written: dict[str, bool] = {}
+        self._retry_at: dict[str, float] = {}
+
+    def write(self, sights: Iterable[_Sight]) -> None:
+        seen: dict[str, bool] = {}
+        for sight in sights:
+            for circuit, up in sight.up.items():
+                seen[circuit] = up and seen.get(circuit, True)
+        due = [
+            each
+            for each in seen
+            if self._written.get(each) != seen[each] and self._retry_at.get(each, 0) < monotonic()
+        ]
+        for up in (False, True):
+            if circuits := [circuit for circuit in due if seen[circuit] == up]:
+                self._set(circuits, up)
+
+    def _set(self, circuits: list[str], up: bool) -> None:
+        write = self._database.restore if up else self._database.fail
+        try:
             # The flags are recorded even if the plan is stale, and the watcher sees to that.
             with suppress(StalePlanError):
-                write(name, *(f"circuit:{circuit}" for circuit in circuits))
-            written.update(dict.fromkeys(circuits, up))
-            report(Event(kind, listed(circuits)))
+                write(self._name, *(f"circuit:{circuit}" for circuit in circuits))
+        except (DatabaseError, InputError) as error:
+            if isinstance(error, InputError) and len(circuits) > 1:  # One may have been deleted.
+                for circuit in circuits:
+                    self._set([circuit], up)
+                return
+            if self._retry_at.keys().isdisjoint(circuits):
+                self._report(Event("error", f"cannot write {listed(circuits)}: {error}"))
+            self._retry_at.update(dict.fromkeys(circuits, monotonic() + _RETRY_SECONDS))
+            return
+        for circuit in circuits:
+            self._written[circuit] = up
+            self._retry_at.pop(circuit, None)
+        self._report(Event("up" if up else "down", listed(circuits)))
 
 
 class _Monitor:

@@ -22,8 +22,10 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     if tables.down:
         yield "Down", f"the tables do without {links_in_words(network, tables.down)}"
         scope += " besides"
-    if plan.exceptions:
-        scope += ", but for the plan's exceptions"
+    if tables.failures_left:
+        scope += ", unless that cuts the network"
+    if plan.exceptions and tables.failures_left:
+        scope += " or is an exception of the plan's"
     warning = ": NOT congestion-free" if tables.bound > 1 + 1e-6 else ""
     yield (
         "Bound",
@@ -49,9 +51,12 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
 
 
 def _held(plan: Plan, kind: Coverage) -> str:
+    failed = unit_count(kind.failures, kind.unit, "failed")
+    if not (kind.held or kind.not_held or kind.unchecked):
+        return f"NO scenario of {failed} is covered"
     checked = counted(kind.held + len(kind.not_held), "covered scenario")
     share = f"{kind.held:,} of" if kind.not_held else "all"
-    sentence = f"the kernel holds {share} {checked} of {unit_count(kind.failures, kind.unit, 'failed')}"
+    sentence = f"the kernel holds {share} {checked} of {failed}"
     if kind.unchecked:
         sentence += f" ({kind.unchecked:,} more were not checked)"
     if not kind.not_held:

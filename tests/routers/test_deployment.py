@@ -4,6 +4,7 @@ import json
 import shlex
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 import r3graph
 from r3graph.cli.main import main
 from r3graph.live.deployment import Deployer, OnChange
+from r3graph.live.link_state import Source, report_link_state
 from r3graph.progress import silent
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.linux.linux_tables import linux_tables
@@ -160,3 +162,31 @@ def test_a_lost_carrier_brings_new_tables_that_survive_a_second_failure(stored):
 def test_senseless_flags_are_refused(capsys, words, message):
     assert main(words) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_reporter_writes_what_it_can_of_what_routers_show(stored):
+    db, plan = stored
+    devices = [
+        {"ifname": "eth0", "flags": ["NO-CARRIER", "UP"]},
+        {"ifname": "eth1", "flags": ["UP", "LOWER_UP"]},
+    ]
+    router = ("sh", "-c", 'echo "$0"', json.dumps(devices))  # It answers so to any command.
+    sources = [
+        Source("a", router, {"ab": ["eth0"], "ac": ["eth1"], "ad": ["unplugged"], "deleted": ["eth0"]}),
+        Source("b", router, {"bc": ["of-another-machine"]}),
+        Source("c", ["false"], {"cd": ["eth0"]}),
+    ]
+    events, stop = [], threading.Event()
+
+    def report(event):
+        events.append(event)
+        if event.event == "up":
+            stop.set()
+
+    report_link_state(db, plan.network.name, sources, report, stop)
+    assert db.status(plan.network.name).down == ("ab+", "ab-", "ad+", "ad-")
+    assert sorted(event.detail.partition(":")[0] for event in events if event.event == "error") == [
+        "cannot see the links of 'b'",
+        "cannot see the links of 'c'",
+        "cannot write deleted",
+    ]
