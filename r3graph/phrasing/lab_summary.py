@@ -2,11 +2,15 @@
 
 import shlex
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 from r3graph import text
 from r3graph.phrasing.naming import link_ends, scenario_in_words
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.lab.measurement import TOLERANCE, Measurement
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # A sender that fell further behind than this has put too light a load on shaped links.
 _NOTABLE_SLIP = 0.02
@@ -22,69 +26,43 @@ def measurement_lines(lab: Lab, found: Measurement, top: int | None) -> Iterator
         yield f"{network.name} delivered all {found.sent:,} packets that have a path, {scenario}."
     for label, sentence in _facts(lab, found):
         yield f"  {label:13}{sentence}"
-    yield ""
-    busiest = links[(links.predicted > 0) | (links.packets > 0)].sort_values(
-        "predicted", ascending=False, kind="stable"
-    )
+    used = links[(links.predicted > 0) | (links.packets > 0)]
     rows = [
-        (
-            link,
-            link_ends(network, link),
-            text.percent(predicted),
-            text.percent(measured),
-            f"{packets:,}",
-            "" if agrees else "differs",
-        )
-        for link, predicted, measured, packets, _, agrees in busiest.head(top or len(links)).itertuples(
-            index=False
-        )
+        (*_figures(link), f"{link.packets:,}", link_ends(network, link.id), "" if link.agrees else "differs")
+        for link in _busiest(used, top)
     ]
-    yield from text.table(("Link", "", "Predicted", "Measured", "Packets", ""), rows)
+    yield from ["", *text.table(("Link", "Predicted", "Measured", "Packets", "Ends", ""), rows)]
     if left_out := len(links) - len(rows):
-        yield f"and {left_out:,} more, {'with no traffic' if len(rows) == len(busiest) else 'less busy'}"
-    if len(found.groups):
-        yield ""
-        groups = found.groups.sort_values("predicted", ascending=False, kind="stable").head(
-            top or len(found.groups)
-        )
-        radios = [(group, *map(text.percent, figures)) for group, *figures in groups.itertuples(index=False)]
-        yield from text.table(("Group", "Predicted", "Measured"), radios)
+        yield f"and {left_out:,} more, {'with no traffic' if len(rows) == len(used) else 'less busy'}"
+    if groups := list(map(_figures, _busiest(found.groups, top))):
+        yield from ["", *text.table(("Group", "Predicted", "Measured"), groups)]
     if network.assumptions:
         yield from ["", "Assumptions", *(f"  {sentence}" for sentence in network.assumptions)]
 
 
+def _busiest(frame: "pd.DataFrame", top: int | None) -> list[Any]:
+    return list(frame.sort_values("predicted", ascending=False, kind="stable").itertuples())[:top]
+
+
+def _figures(row: Any) -> tuple[str, str, str]:
+    return row.id, text.percent(row.predicted), text.percent(row.measured)
+
+
 def _facts(lab: Lab, found: Measurement) -> Iterator[tuple[str, str]]:
     if foreseen := found.sent - found.predicted_received:
-        yield (
-            "Tables",
-            f"do NOT hold this by themselves, and were predicted to lose {foreseen:,} packets: "
-            "the routers need new ones (a dead router needs --vertex-failures)",
-        )
-    if found.without_path:
-        yield (
-            "No path",
-            f"for {text.counted(found.without_path, 'more packet')}, whose ends are dead or cut off",
-        )
-    peak, measured = (
-        max([0.0, *found.links[column], *found.groups[column]]) for column in ("predicted", "measured")
-    )
-    warning = (
-        ": OVERLOAD" + ("" if found.shaped else ", which only --shape turns into loss")
-        if peak > 1 + 1e-6
-        else ""
-    )
-    yield "Peak", f"{text.percent(peak)} predicted, {text.percent(measured)} measured{warning}"
-    within = f"within {TOLERANCE:.0%} of their prediction or the sampling error"
+        yield "Tables", f"do NOT hold this by themselves, and were predicted to lose {foreseen:,} packets"
+        yield "", "a further failure needs new tables (--update), and a dead router --vertex-failures"
+    if pathless := found.without_path:
+        yield "No path", f"for {text.counted(pathless, 'more packet')}, whose ends are dead or cut off"
+    peak, measured = (max([0, *found.links[kind], *found.groups[kind]]) for kind in ("predicted", "measured"))
+    yield "Peak", f"{text.percent(peak)} predicted, {text.percent(measured)} measured"
+    if peak > 1 + 1e-6:
+        yield "", "that is OVERLOAD" + ("" if found.shaped else ", which only --shape turns into loss")
     differing = found.links.id[~found.links.agrees].tolist()
-    yield (
-        "Links",
-        f"{len(differing)} are NOT {within}: {text.listed(differing)}" if differing else f"all are {within}",
-    )
+    verdict = f"{text.listed(differing)}: NOT" if differing else "all are"
+    yield "Links", f"{verdict} within {TOLERANCE:.0%} of their prediction or the sampling error"
     if found.slipped > _NOTABLE_SLIP:
-        yield (
-            "Warning",
-            f"this machine sent {text.percent(found.slipped)} too slowly, which understates the loss",
-        )
+        yield "Warning", f"sending was {text.percent(found.slipped)} too slow, which understates the loss"
     if not lab.hashes_apart:
         yield "Warning", "before Linux 6.11 all namespaces hash alike, which skews splits by about a tenth"
     yield "Lab", f"{text.counted(len(lab.routers), 'router')}, built in {lab.build_seconds:.1f} s and removed"

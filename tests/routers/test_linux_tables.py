@@ -12,6 +12,9 @@ from scipy import sparse
 
 import r3graph
 from r3graph import Demand, InputError
+from r3graph.planning.model.certificate import certified_bound
+from r3graph.progress import silent
+from r3graph.routers.linux import readiness
 from r3graph.routers.linux.linux_tables import linux_tables, tables_of
 from r3graph.routers.linux.prediction import predict
 from r3graph.routers.linux.script_folder import file_names
@@ -98,6 +101,19 @@ def test_updated_tables_survive_the_second_failure_that_static_ones_do_not(verte
         routers = Routers(network, updated.scripts)
         for second in network.circuits.values():
             assert_holds(network, routers, links + second, updated.bound)
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6))
+def test_without_bypasses_the_update_alone_keeps_the_bound(seed):
+    plan = r3graph.plan(meshed(seed), 2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(readiness, "_planned_afresh", lambda *_: None)
+        for state in map(plan.fail, plan.network.circuits):
+            if state.guaranteed:
+                scheme = readiness.ready_scheme(plan, state.outage, silent)
+                assert scheme.failures == 1
+                assert certified_bound(scheme) <= plan.bound * (1 + 1e-6)
 
 
 @pytest.mark.slow

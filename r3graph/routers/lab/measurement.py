@@ -90,30 +90,21 @@ def measure(
         "seconds": (seconds := 60 + packets / 2000),
     }
 
+    def set_buckets(vertex: str, command: str) -> None:
+        if buckets := shaped.get(vertex):
+            wiring.run(
+                vertex, "tc", "-batch", "-", text="".join(f"qdisc {command} {each}\n" for each in buckets)
+            )
+
     def prepare(vertex: str) -> None:
         counting = _COUNTING.format(address=wiring.routers[vertex].address, ports=_SOURCE_PORTS)
         wiring.run(vertex, "nft", "-f", "-", text=counting)
-        if vertex in shaped:
-            wiring.run(
-                vertex,
-                "tc",
-                "-batch",
-                "-",
-                text="".join(f"qdisc replace {each}\n" for each in shaped[vertex].values()),
-            )
+        set_buckets(vertex, "replace")
 
     def finish(vertex: str) -> int:
-        if vertex in shaped:
-            wiring.run(
-                vertex,
-                "tc",
-                "-batch",
-                "-",
-                text="".join(f"qdisc delete dev {each} root\n" for each in shaped[vertex]),
-            )
-        return int(
-            json.loads(wiring.run(vertex, "sh", "-c", _READ_COUNT))["nftables"][-1]["counter"]["packets"]
-        )
+        set_buckets(vertex, "delete")
+        listing = json.loads(wiring.run(vertex, "sh", "-c", _READ_COUNT))
+        return int(listing["nftables"][-1]["counter"]["packets"])
 
     side_by_side(prepare, wiring.routers)
     home = next(iter(wiring.routers.values())).namespace
@@ -157,16 +148,14 @@ def _whole_packets(volumes: Floats, packets: int) -> Ints:
     return np.asarray(np.diff(np.rint(total / total[-1] * packets), prepend=0), dtype=np.intp)
 
 
-def _shaping(
-    routes: KernelRoutes, interfaces: list[str], packets_per_volume: float
-) -> dict[str, dict[str, str]]:
+def _shaping(routes: KernelRoutes, interfaces: list[str], packets_per_volume: float) -> dict[str, list[str]]:
     """Router by router, each interface's token bucket. It lets a tenth of a second's packets pass at once."""
-    shaped: dict[str, dict[str, str]] = {}
+    shaped: dict[str, list[str]] = {}
     for link, interface in zip(routes.scheme.network.links, interfaces, strict=True):
         # A link that could carry all packets ten times over is as good as unlimited.
         rate = min(max(link.capacity * packets_per_volume, 0.1), 10 * _SHAPED_RATE)
         burst = round(max(rate / 10, 10) * _FRAME_BYTES)
         queue = round(min(rate / 10, 20) + 1) * _FRAME_BYTES
         bucket = f"rate {round(rate * _FRAME_BYTES * 8)}bit burst {burst} limit {queue}"
-        shaped.setdefault(link.source, {})[interface] = f"dev {interface} root tbf {bucket}"
+        shaped.setdefault(link.source, []).append(f"dev {interface} root tbf {bucket}")
     return shaped

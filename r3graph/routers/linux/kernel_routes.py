@@ -171,11 +171,10 @@ def _entries(arrays: Arrays, next_hops: NextHops, tunnels: RepairTunnels) -> tup
     """Each next hop's weight, divided among its tunnels as the router at its far end would divide it."""
     source, target = arrays.source.tolist(), arrays.target.tolist()
     choices: dict[tuple[int, int], dict[int, int]] = {}
-    for row, link, weight in zip(
-        *(each.tolist() for each in (next_hops.row, next_hops.link, next_hops.weight)), strict=True
-    ):
+    options = np.stack([next_hops.row, next_hops.link, next_hops.weight.astype(np.intp)], axis=1)
+    for row, link, weight in options.tolist():
         if weight:
-            choices.setdefault((row, source[link]), {})[link] = int(weight)
+            choices.setdefault((row, source[link]), {})[link] = weight
     ends = zip(tunnels.link.tolist(), tunnels.end.tolist(), strict=True)
     tunnel_to = {pair: tunnel for tunnel, pair in enumerate(ends)}
 

@@ -39,11 +39,8 @@ def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
     scheme = _updated(planned, tunnels, down).applied_to(scheme)
     if not np.array_equal(down, planned.absent):
         scheme = _with_what_is_left(scheme, down, state.failures_left)
-        if (
-            planned.bypasses
-            and state.failures_left
-            and certified_bound(scheme) > plan.bound * (1 + TOLERANCE)
-        ):
+        is_promised = plan.model == "tight" and state.failures_left
+        if is_promised and certified_bound(scheme) > plan.bound * (1 + TOLERANCE):
             return min(scheme, _planned_afresh(plan, state, progress) or scheme, key=certified_bound)
         return scheme
     if certified_bound(planned) == math.inf:
@@ -55,9 +52,10 @@ def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
 
 
 def _planned_afresh(plan: Plan, state: State, progress: OnProgress) -> Scheme | None:
-    """With bypasses, the update can fall short of the bound for a further failure.
+    """For when the update falls short of the bound in a further failure.
 
-    The plan gives rerouted traffic another repair than the rest, and new tables no longer tell them apart.
+    That happens with bypasses: the plan repairs rerouted traffic otherwise than the rest, and new tables no
+    longer tell the two apart.
     """
     from r3graph.planning.planner import plan_with
 

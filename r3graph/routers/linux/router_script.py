@@ -92,23 +92,21 @@ class ScriptWriter:
         # router -> origin -> destination -> the tunnels and their weights
         self._next_hops: dict[int, dict[int, dict[int, list[tuple[int, int]]]]] = defaultdict(dict)
         columns = arrays.source[routes.link], routing.origins[routes.row], routing.destinations[routes.row]
-        for router, origin, destination, tunnel, weight in np.stack(
-            [*columns, routes.tunnel, routes.weight], 1
-        ).tolist():
-            self._next_hops[router].setdefault(origin, {}).setdefault(destination, []).append(
-                (tunnel, weight)
-            )
+        entries = np.stack([*columns, routes.tunnel, routes.weight], axis=1)
+        for router, origin, destination, tunnel, weight in entries.tolist():
+            table = self._next_hops[router].setdefault(origin, {})
+            table.setdefault(destination, []).append((tunnel, weight))
 
         # router -> tunnel -> the links and their weights, for while the tunnel's own link is down
         self._repairs: dict[int, dict[int, list[tuple[int, int]]]] = defaultdict(dict)
         self._used = np.unique(routes.tunnel)
         hops = routes.hops
         kept = (hops.weight > 0) & np.isin(hops.tunnel, self._used)
-        for tunnel, link, weight in np.stack([hops.tunnel, hops.link, hops.weight.astype(np.intp)], 1)[
-            kept
-        ].tolist():
+        options = np.stack([hops.tunnel, hops.link, hops.weight.astype(np.intp)], axis=1)
+        for tunnel, link, weight in options[kept].tolist():
             self._repairs[int(arrays.source[link])].setdefault(tunnel, []).append((link, weight))
 
+        # router -> the detours that end there once their far end is dead
         self._guarded: dict[int, list[int]] = defaultdict(list)
         for choice in np.unique(hops.choice[kept & routes.guarded]).tolist():
             tunnel, router = divmod(choice, arrays.vertex_count)
@@ -189,9 +187,8 @@ class ScriptWriter:
         yield "# A tunnel with no way left ends here."
         yield f"route replace blackhole {version.endpoints} {place} metric {version.fingerprint}"
         yield "\n# The tunnels that end at this router."
-        for tunnel in used[
-            (arrays.target[tunnels.link[used]] == router) | (tunnels.end[used] == router)
-        ].tolist():
+        ends_here = (arrays.target[tunnels.link[used]] == router) | (tunnels.end[used] == router)
+        for tunnel in used[ends_here].tolist():
             yield f"route replace local {version.endpoint(tunnel)} dev lo {place}  # {self._tunnel(tunnel)}"
         yield "\n# A tunnel takes its link while that has a carrier."
         for tunnel in used[arrays.source[tunnels.link[used]] == router].tolist():
