@@ -77,7 +77,7 @@ def test_frames_and_workbooks(read, tmp_path):
 
 
 def test_the_smallest_mtu_counts(read):
-    assert read(TABLE.replace("prefix", "prefix,mtu").replace("fe80::b,", "fe80::b,,1420")).mtu == 1420
+    assert read(TABLE.replace("prefix", "prefix,mtu").replace("fe80::b,", "fe80::b,,1420.0")).mtu == 1420
 
 
 def test_all_that_is_missing_is_named(read):

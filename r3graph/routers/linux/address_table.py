@@ -178,9 +178,10 @@ def _interface(word: str) -> str:
 
 
 def _mtu(word: str) -> int:
-    if not (word.isascii() and word.isdecimal() and int(word[:9]) in _MTUS):
+    whole = re.fullmatch(r"([0-9]{4,5})(\.0+)?", word)  # pandas writes a column with gaps as 1500.0
+    if not (whole and int(whole[1]) in _MTUS):
         raise ValueError(f"the MTU must be a whole number from {_MTUS[0]} to {_MTUS[-1]}, not {shown(word)}")
-    return int(word)
+    return int(whole[1])
 
 
 def _neighbour(word: str) -> IPv4Address | IPv6Address:
