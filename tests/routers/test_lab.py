@@ -264,7 +264,7 @@ def test_shaped_links_drop_what_shortest_paths_overload_them_with():
     lost = {}
     for shortest_paths in (False, True):
         with Lab(plan, fail="ab", shortest_paths=shortest_paths) as lab:
-            found = lab.send(15_000, shape=True)
+            found = lab.send(6000, shape=True)
         lost[shortest_paths] = 1 - found.received / found.sent
         if found.slipped > 0.1:
             pytest.skip("this machine is too busy to keep the pace")

@@ -46,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--packets",
         metavar="N",
         type=whole_number(1, MAX_PACKETS),
-        help=f"how many to send, each a flow of its own (default: {DEFAULT_PACKETS:,})",
+        help=f"how many to send, each a flow of its own (default: {DEFAULT_PACKETS:,}; fewer with --shape)",
     )
     lab.add_argument("--shape", action="store_true", help="make each link drop what exceeds its capacity")
     lab.add_argument("--scale", metavar="FACTOR", type=positive_number, help="multiply the demands")
@@ -97,7 +97,6 @@ def _tend_kept_lab(args: Namespace, terminal: Terminal) -> None:
 def _build_and_try(args: Namespace, terminal: Terminal) -> int | None:
     from r3graph.phrasing.lab_summary import kept_lab_lines, measurement_lines
     from r3graph.routers.lab.emulation import Lab
-    from r3graph.routers.lab.measurement import DEFAULT_PACKETS
 
     plan, state = plan_to_analyse(args, terminal), None
     if not looks_like_source(args.network):
@@ -117,7 +116,7 @@ def _build_and_try(args: Namespace, terminal: Terminal) -> int | None:
             terminal.json(heading | {name: getattr(lab, name) for name in ("routers", "interfaces", "enter")})
             terminal.lines(kept_lab_lines(lab))
             return None
-        found = lab.send(args.packets or DEFAULT_PACKETS, shape=args.shape, scale=args.scale or 1)
+        found = lab.send(args.packets, shape=args.shape, scale=args.scale or 1)
     terminal.json(heading | vars(found) | {"passed": found.passed})
     terminal.lines(measurement_lines(lab, found, args.top))
     return 0 if found.passed else 1

@@ -17,7 +17,7 @@ from r3graph.failures.state import State
 from r3graph.network.outage import Outage, resolve
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
-from r3graph.routers.lab.measurement import DEFAULT_PACKETS, Measurement, measure
+from r3graph.routers.lab.measurement import DEFAULT_PACKETS, DEFAULT_SHAPED_PACKETS, Measurement, measure
 from r3graph.routers.lab.sandbox import Sandbox, side_by_side
 from r3graph.routers.lab.wiring import Wiring
 from r3graph.routers.linux.addresses import ways_back
@@ -100,8 +100,10 @@ class Lab:
         self._make_tables({self.tables.version: self.tables.fingerprint})
         _change_over(self._sandbox, self._scripts)
 
-    def send(self, packets: int = DEFAULT_PACKETS, *, shape: bool = False, scale: float = 1.0) -> Measurement:
+    def send(self, packets: int | None = None, *, shape: bool = False, scale: float = 1.0) -> Measurement:
         """Send the demands, times `scale`. With `shape`, each link drops what exceeds its capacity."""
+        if packets is None:
+            packets = DEFAULT_SHAPED_PACKETS if shape else DEFAULT_PACKETS
         self._progress(Progress("Sending packets"))
         down = self._outage.down_mask(self.plan.network)
         return measure(self._sandbox, self._wiring, self._routes, down, packets, shape, scale)

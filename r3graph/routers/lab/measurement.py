@@ -19,10 +19,11 @@ from r3graph.routers.linux.prediction import has_path, predict
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_PACKETS, MAX_PACKETS = 100_000, 2_000_000
+DEFAULT_PACKETS, DEFAULT_SHAPED_PACKETS, MAX_PACKETS = 100_000, 40_000, 2_000_000
 # A link agrees with its prediction within this share, or within so many standard deviations of its count.
 TOLERANCE, _DEVIATIONS = 0.05, 4.5
-_SHAPED_RATE = 10_000  # packets a second, of all demands together
+# Packets a second on shaped links, of all demands together. A busy machine can still keep this pace.
+_SHAPED_RATE = 2000
 _FRAME_BYTES = len(sender.PAYLOAD) + 28 + 36 + 14  # with UDP and IP, the tunnel, and Ethernet
 _SOURCE_PORTS = f"{sender.FIRST_SOURCE_PORT}-{sender.FIRST_SOURCE_PORT + MAX_PACKETS // len(sender.PORTS)}"
 _COUNTING = """
@@ -87,7 +88,7 @@ def measure(
         "addresses": [router.address for router in wiring.routers.values()],
         "pairs": np.stack([arrays.origin, arrays.destination, counts], axis=1).tolist(),
         "rate": _SHAPED_RATE if shape else None,
-        "seconds": (seconds := 60 + packets / 2000),
+        "seconds": (seconds := 60 + 2 * packets / _SHAPED_RATE),
     }
 
     def set_buckets(vertex: str, command: str) -> None:
@@ -149,12 +150,12 @@ def _whole_packets(volumes: Floats, packets: int) -> Ints:
 
 
 def _shaping(routes: KernelRoutes, interfaces: list[str], packets_per_volume: float) -> dict[str, list[str]]:
-    """Router by router, each interface's token bucket. It lets a tenth of a second's packets pass at once."""
+    """Router by router, each interface's token bucket. It lets a fifth of a second's packets pass at once."""
     shaped: dict[str, list[str]] = {}
     for link, interface in zip(routes.scheme.network.links, interfaces, strict=True):
         # A link that could carry all packets ten times over is as good as unlimited.
         rate = min(max(link.capacity * packets_per_volume, 0.1), 10 * _SHAPED_RATE)
-        burst = round(max(rate / 10, 10) * _FRAME_BYTES)
+        burst = round(max(rate / 5, 10) * _FRAME_BYTES)
         queue = round(min(rate / 10, 20) + 1) * _FRAME_BYTES
         bucket = f"rate {round(rate * _FRAME_BYTES * 8)}bit burst {burst} limit {queue}"
         shaped.setdefault(link.source, []).append(f"dev {interface} root tbf {bucket}")

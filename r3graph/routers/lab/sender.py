@@ -20,7 +20,7 @@ PORTS = range(5000, 65_000)
 PAYLOAD = bytes(100)
 _CLONE_NEWNET = 0x40000000
 # A paced sender that was held up for longer than this does not catch up, as the burst would be lost.
-_CATCH_UP_SECONDS = 0.05
+_CATCH_UP_SECONDS = 0.1
 
 
 def _enter(namespace: str) -> None:
