@@ -31,7 +31,9 @@ def show_table(table: "Table", args: Namespace, terminal: Terminal) -> None:
     if args.csv:
         show_result(to_frame(table), args, terminal)
         return
-    columns, rows = table[0], plain(table[1])
+    columns, rows = table
+    if not {type(cell) for row in rows for cell in row} <= {str, float, int, bool, type(None)}:
+        rows = plain(rows)
     if terminal.wants_json:
         terminal.json([dict(zip(columns, row, strict=True)) for row in rows])
     elif rows:

@@ -26,8 +26,6 @@ def to_frame(table: Table) -> "pd.DataFrame":
 
 def plain(value: Any) -> Any:
     """A value that JSON can hold. A node or relationship becomes its properties, and a path a list."""
-    if value is None or type(value) in (str, float, int, bool):
-        return value
     if isinstance(value, graph.Path):
         steps = zip(value.relationships, value.nodes[1:], strict=True)
         return plain([value.start_node, *(part for step in steps for part in step)])
