@@ -55,7 +55,8 @@ def test_every_circuit_gives_the_loads_of_fail(report, case, model, down):
         choose_failure(page, "Circuits", circuit)
         state, words = plan.fail(f"circuit:{circuit}"), page.inner_text("#panel")
         assert shown_loads(page, plan.network) == loads_of(state)
-        assert ("is lost" in words, "bound covers" in words) == (state.lost > 0, state.guaranteed)
+        is_fine = state.guaranteed and not state.overloaded
+        assert ("is lost" in words, "bound covers" in words) == (state.lost > 0, is_fine)
 
 
 @pytest.mark.slow

@@ -90,6 +90,7 @@ def test_every_row_of_the_table_shows_its_scenario(report, options):
     assert bool(plan.exceptions) == ("limit" in options)
 
 
+@pytest.mark.slow
 def test_a_double_failure_is_found_in_the_table_or_by_shift_click(report):
     plan = r3graph.plan(square())
     network, page = plan.network, report(plan, max_failures=2)
@@ -149,3 +150,4 @@ def test_an_overload_in_another_matrix_is_not_hidden(report):
     assert "20.0%; 150.0% in another matrix" in row.inner_text()
     row.click()
     assert page.inner_text("#beside").count("150.0% in another matrix") == 2
+    assert "the network is overloaded" in page.inner_text("#panel")

@@ -91,7 +91,8 @@ function showPanel(data, view, colour) {
     const cutOff = view.stranded.size ? ` Cut off: ${listed([...view.stranded].map((d) => d.name), 5)}.` : "";
     if (lost) say(`Either way, traffic of ${data.rate(lost)} is lost: ${percent(lost / data.traffic)} of all.${own}${cutOff}`, !isOwn);
     else say("All traffic has a path.");
-    if (!reason) say("The plan's bound covers this failure: routers recover by themselves.");
+    if (boundHolds && view.scenario.plan.worstPeak > FULL) say("Routers take their detours by themselves, but the network is overloaded: the plan's bound is above 100%.", true);
+    else if (!reason) say("The plan's bound covers this failure: routers recover by themselves.");
     else if (boundHolds) say("Routers recover by themselves, and what still has a path stays within the plan's bound.");
     else say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
     busiest();
