@@ -49,14 +49,20 @@ def failure_table(plan: Plan, choice: Choice, found: Outcomes) -> FailureTable:
     pairs, given_up = set(choice.beyond), set(exception_scenarios(plan))
     beyond = [each for each in found if each in pairs]
     listed = [*(each for each in found if each not in pairs), *beyond[:_BEYOND_THE_PLAN_ROWS]]
-    sentences = ["The report tries each single failure.", choice.sentence]
+    held = sum(each in found for each in choice.singles)
+    which = (
+        "each single failure"
+        if held == len(choice.singles)
+        else f"{held:,} of {len(choice.singles):,} single failures"
+    )
+    several = [each in found for each in (*choice.planned, *choice.beyond)]
+    sentences = [f"The report has {which}.", *([choice.sentence] if any(several) else [])]
     if len(beyond) > _BEYOND_THE_PLAN_ROWS:
         sentences.append(f"The worst {_BEYOND_THE_PLAN_ROWS} of those end the table.")
-    for what, asked in (("single failures", choice.singles), ("others", [*choice.planned, *choice.beyond])):
-        if missing := sum(each not in found for each in asked):
-            sentences.append(f"The time limit left out {missing:,} of the {len(asked):,} {what}.")
-    if any(each not in found for each in choice.in_order):
-        sentences.append("So a worse one may be missing.")
+    if missing := sum(each not in found for each in choice.in_order):
+        sentences.append(
+            f"The time limit left out {counted(missing, 'failure')}, so a worse one may be missing."
+        )
     if missing := sum(outcome.shortest is None for outcome in found.values()):
         sentences.append(f"The time limit left {counted(missing, 'milder failure')} without shortest paths.")
     return FailureTable([_row(plan, each, found[each], each in given_up) for each in listed], sentences)

@@ -21,7 +21,7 @@ from r3graph.text import counted
 _COMBINED_CELLS = 75_000_000
 # So many more than are kept may be ranked, which is far quicker than rerouting them.
 _RANKED_PER_KEPT = 20
-_LEADING_PER_KIND = 20
+_LEADING_PER_KIND = 10
 
 # What is down, by the qualified ids that `fail` takes, sorted.
 Scenario = tuple[str, ...]
@@ -55,7 +55,7 @@ def choose_scenarios(plan: Plan, with_pairs: bool, budget: Budget) -> Choice:
     kept = max(count for count in range(len(circuits) + 1) if comb(count, 2) <= room)
     pairs: list[Scenario] = list(combinations(sorted(circuits[:kept]), 2))
     which = "every pair of circuits" if kept == len(circuits) else f"each pair of the {kept} busiest circuits"
-    return Choice(singles, [], pairs, f"It also tries {which}, which the plan is not for." if pairs else "")
+    return Choice(singles, [], pairs, f"It also has {which}, which the plan is not for." if pairs else "")
 
 
 def scenario_of(plan: Plan, links: Iterable[str]) -> Scenario:
