@@ -37,6 +37,7 @@ def map_data(plan: Plan, found: Explanation, outcomes: Outcomes, singles: Iterab
     is_exact = sum(len(each.plan.loads.places) for each in outcomes.values()) <= _MAX_EXACT_LOADS
     return {
         "inMbps": network.in_mbps,
+        "exceptions": len(plan.exceptions),
         "traffic": arrays.volumes[0].sum(),
         "vertices": list(_vertices(network)),
         "links": list(_links(plan, bottleneck_of)),

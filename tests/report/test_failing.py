@@ -75,6 +75,7 @@ def test_a_click_fails_a_router_a_duct_or_a_radio_with_shortest_paths_beside(rep
 def test_every_row_of_the_table_shows_its_scenario(report, options):
     plan = r3graph.plan(square(), **options)
     network, page, sizes = plan.network, report(plan, max_failures=2), set()
+    assert ("exception" in page.inner_text("#panel")) == bool(plan.exceptions)
     kinds = {"circuit": "circuit", "router": "vertex", "duct": "srlg", "radio": "group"}
     for row in page.locator("#failures tbody tr").all():
         row.dispatch_event("click")

@@ -106,8 +106,9 @@ function showPanel(data, view, colour) {
       const why = view.failed.length > 1 ? "The file holds only some failures of several things" : "The time limit was reached";
       say(`${why}, and nothing was worked out for ${failedNames()}. The command r3graph fail gives it.`, true);
     }
-    panel.append("h3").text(view.isWorst ? "The worst that each link meets" : "With nothing down");
+    panel.append("h3").text(view.isWorst ? "Worst in the failures planned for" : "With nothing down");
     if (!view.isWorst) planBesideShortestPaths();
+    else if (data.exceptions) say(`This leaves out the plan's ${counted(data.exceptions, "exception")}: see the table below.`, true);
     const kinds = ["circuit", "router", "duct", "radio"].filter((kind) => data.things.some((thing) => thing.kind === kind));
     if (view.origin) say("Now choose where the route goes to.");
     else if (kinds.length) say(`Click a ${new Intl.ListFormat("en-GB", { type: "disjunction" }).format(kinds)} to fail it. Shift-click fails a second.`);
