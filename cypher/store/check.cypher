@@ -40,4 +40,4 @@ CALL () {
     END AS misfit
 }
 // END CHECK
-RETURN fits
+RETURN fits, misfit

@@ -8,7 +8,7 @@ from r3graph.network.model import Network
 from r3graph.network.outage import Outage, resolve
 from r3graph.store.crossing_in_memory import crossing
 from r3graph.store.driver.client import Table, Transaction
-from r3graph.store.driver.cypher_files import Value, operator_query
+from r3graph.store.driver.cypher_files import UNCHECKED, Value, operator_query
 from r3graph.store.graph import snapshots
 from r3graph.store.graph.network_node import NetworkNode
 from r3graph.store.graph.networks import read_network
@@ -21,7 +21,8 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
     values = operator_query(query).bind(parameters)
 
     def answer(tx: Transaction, node: NetworkNode) -> Table:
-        if query == "crossing" and (table := _crossing_if_large(operation, tx, node, values["link"])):
+        is_large = query != "history" and len(read_flags(tx).working) >= 2 * MANY_VERTICES
+        if is_large and (table := _answer_quickly(operation, tx, node, query, values)):
             return table
         columns, rows = tx.table(query, **values)
         if columns[-1] != "problem":
@@ -41,11 +42,17 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
     return operation.read(answer)
 
 
-def _crossing_if_large(operation: Operation, tx: Transaction, node: NetworkNode, name: Value) -> Table | None:
-    if len(read_flags(tx).working) < 2 * MANY_VERTICES:
-        return None
+def _answer_quickly(
+    operation: Operation, tx: Transaction, node: NetworkNode, query: str, values: Mapping[str, Value]
+) -> Table | None:
+    """The check takes longer than most queries, so it runs beside them. None if there is a problem."""
+    if query != "crossing":
+        check = tx.beside(lambda other: other.one("store/check")["misfit"])
+        columns, rows = tx.table(query + UNCHECKED, **values)
+        has_problem = check.result() or (rows and rows[0][-1])
+        return None if has_problem else (columns[:-1], [row[:-1] for row in rows])
     plan = operation.inspect(tx, node).fitting_plan()
-    link = str(_as_id(read_network(tx, with_demands=False), "link", name))
+    link = str(_as_id(read_network(tx, with_demands=False), "link", values["link"]))
     if link not in plan.network.arrays.link_number:
         return None
     return crossing(State(plan.scheme, Outage(frozenset(node.down))), link)

@@ -188,7 +188,6 @@ def test_90_000_demands_are_reloaded_within_the_memory_limit(server):
         db.load(network)
         db.load(replace(network, demands=doubled))
         assert db.network(network.name).demands == tuple(doubled)
-        # With other ids, no demand stays.
         ids = {vertex.id: f"new {vertex.id}" for vertex in network.vertices}
         links, demands = (
             [replace(each, source=ids[each.source], target=ids[each.target]) for each in parts]

@@ -97,6 +97,7 @@ def test_the_ways_of_large_networks_give_the_same_answers(db, monkeypatch):
         set_up(db, name, "c1", False)
         links = "c0+", "c1+", "v3->v0"
         expected = [db.query("crossing", name, link=link) for link in links]
+        what_if = db.query("what-if", name, circuit="c6")
         with monkeypatch.context() as patch, r3graph.connect() as newcomer:
             for module in (inspection, named_queries):
                 patch.setattr(module, "MANY_VERTICES", 1)
@@ -108,12 +109,16 @@ def test_the_ways_of_large_networks_give_the_same_answers(db, monkeypatch):
                 )
                 assert list(found.index) == list(rows.index)
                 np.testing.assert_allclose(found.to_numpy(float), rows.to_numpy(float))
+            for circuit in ("c6", "v0 - v3"):
+                assert newcomer.query("what-if", name, circuit=circuit).equals(what_if)
             assert newcomer.stored_plan(name).network == plan.network
             edit(db, name, f"{LINKS} SET l.capacity = 3")
             with pytest.raises(r3graph.StalePlanError):
                 newcomer.stored_plan(name)
             with pytest.raises(r3graph.StalePlanError):
                 newcomer.query("crossing", name, link="c0+")
+            with pytest.raises(r3graph.StalePlanError):
+                newcomer.query("busiest", name)
 
 
 @pytest.mark.slow

@@ -121,6 +121,17 @@ def test_a_reload_says_what_it_replaces_and_drops_the_plan(db):
             action(name)
 
 
+def test_a_new_vertex_inherits_nothing_from_one_that_is_dropped(db):
+    first = renamed(ring(3))
+    db.load(first)
+    edit(db, first.name, "MATCH (v:Vertex {network: $network}) SET v.note = 'old', v.up = false")
+    second = replace(case("triangle"), name=first.name)
+    db.load(second)
+    assert db.network(first.name) == second
+    rows = edit(db, first.name, "MATCH (v:Vertex {network: $network}) RETURN v.note, v.up")
+    assert rows.values.tolist() == [[None, True]] * 3
+
+
 def test_delete_leaves_nothing_and_spares_a_twin(db):
     twin, _ = store(db, "maritime")
     before, size = link_properties(db, twin), graph_size(db)

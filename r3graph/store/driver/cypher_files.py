@@ -15,6 +15,9 @@ FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 # A parameter is declared in the opening comment, as `// $name: meaning` or `// $name = 10: meaning`.
 _PARAMETER = re.compile(r"^// \$(\w+)(?: = (\S+))?: ", re.MULTILINE)
 _LARGEST_COUNT = 2**31 - 1
+CHECK = re.compile(r"// BEGIN CHECK.*// END CHECK", re.DOTALL)
+# After a query's name: its own logic alone, for a caller that runs the check beside it.
+UNCHECKED = " without its check"
 REPEATABLE = frozenset(["circuit"])
 
 Value = str | int | list[str]
@@ -51,6 +54,8 @@ class Query:
 @cache
 def statement(name: str) -> str:
     """The text of a file, by its path below cypher/ without the suffix."""
+    if name.endswith(UNCHECKED):
+        return CHECK.sub("WITH *, null AS misfit", statement(name.removesuffix(UNCHECKED)))
     return (FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
 
 

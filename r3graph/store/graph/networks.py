@@ -34,6 +34,7 @@ def write_network(tx: Transaction, network: Network) -> None:
     tx.run("store/delete_records", everything=False)
     tx.run("store/topology/delete_links")
     tx.run("store/topology/delete_derived")
+    tx.run("store/topology/recycle_vertices", ids=list(nodes["Vertex"]))
     wanted = columns_by_matrix(network)
     kept = clear_demands(tx, wanted)
     tx.run("store/topology/delete_nodes", keep=nodes)
