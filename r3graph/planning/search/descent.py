@@ -30,8 +30,8 @@ class Descent:
         # For two failures the exponentials are multiplied, and must not overflow.
         self.max_sharpness = 400 if model.failures > 1 else np.inf
 
-    def step(self, peak: float, sharpness: float, iterations: int, tidiness: float = _TIDINESS) -> None:
-        """Move `point` within the columns, and add new ones."""
+    def step(self, peak: float, sharpness: float, iterations: int, tidiness: float = _TIDINESS) -> float:
+        """Move `point` within the columns, and add new ones. Returns the smooth bound that it reached."""
         flows, detours = self.flows, self.detours
         smooth = SmoothBound(self.model, flows, detours, self.room, peak)
         tidiness /= sharpness
@@ -69,6 +69,7 @@ class Descent:
             columns.keep(columns.amount > 0)
         self.point, self.room = Point(flows.mix(len(self.point.flows)), detours.mix(len(self.room))), at.room
         self._add_columns(smooth, at, tidiness / smooth.hops)
+        return at.value * peak
 
     def tight_rows(self, least: float) -> tuple[list[Row], Floats]:
         """The rows that held the last step back, with duals above `least`."""

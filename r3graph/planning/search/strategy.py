@@ -5,6 +5,7 @@ Effort is counted in steps and simplex work, never in seconds, so the same input
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.search.warm_start import earlier_limits
+
+if TYPE_CHECKING:
+    from r3graph.planning.search.descent import Descent
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ _MIN_DESCENT_LINKS = 31
 _MIN_LONG_DESCENT_LINKS = 250  # from here on it takes long enough to report lower bounds on the way
 # A smaller or sparser network has a few cuts that decide its bound, and the LP finds those sooner.
 _MIN_CUT_LINKS, _MIN_CUT_DEGREE = 850, 3
+_MAX_CERTIFIED_CELLS = 1e8  # scenarios times links, up to which every step is certified
 _FIRST_SHARPNESS = 20
 _GENTLE_PULL = 1e-4
 _RESUME_WORK = 6e5
@@ -107,7 +112,18 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
     pools = (descent.flows, master.flows), (descent.detours, master.detours)
     for own, masters in pools:
         own.add(masters.vectors, masters.owner)
-    last = min(effort.sharpest, descent.max_sharpness)
+    is_huge = len(model.table) * len(model.capacity) > _MAX_CERTIFIED_CELLS
+    (_sharpen_by_estimate if is_huge else _sharpen)(search, descent, effort, gap, clock)
+    for own, masters in pools:
+        masters.keep(np.zeros(len(masters), dtype=bool))
+        masters.add(own.vectors, own.owner)
+    master.aim(master.objective)
+    rows, duals = descent.tight_rows(1e-4)
+    master.add_rows(rows[row] for row in np.argsort(-duals, kind="stable")[: 4 * len(model.capacity)])
+
+
+def _sharpen(search: Search, descent: "Descent", effort: Effort, gap: float, clock: Clock) -> None:
+    model, last = descent.model, min(effort.sharpest, descent.max_sharpness)
     sharpness, reached = float(_FIRST_SHARPNESS), math.inf
     while True:
         clock.check()
@@ -119,12 +135,26 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
             rows, duals = descent.tight_rows(1e-6)
             search.offer_duals(rows, model.row_arrays(rows), duals)
         if search.is_within(gap) or (sharpness >= last and not is_gaining):
-            break
+            return
         if not is_gaining:
             sharpness = min(last, 2 * sharpness)
-    for own, masters in pools:
-        masters.keep(np.zeros(len(masters), dtype=bool))
-        masters.add(own.vectors, own.owner)
-    master.aim(master.objective)
-    rows, duals = descent.tight_rows(1e-4)
-    master.add_rows(rows[row] for row in np.argsort(-duals, kind="stable")[: 4 * len(model.capacity)])
+
+
+def _sharpen_by_estimate(
+    search: Search, descent: "Descent", effort: Effort, gap: float, clock: Clock
+) -> None:
+    """With very many scenarios the smooth bound steers: certifying is slow, and early points fail it."""
+    peak, last = search.bound, min(effort.sharpest, descent.max_sharpness)
+    for sharpness in np.geomspace(2 * _FIRST_SHARPNESS, last, 4).tolist():
+        before = math.inf
+        while True:
+            clock.check()
+            search.report("Minimising the bound")
+            reached = descent.step(peak, sharpness, effort.iterations)
+            peak = min(peak, reached)
+            if before - reached < effort.patience * peak / sharpness:
+                break
+            before = reached
+        search.offer(descent.point)
+        if search.is_within(gap):
+            return
