@@ -19,7 +19,7 @@ def printable(text: str) -> str:
 
 def number(value: float) -> str:
     """Four significant digits, but whole numbers in full up to a trillion."""
-    if isinstance(value, Integral) or 1000 <= abs(value) < 1e12:
+    if (type(value) is not float and isinstance(value, Integral)) or 1000 <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.4g}"
 
@@ -72,6 +72,10 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]
 
 
 def _cell(value: object) -> str:
+    if type(value) is str:  # Most cells are, and the abstract types below are slow to test.
+        return value
+    if type(value) is float and not math.isnan(value):
+        return number(value)
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
     if isinstance(value, bool):

@@ -67,6 +67,8 @@ def _limits(plan: Plan, found: Explanation, top: int) -> Section:
     network, title = plan.network, "What limits the bound"
     if found.limits.empty:
         return Section("limits", title, ["Nothing: no traffic is carried."])
+    # On a large network there are millions of rows, so they are searched once.
+    rows_of = found.demands.groupby(["kind", "id"], sort=False).indices
     rows = [
         [
             str(limit.bottleneck),
@@ -74,7 +76,7 @@ def _limits(plan: Plan, found: Explanation, top: int) -> Section:
             _scenario(plan, limit.scenario)
             + (f", in matrix {limit.matrix}" if isinstance(limit.matrix, str) else ""),
             _share(limit.share),
-            _largest_demands(network, found.demands, limit.kind, limit.id),
+            _largest_demands(network, found.demands.iloc[rows_of.get((limit.kind, limit.id), [])]),
         ]
         for limit in records(found.limits.head(top))
     ]
@@ -104,8 +106,7 @@ def _limits_in_words(found: Explanation) -> list[str]:
     return [f"This list is provisional ({why}), and there may be other bottlenecks.", sentences[1]]
 
 
-def _largest_demands(network: Network, demands: pd.DataFrame, kind: str, name: str) -> str:
-    own = demands[(demands["kind"] == kind) & (demands["id"] == name)]
+def _largest_demands(network: Network, own: pd.DataFrame) -> str:
     largest = [
         f"{vertex_name(network, row.origin)} -> {vertex_name(network, row.destination)} "
         f"{percent(row.utilization)}"

@@ -12,7 +12,7 @@ def _cliques(pairs: Bools) -> Ints | None:
 
     With two-way circuits that is so: a clique is those of which any two cut the network.
     """
-    clique = csgraph.connected_components(sparse.csr_array(~pairs), directed=False)[1]
+    clique = csgraph.connected_components(sparse.csr_array((~pairs).astype(float)), directed=False)[1]
     differ = clique[:, None] != clique
     differ[0, 0] = True
     return clique.astype(np.intp) if np.array_equal(differ, pairs) else None

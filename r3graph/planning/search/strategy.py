@@ -146,15 +146,13 @@ def _sharpen_by_estimate(
     """With very many scenarios the smooth bound steers: certifying is slow, and early points fail it."""
     peak, last = search.bound, min(effort.sharpest, descent.max_sharpness)
     for sharpness in np.geomspace(2 * _FIRST_SHARPNESS, last, 4).tolist():
-        before = math.inf
-        while True:
+        reached: list[float] = []
+        # One step says little, as the room of the links takes several to catch up.
+        while len(reached) < 6 or reached[-4] - reached[-1] >= effort.patience * peak / sharpness:
             clock.check()
             search.report("Minimising the bound")
-            reached = descent.step(peak, sharpness, effort.iterations)
-            peak = min(peak, reached)
-            if before - reached < effort.patience * peak / sharpness:
-                break
-            before = reached
+            reached.append(descent.step(peak, sharpness, effort.iterations))
+            peak = min(peak, reached[-1])
         search.offer(descent.point)
         if search.is_within(gap):
             return

@@ -36,7 +36,7 @@ _LATER_SHARE = 0.25
 
 
 class Stages:
-    """`search` has the plan so far. `lower` and `limits` are those of the model that it belongs to."""
+    """`search` has the plan so far, and `proof` the lower bound."""
 
     def __init__(
         self, network: Network, sets: IndexSets, settings: Settings, absent: Bools, model: Model, clock: Clock
@@ -45,7 +45,7 @@ class Stages:
         self.model, self.clock, self.gap = model, clock, settings.chosen_gap
         self.limit = (settings.limit or 1) / model.scale
         self.search: Search | None = None
-        self.proof: Search | None = None  # the search that has the lower bound
+        self.proof: Search | None = None
         self.was_cut_short = False
 
     def run(self, start: Plan | None, bound_only: bool, progress: OnProgress) -> None:
@@ -128,7 +128,8 @@ class Stages:
         real = self._close_in(relaxed, self.limit if has_room and not bound_only else least * _WITHIN)
         if bound_only:
             return
-        assert real.best
+        if real.best is None:
+            return
         # The base routing is refined in the relaxation. That is kept only if real turns bear it out.
         trial = Search(
             model, Seed(relaxed.best[0] if has_room and relaxed.best else real.best[0]), real.progress
@@ -142,9 +143,10 @@ class Stages:
         if has_room:
             goal = max(goal, self.limit)
         price = _LEVELLING_PRICE if real.bound > self.limit * _WITHIN and not has_room else 1
-        *_, refined = close_in(trial, goal, self.gap, self.clock)
+        refined = close_in(trial, goal, self.gap, self.clock)
         if refined.bound <= goal * price:
             real = self.search = refined
+        self.clock.check()
         if has_room and real.bound > self.limit * _WITHIN:
             real = self._give_up(real)
             self.proof = None
@@ -152,11 +154,12 @@ class Stages:
 
     def _close_in(self, relaxed: Search, goal: float) -> Search:
         assert self.search
-        if self.search is relaxed:
-            self.search = with_real_turns(relaxed)
-        for real in close_in(relaxed, goal, self.gap, self.clock.share(0.7)):
-            if real.bound < self.search.bound:
-                self.search = real
+        clock = self.clock.share(0.7)
+        real = close_in(relaxed, goal, self.gap, clock)
+        self.was_cut_short |= clock.left <= 0
+        if self.search is relaxed or real.bound < self.search.bound:
+            self.search = real
+        self.clock.check()
         return self.search
 
     @cached_property
