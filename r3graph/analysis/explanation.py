@@ -25,7 +25,7 @@ class Explanation:
     limits: pd.DataFrame  # bottleneck, kind, id, scenario, matrix, share
     limits_status: str  # `complete` if widening all limits was seen to lower the bound
     demands: pd.DataFrame  # kind, id, origin, destination, volume, utilization
-    bounds: pd.DataFrame  # failures, bound, lower_bound, headroom, status, exceptions
+    bounds: pd.DataFrame  # failures, bound, lower_bound, headroom, status
     utilization: pd.DataFrame  # failures, kind, id, utilization, worst_utilization
     single_points: pd.DataFrame  # kind, id, lost, share, demands
 

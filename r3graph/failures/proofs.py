@@ -86,9 +86,16 @@ class Proofs:
             return "the plan promises nothing, since its μ is above 1"
         if failed.tobytes() in self._given_up:
             return "this is one of the plan's exceptions, given up to keep the limit"
-        if scheme.units.fewest_covering(failed, scheme.failures) is None:
-            return f"more is down than the plan allows for (F = {scheme.failures}, unit {scheme.unit})"
-        return None
+        if scheme.units.fewest_covering(failed, scheme.failures) is not None:
+            return None
+        in_no_unit = failed & ~scheme.units.links.any(axis=0)
+        if (
+            in_no_unit.any()
+            and scheme.units.fewest_covering(failed & ~in_no_unit, scheme.failures) is not None
+        ):
+            link = self._arrays.link_ids[in_no_unit.argmax()]
+            return f"the plan takes it that link {link!r} never fails, since its can_fail is false"
+        return f"more is down than the plan allows for (F = {scheme.failures}, unit {scheme.unit})"
 
     def _planned_vertex(self, failed: Bools) -> int | None:
         scheme, arrays = self._scheme, self._arrays

@@ -2,7 +2,14 @@
 
 from collections.abc import Iterator
 
-from r3graph.phrasing.naming import failures_in_words, links_in_words, scenario_in_words, unit_count
+from r3graph.phrasing.naming import (
+    failures_in_words,
+    links_in_words,
+    scenario_in_words,
+    things_in_words,
+    unit_count,
+)
+from r3graph.phrasing.risk_facts import exception_ids
 from r3graph.planning.plan_result import Plan
 from r3graph.routers.linux.coverage import Coverage
 from r3graph.routers.linux.linux_tables import LinuxTables
@@ -35,6 +42,11 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
         yield label, _held(plan, kind)
     if any(kind.not_held for kind in tables.coverage):
         yield "", "for the others the routers need new tables after each failure: see `watch --on-change`"
+    if plan.exceptions:
+        names = [
+            f"with {things_in_words(network, exception_ids(plan, each))} down" for each in plan.exceptions
+        ]
+        yield "Exceptions", f"are not covered, and the routers need NEW TABLES {listed(names, 4)}"
     if plan.unprotected:
         yield "Bridges", f"nothing repairs {links_in_words(network, plan.unprotected)}"
     if not plan.vertex_failures:
@@ -46,8 +58,13 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     if hub := tables.hub:
         yield "Hub", f"{hub!r} must exist: a router, such as a VPN server, to which every gateway has a link"
     if tables.for_lab:
-        blank = command_line("export --table addresses -o addresses.csv", network.name)
-        yield "Addresses", f"are the lab's. For real routers, fill in `{blank}` and give it as --addresses"
+        yield "Addresses", lab_addresses(network.name)
+
+
+def lab_addresses(name: str) -> str:
+    """What completes "the addresses ...", if none were given."""
+    blank = command_line("export --table addresses -o addresses.csv", name)
+    return f"are the lab's. For real routers, fill in `{blank}` and give it as --addresses"
 
 
 def _held(plan: Plan, kind: Coverage) -> str:

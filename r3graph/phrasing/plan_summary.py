@@ -14,7 +14,7 @@ from r3graph.phrasing.naming import (
     things_in_words,
     vertex_name,
 )
-from r3graph.phrasing.risk_facts import planned_cuts, risk_facts
+from r3graph.phrasing.risk_facts import misses_limit, planned_cuts, risk_facts
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 
@@ -141,13 +141,26 @@ def _tight_bound(plan: Plan) -> Iterator[tuple[str, str]]:
     but = ", but in the exceptions" if plan.exceptions else ""
     yield "Bound", f"{number(plan.bound)}: no {what} exceeds {percent(plan.bound)}{but} ({_quality(plan)})"
     headroom = plan.headroom or math.inf
-    if headroom == math.inf:
+    if headroom == math.inf and plan.unreachable:
+        yield "Headroom", "none: no traffic has a path"
+    elif headroom == math.inf:
         yield "Headroom", "unlimited: there is no traffic"
     elif plan.bound <= 1 + TOLERANCE:
         aside = "the exceptions aside, " if plan.exceptions else ""
-        yield "Headroom", f"{aside}all demand can grow by a factor of {number(headroom)}"
+        yield (
+            "Headroom",
+            f"{aside}all demand can grow by a factor of {number(headroom)}{on_short_routes(plan)}",
+        )
     else:
         yield "Headroom", f"none: it would be congestion-free with {percent(headroom)} of the demand"
+
+
+def on_short_routes(plan: Plan) -> str:
+    """What qualifies the headroom under a limit, up to which spare room was spent on short routes."""
+    if plan.limit is None or misses_limit(plan):
+        return ""
+    most = f"; no plan allows more than {number(1 / plan.lower_bound)}" if plan.lower_bound > 0 else ""
+    return f" on these short routes{most}"
 
 
 def _paper_bound(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -3,8 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from r3graph.failures.reach import Reach
 from r3graph.failures.repair import TOLERANCE
+from r3graph.failures.scheme import GivenUp
 from r3graph.failures.survey.cutting_failures import SinglePoint
+from r3graph.failures.survey.cutting_scenarios import CuttingScenarios
 from r3graph.phrasing.naming import resource_name, scenario_ids, thing_name, things_in_words, vertex_name
 from r3graph.planning.plan_result import Plan
 from r3graph.text import command_line, counted, listed, percent
@@ -31,6 +36,33 @@ def planned_cuts(plan: Plan) -> list[SinglePoint]:
     kinds = {plan.unit, "circuit"} if plan.failures else set()
     kinds |= {"vertex"} if plan.vertex_failures else set()
     return [point for point in plan.risks.single_points if point.kind in kinds]
+
+
+def joint_cuts(plan: Plan) -> CuttingScenarios | None:
+    """The planned scenarios that cut traffic off, if the single failures are not all of them."""
+    cuts = plan.risks.cutting_scenarios
+    singles = sum(point.kind != "vertex" for point in planned_cuts(plan))
+    return cuts if cuts and cuts.count > singles else None
+
+
+def joint_cuts_in_words(plan: Plan, cuts: CuttingScenarios) -> str:
+    """What completes "traffic is lost ..."."""
+    scenarios = f"{plan.risks.scenarios - 1:,} scenarios of up to {plan.failures} failures"
+    if not cuts.complete:
+        return f"in at least {cuts.count:,} of {scenarios}, at worst {percent(cuts.share)} of it or more"
+    return f"in {cuts.count:,} of {scenarios}, {'up to ' * (cuts.count > 1)}{percent(cuts.share)} of it"
+
+
+def pathless_share(plan: Plan) -> float:
+    """The share of the traffic that has no path even before a failure, in the worst matrix."""
+    arrays = plan.network.arrays
+    pathless = ~Reach(arrays, ~plan.scheme.absent).joins(arrays.origin, arrays.destination)
+    totals = arrays.volumes.sum(axis=1)
+    return float((arrays.volumes @ pathless / np.where(totals > 0, totals, 1)).max(initial=0))
+
+
+def exception_ids(plan: Plan, exception: GivenUp) -> list[str]:
+    return [f"vertex:{exception.vertex}"] if exception.vertex else scenario_ids(plan.scheme, exception.down)
 
 
 def misses_limit(plan: Plan) -> bool:
@@ -67,6 +99,12 @@ def _cuts(plan: Plan) -> Iterator[Fact]:
         yield Fact(label, f"of all traffic, besides its own, {shares(of_vertices)}", True)
     if not points:
         yield Fact("Cut off", "nothing by any single failure, but for a dead vertex's own traffic")
+    if cuts := joint_cuts(plan):
+        worst = things_in_words(plan.network, cuts.scenario)
+        yield Fact("", f"traffic is lost {joint_cuts_in_words(plan, cuts)}, as with {worst} down", True)
+    if plan.risks.cutting_scenarios and not plan.risks.cutting_scenarios.complete:
+        command = command_line("verify", plan.network.name)
+        yield Fact("", f"not every set of failures was tried for cuts here: {command} --each")
 
 
 def _at_rest(plan: Plan) -> Iterator[Fact]:
@@ -108,7 +146,7 @@ def _limit(plan: Plan) -> Iterator[Fact]:
 def _exceptions(plan: Plan) -> Iterator[Fact]:
     ranked = sorted(zip(plan.risks.exception_peaks, plan.exceptions, strict=True), key=lambda each: -each[0])
     for place, (peak, each) in enumerate(ranked[:_EXCEPTIONS_SHOWN]):
-        ids = [f"vertex:{each.vertex}"] if each.vertex else scenario_ids(plan.scheme, each.down)
+        ids = exception_ids(plan, each)
         why = "unavoidable" if each.unavoidable else "avoidable by itself"
         sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on new tables; {why}"
         yield Fact("" if place else "Exceptions", sentence, True)

@@ -19,6 +19,7 @@ from r3graph.phrasing.naming import (
     things_in_words,
     vertex_name,
 )
+from r3graph.phrasing.plan_summary import on_short_routes
 from r3graph.phrasing.risk_facts import is_overload
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
@@ -124,8 +125,6 @@ def _levels(plan: Plan, found: Explanation) -> Section:
         note = _caveat(level.status)
         if note and not math.isnan(level.bound):
             note += f"; the optimum is at least {number(level.lower_bound)}"
-        if level.exceptions:
-            note = "; ".join(filter(None, [f"but for {counted(level.exceptions, 'exception')}", note]))
         rows.append(
             [
                 str(level.failures),
@@ -141,7 +140,7 @@ def _levels(plan: Plan, found: Explanation) -> Section:
     )
     each = f"Each F below has a plan of its own, with the unit {plan.unit}"
     each += ", vertex failures" if plan.vertex_failures else ""
-    each += f", and the limit of {percent(plan.limit)}." if plan.limit else "."
+    each += f", and without the limit of {percent(plan.limit)}." if plan.limit else "."
     return Section("levels", "How much room there is", [*_headroom_in_words(plan, found), each], [table])
 
 
@@ -151,9 +150,10 @@ def _headroom_in_words(plan: Plan, found: Explanation) -> list[str]:
     if math.isinf(found.headroom):
         return ["No traffic is carried, so nothing limits its growth."]
     failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
-    failures += ", the exceptions aside" if plan.exceptions else ""
+    failures += " (the exceptions aside)" if plan.exceptions else ""
     sentences = [
-        f"All demand can grow by a factor of {number(found.headroom)}, and stay congestion-free {failures}."
+        f"All demand can grow by a factor of {number(found.headroom)}, and stay congestion-free {failures}"
+        f"{on_short_routes(plan)}."
         if not is_overload(plan.bound)
         else f"Only {percent(found.headroom)} of the demand is certified congestion-free {failures}."
     ]

@@ -1,55 +1,89 @@
 """The headline of a plan. Whoever reads nothing else must not be misled."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from r3graph.failures.survey.worst_failure import single_failures
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.phrasing.naming import failures_in_words, thing_name
-from r3graph.phrasing.risk_facts import is_overload, misses_limit, planned_cuts
+from r3graph.phrasing.risk_facts import (
+    is_overload,
+    joint_cuts,
+    joint_cuts_in_words,
+    misses_limit,
+    pathless_share,
+    planned_cuts,
+)
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, percent
 
-# If one failure can cut off this share of the traffic, that is said before anything else.
+# If this share of the traffic has no path, now or in a planned scenario, that is said before anything else.
 _GRAVE_SHARE = 0.25
 
 
 def verdict(plan: Plan) -> str:
-    name, loss = plan.network.name, loss_in_words(plan)
-    if loss and is_gravely_cut(plan):
-        sentences = [f"{name} LOSES traffic {loss}."]
-        if plan.congestion_free and len(planned_cuts(plan)) == len(single_failures(plan.scheme)):
-            sentences.append("No failure can be routed round.")
-        else:
-            sentences.append(f"It {_congestion(plan)}.")
+    cuts = planned_cuts(plan)
+    is_hopeless = plan.congestion_free and cuts and len(cuts) == len(single_failures(plan.scheme))
+    instead = "No failure can be routed round." if is_hopeless else None
+    return headline(plan, f"{_congestion(plan)}.", _warnings(plan), plan.unit, instead=instead)
+
+
+def headline(
+    plan: Plan,
+    result: str,
+    warnings: Iterable[str],
+    unit: str,
+    *,
+    instead: str | None = None,
+    result_first: bool = False,
+) -> str:
+    """`result` follows the network's name, unless a grave loss does. Then `instead` may take its place."""
+    name, loss, share = plan.network.name, _loss_in_words(plan), pathless_share(plan)
+    pathless = f"NO PATH for {counted(len(plan.unreachable), 'demand')}, {percent(share)} of the traffic."
+    others = [f"Traffic is LOST {loss}."] if loss else []
+    no_path = [f"There is {pathless}"] if plan.unreachable else []
+    if share >= _GRAVE_SHARE and not result_first:
+        rest = f"What has a path {result}" if plan.scheme.loads.any() else "Nothing is carried."
+        sentences, no_path = [f"{name} has {pathless}", rest, *others], []
+    elif loss and is_gravely_cut(plan) and not result_first:
+        sentences = [f"{name} LOSES traffic {loss}.", instead or f"It {result}"]
     else:
-        sentences = [f"{name} {_congestion(plan)}.", *([f"Traffic is LOST {loss}."] if loss else [])]
-    return " ".join([*sentences, *_warnings(plan), *caveats(plan)])
-
-
-def loss_in_words(plan: Plan) -> str | None:
-    """What completes "traffic is lost ...", if a single failure that was planned for cuts any off."""
-    if not (cuts := planned_cuts(plan)):
-        return None
-    singles = counted(len(single_failures(plan.scheme)), "single failure")
-    share = f"{'up to ' if len(cuts) > 1 else ''}{percent(cuts[0].share)} of it"
-    own = ", besides a dead vertex's own" if plan.vertex_failures else ""
-    return f"in {len(cuts):,} of {singles}, {share}{own}"
+        sentences = [f"{name} {result}", *others]
+    return " ".join([*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_caveats(plan)])
 
 
 def is_gravely_cut(plan: Plan) -> bool:
-    cuts = planned_cuts(plan)
+    cuts, joint = planned_cuts(plan), joint_cuts(plan)
+    if joint and (joint.share >= _GRAVE_SHARE or 2 * joint.count >= plan.risks.scenarios):
+        return True
     return bool(cuts) and (cuts[0].share >= _GRAVE_SHARE or 2 * len(cuts) > len(single_failures(plan.scheme)))
 
 
-def caveats(plan: Plan) -> Iterator[str]:
-    """The sentences that end every headline about this plan."""
+def _loss_in_words(plan: Plan) -> str | None:
+    """What completes "traffic is lost ...", if a scenario that was planned for cuts any off."""
+    parts = []
+    if cuts := planned_cuts(plan):
+        singles = counted(len(single_failures(plan.scheme)), "single failure")
+        share = f"{'up to ' if len(cuts) > 1 else ''}{percent(cuts[0].share)} of it"
+        own = ", besides a dead vertex's own" if plan.vertex_failures else ""
+        parts.append(f"in {len(cuts):,} of {singles}, {share}{own}")
+    if joint := joint_cuts(plan):
+        parts.append(joint_cuts_in_words(plan, joint))
+    return ", and ".join(parts) or None
+
+
+def _missing_unit(plan: Plan, unit: str) -> Iterator[str]:
+    if unit == "srlg" and not plan.network.srlgs:
+        yield "The network has NO SRLG, so only circuits fail."
+    if unit == "group" and not plan.network.groups:
+        yield "The network has NO GROUP, so only circuits fail."
+
+
+def _caveats(plan: Plan) -> Iterator[str]:
     planned = planned_cuts(plan)
     others = [each for each in plan.risks.single_points if each.kind != "vertex" and each not in planned]
     if others and (not planned or others[0].lost > planned[0].lost):
         worst = thing_name(plan.network, others[0].kind, others[0].id)
         yield f"It is not planned for {worst}, which CUTS off {percent(others[0].share)} of the traffic."
-    if plan.unreachable:
-        yield f"There is NO PATH for {counted(len(plan.unreachable), 'demand')}."
     if assumed := assumed_figures(plan.network):
         yield f"Its {' and '.join(assumed)} are ASSUMED."
 

@@ -7,7 +7,7 @@ from r3graph.failures.verification import Verification
 from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_in_words, things_in_words
 from r3graph.phrasing.plan_summary import risk_fields
 from r3graph.phrasing.risk_facts import is_overload, risk_facts
-from r3graph.phrasing.verdict import caveats, is_gravely_cut, loss_in_words
+from r3graph.phrasing.verdict import headline
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
 
@@ -34,9 +34,8 @@ def _fields(found: Verification) -> dict[str, object]:
 
 
 def verification_verdict(plan: Plan, found: Verification) -> str:
-    name, failures = plan.network.name, failures_in_words(found.failures, found.unit, bool(found.vertices))
+    failures = failures_in_words(found.failures, found.unit, bool(found.vertices))
     parts = [found, *([found.vertices] if found.vertices else [])]
-    loss = loss_in_words(plan)
     if not found.passed:
         counts = {"overload": sum(part.overloaded for part in parts), "loss": found.lossy}
         result = f"FAILS {failures}: there is {' and '.join(fault for fault in counts if counts[fault])}."
@@ -50,13 +49,9 @@ def verification_verdict(plan: Plan, found: Verification) -> str:
         result = f"is CUT by every failure {failures}, so only the network at rest was judged."
     else:
         result = f"passes {failures}: no covered scenario has overload or loss."
-    if loss and is_gravely_cut(plan) and found.passed:
-        sentences = [f"{name} LOSES traffic {loss}.", f"It {result}"]
-    else:
-        sentences = [f"{name} {result}", *([f"Traffic is LOST {loss}."] if loss else [])]
-    if _is_as_planned(plan, found) and plan.risks.overloaded_cuts and found.passed:
-        sentences.append(f"It is OVERLOADED in {counted(plan.risks.overloaded_cuts, 'cut')}.")
-    return " ".join([*sentences, *caveats(plan)])
+    cuts = plan.risks.overloaded_cuts if _is_as_planned(plan, found) and found.passed else 0
+    warnings = [f"It is OVERLOADED in {counted(cuts, 'cut')}."] if cuts else []
+    return headline(plan, result, warnings, found.unit, result_first=not found.passed)
 
 
 def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
@@ -89,10 +84,11 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         scenario = scenario_in_words(plan.scheme, found.worst_scenario, found.unit)
         yield "Worst", f"{percent(found.worst_utilization)} on {place}, {scenario}"
     overload = f"in {counted(found.overloaded, 'scenario')}" if found.overloaded else "in no scenario"
+    covered = " that is covered" if found.overloaded < 2 else " that are covered"
     if _is_as_planned(plan, found) and plan.risks.overloaded_cuts:
-        overload += f" that is covered, and in {counted(plan.risks.overloaded_cuts, 'cut')}"
+        overload += f"{covered}, and in {counted(plan.risks.overloaded_cuts, 'cut')}"
     elif cuts:
-        overload += " that is covered" if found.overloaded < 2 else " that are covered"
+        overload += covered
     yield "Overload", overload
     if found.lossy:
         scenario = scenario_in_words(plan.scheme, found.lossy_scenario, found.unit)

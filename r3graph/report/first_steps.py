@@ -9,7 +9,7 @@ from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.failures.repair import TOLERANCE
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.phrasing.naming import vertex_name
-from r3graph.phrasing.risk_facts import is_overload, misses_limit
+from r3graph.phrasing.risk_facts import is_overload, joint_cuts, joint_cuts_in_words, misses_limit
 from r3graph.phrasing.sections import records
 from r3graph.phrasing.verdict import is_gravely_cut
 from r3graph.planning.plan_result import Plan
@@ -37,7 +37,8 @@ def first_steps(
     overload, cuts = list(_overload(plan, purchases.widening)), list(_cuts(plan, purchases.building))
     is_cut_worse = is_gravely_cut(plan) and not is_overload(plan.rest_utilization)
     harms = [*cuts, *overload] if is_cut_worse else [*overload, *cuts]
-    urgent = [*_unreachable(plan), *harms, *_dead_router(plan, found)] or list(_nothing_urgent(plan))
+    urgent = [*_unreachable(plan), *harms, *_joint_cuts(plan), *_dead_router(plan, found)]
+    urgent = urgent or list(_nothing_urgent(plan))
     return [*_assumed(plan), *urgent, *_downtime(plan, uptime), *_routing(plan, comparison)]
 
 
@@ -73,6 +74,15 @@ def _cuts(plan: Plan, building: Upgrade | None) -> Iterator[Step]:
         reason += f" With {counted(len(new), 'new circuit')} ({ends}), {left} would be left."
     scenario, chapter = (f"{worst.kind}:{worst.id}",), "new-circuits" if building else "single-points"
     yield Step(f"Build a second way round {name}.", reason, scenario, chapter)
+
+
+def _joint_cuts(plan: Plan) -> Iterator[Step]:
+    if cuts := joint_cuts(plan):
+        reason = (
+            f"Traffic is lost {joint_cuts_in_words(plan, cuts)}, as with "
+            f"{plain_names(plan.network, cuts.scenario)} down. No routing can save it, only new circuits."
+        )
+        yield Step("Decide whether to build against several failures at once.", reason, chapter="failures")
 
 
 def _overload(plan: Plan, widening: Upgrade | None) -> Iterator[Step]:

@@ -245,6 +245,13 @@ def test_with_bypasses_the_demands_on_a_limit_add_up_to_the_bound(source):
     assert found.bounds["bound"][0] > r3graph.plan(plan.network, 0).bound * 1.01
 
 
-def test_each_f_is_planned_with_the_plans_limit():
+def test_each_f_is_planned_without_the_plans_limit():
     found = explain(r3graph.plan(build({"ab": 10, "bc": 4, "ca": 4}, {"ab": 6}), 0, limit=1), max_failures=1)
-    assert (list(found.bounds["exceptions"]), found.limits_status) == ([0, 1], "limit")
+    assert list(found.bounds["bound"]) == pytest.approx([6 / 14, 1.5], rel=1e-4)
+    assert found.limits_status == "limit"
+
+
+def test_a_plan_with_a_limit_is_explained_even_with_no_time():
+    found = explain(r3graph.plan(build({"ab": 10}, {"ab": 6}), 0, limit=1), time_limit=1e-9)
+    assert set(found.bounds["status"]) == {"time limit"}
+    assert found.utilization.empty

@@ -8,11 +8,13 @@ import pytest
 import r3graph
 from r3graph import Srlg
 from r3graph.failures.survey.worst_failure import worst_failures
+from r3graph.phrasing.linux_summary import linux_facts
 from r3graph.phrasing.naming import scenario_ids
 from r3graph.phrasing.plan_summary import plan_facts
 from r3graph.phrasing.state_summary import state_facts, state_verdict
 from r3graph.phrasing.verdict import verdict
 from r3graph.phrasing.verification_summary import verification_facts, verification_verdict
+from r3graph.routers.linux.linux_tables import linux_tables
 from tests.support import case_file, two_way
 
 RING = two_way({"ab": 10, "bc": 10, "cd": 10, "da": 10}, {"ac": 4})
@@ -159,3 +161,73 @@ def test_overloads_are_counted_as_the_table_has_them():
     assert 0 < count == plan.risks.overloaded + plan.risks.overloaded_cuts
     assert each["max_utilization"][:count].is_monotonic_decreasing
     assert each["lost"][count:].is_monotonic_decreasing
+
+
+def headlines(plan):
+    return verdict(plan), verification_verdict(plan, plan.verify())
+
+
+def test_double_failures_that_cut_traffic_off_are_counted():
+    # Of the six pairs of circuits, four have one on each way from a to c.
+    plan = r3graph.plan(RING, 2)
+    for headline in headlines(plan):
+        assert headline.startswith(
+            "small LOSES traffic in 4 of 10 scenarios of up to 2 failures, up to 100.0%"
+        )
+    assert plan.fail(*plan.risks.cutting_scenarios.scenario).lost == 4
+
+
+def test_a_count_of_cuts_that_was_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("r3graph.failures.survey.cutting_scenarios._WEIGHED_CUTS", 0)
+    plan = r3graph.plan(RING, 3)
+    assert "in at least 4 of 14 scenarios" in verdict(plan)
+    assert "verify small --each" in facts(plan)
+
+
+@pytest.mark.parametrize(
+    ("demands", "words"),
+    [
+        ({"ac": 4}, "^small has NO PATH for 1 demand, 100.0% of the traffic. Nothing is carried.$"),
+        ({"ac": 3, "ab": 1}, "^small has NO PATH for 1 demand, 75.0% of the traffic. What has a path "),
+        ({"ac": 1, "ab": 9}, "^small (is|passes) .* There is NO PATH for 1 demand, 10.0% of the traffic."),
+    ],
+)
+def test_traffic_without_a_path_is_given_as_a_share(demands, words):
+    plan = r3graph.plan(two_way({"ab": 10, "bc": 10}, demands), 0, down=["bc"])
+    assert all(re.search(words, headline) for headline in headlines(plan))
+
+
+@pytest.mark.parametrize("unit", ["srlg", "group"])
+def test_a_unit_that_the_network_lacks_is_in_the_headline(unit):
+    plain, words = r3graph.plan(RING), f"has NO {unit.upper()}"
+    assert words in verdict(r3graph.plan(RING, unit=unit))
+    assert words in verification_verdict(plain, plain.verify(unit=unit))
+    assert "NO SRLG" not in verdict(r3graph.plan(DUCT, unit="srlg"))
+
+
+def test_the_headroom_under_a_limit_is_that_of_the_short_routes():
+    plan = r3graph.plan(THIN, 0, limit=0.8)
+    most = re.search(r"1.667 on these short routes; no plan allows more than ([\d.]+)", facts(plan))
+    assert float(most[1]) >= 14 / 6 - 1e-3
+
+
+def test_the_tables_for_linux_name_the_exception():
+    plan = r3graph.plan(THIN, limit=1)
+    assert (
+        "NEW TABLES with circuit ab (a - b) down" in dict(linux_facts(plan, linux_tables(plan)))["Exceptions"]
+    )
+
+
+def test_the_failure_of_what_cannot_fail_is_blamed_on_that():
+    links = [replace(link, can_fail=link.circuit != "ab") for link in RING.links]
+    plan = r3graph.plan(replace(RING, links=links))
+    assert "'ab+' never fails, since its can_fail is false" in plan.fail("ab").reason
+    assert "more is down" in plan.fail("ab", "bc", "cd").reason
+
+
+def test_several_overloads_beside_a_cut_are_in_the_plural():
+    plan = r3graph.plan(two_way({"ab": 1, "bc": 1, "ca": 1, "cd": 1}, {"ab": 6, "cd": 1}))
+    assert (
+        "scenarios that are covered, and in 1 cut"
+        in dict(verification_facts(plan, plan.verify()))["Overload"]
+    )

@@ -69,6 +69,7 @@ def test_plain_words_come_before_each_term(written):
         (RING, {"ab": 2, "ax": 1}, {}, "Connect what is cut off"),
         (RING, {}, {}, "Add the demands"),
         (RING, {"ab": 2}, {"failures": 0}, "Plan for failures"),
+        (RING, {"ab": 2}, {"failures": 2}, "Decide whether to build"),
         (RING | {"de": 10}, {"de": 2}, {}, "Build a second way round circuit d \N{EN DASH} e"),
         (RING, {"ab": 6}, {"limit": 0.5}, "Widen circuit"),
     ],

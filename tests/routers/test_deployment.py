@@ -190,3 +190,12 @@ def test_the_reporter_writes_what_it_can_of_what_routers_show(stored):
         "cannot see the links of 'c'",
         "cannot write deleted",
     ]
+
+
+def test_tables_with_the_labs_addresses_are_warned_of(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(Address, "choose", lambda *_: None)
+    monkeypatch.setattr("r3graph.live.watcher.watch", lambda *_, **__: None)
+    (addresses := tmp_path / "addresses.csv").touch()
+    for more, is_warned in (([], True), (["--addresses", str(addresses)], False)):
+        assert main(["watch", "x", "--on-change", "true", *more]) == 0
+        assert ("are the lab's" in capsys.readouterr().err) == is_warned

@@ -36,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.live.watcher import watch
     from r3graph.phrasing.event_lines import event_line
+    from r3graph.phrasing.linux_summary import lab_addresses
     from r3graph.store.driver.address import Address
 
     def report(event: Event) -> None:
@@ -43,6 +44,8 @@ def run(args: Namespace, terminal: Terminal) -> None:
         terminal.line(event_line(asdict(event)))
 
     on_change = on_change_of(args)
+    if on_change and on_change.addresses is None:
+        terminal.note(f"Warning: the addresses in the tables {lab_addresses(args.network)}.")
     address, stop = Address.choose(terminal.progress), threading.Event()
     former = {each: signal.signal(each, lambda *_: stop.set()) for each in (signal.SIGINT, signal.SIGTERM)}
     try:

@@ -10,6 +10,7 @@ from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.replay import Replay
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.survey.cutting_failures import SinglePoint, cutting_failures
+from r3graph.failures.survey.cutting_scenarios import CuttingScenarios, cutting_scenarios
 from r3graph.failures.survey.stretch import Stretch, stretch
 from r3graph.failures.verification import replay_all
 from r3graph.failures.vertex_scenarios import vertex_units
@@ -43,6 +44,7 @@ class Risks:
     overloaded_vertices: int | None
     worst_vertex: DeadVertex | None
     stretch: Stretch | None
+    cutting_scenarios: CuttingScenarios | None  # None for an F below 2, where `single_points` tells all
 
 
 def find_risks(scheme: Scheme) -> Risks:
@@ -67,6 +69,7 @@ def find_risks(scheme: Scheme) -> Risks:
         overloaded_vertices=overloaded_vertices,
         worst_vertex=worst_vertex,
         stretch=stretch(scheme),
+        cutting_scenarios=cutting_scenarios(scheme) if scheme.failures > 1 else None,
     )
 
 
