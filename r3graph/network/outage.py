@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain, islice
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
+from r3graph.network.near_names import nearest_name
 from r3graph.text import listed
 
 # What may stand between the two ends of a circuit. Names hold these too, so every place is tried.
 _BETWEEN_ENDS = re.compile(r"(?=(<->|->|--|[-–—↔→/,:~]| to ))")
 _ONE_WAY = ("->", "→")
 _LONGEST_PAIR = 1_000
+_MOST_MARKS = 10
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,11 @@ def _described_by(network: Network, name: str) -> str:
     elif not choices and len(text) <= _LONGEST_PAIR:
         choices = _between_ends(network, text, one_way=kind == "link")
     if not choices:
+        near = _nearest(network, name)
         raise InputError(
             f"network {network.name!r} has no link, circuit, group, SRLG or vertex {name!r}. "
-            "Give an id, a vertex's label, or a circuit's two ends as A--B"
+            + (f"Did you mean {near!r}? " if near else "")
+            + "Give an id, a vertex's label, or a circuit's two ends as A--B"
         )
     if len(choices) > 1:
         raise InputError(
@@ -88,6 +93,29 @@ def _described_by(network: Network, name: str) -> str:
             f"write one of {listed([repr(choice) for choice in choices], 20)}"
         )
     return choices[0]
+
+
+def _nearest(network: Network, name: str) -> str | None:
+    """A name like this one that the network has, or two ends that a circuit joins."""
+    kind, _, rest = name.partition(":")
+    vertices = [each for vertex in network.vertices for each in (vertex.id, vertex.label) if each]
+    names = {
+        "link": [link.id for link in network.links],
+        "group": [group.id for group in network.groups],
+        "srlg": [srlg.id for srlg in network.srlgs],
+        "circuit": list(network.circuits),
+        "vertex": vertices,
+    }
+    prefix, text = (f"{kind}:", rest) if kind in names else ("", name)
+    has_ends = prefix in ("", "link:", "circuit:") and len(text) <= _LONGEST_PAIR
+    for mark in islice(_BETWEEN_ENDS.finditer(text), _MOST_MARKS if has_ends else 0):
+        ends = (text[: mark.start(1)], text[mark.end(1) :])
+        first, second = (nearest_name(end.strip(), vertices) for end in ends)
+        pair = f"{first}{mark[1]}{second}"
+        if first and second and _between_ends(network, pair, one_way=kind == "link"):
+            return prefix + pair
+    near = nearest_name(text, names[kind] if prefix else chain(*names.values()))
+    return near and prefix + near
 
 
 def _between_ends(network: Network, text: str, *, one_way: bool) -> list[str]:

@@ -31,6 +31,7 @@ from r3graph.text import listed
 # Bounds of 2 or 3 occur on real networks. From here on, a percentage is the likelier story.
 _LOOKS_LIKE_A_PERCENTAGE = 5
 _PROOF_SECONDS, _LOWER_BOUND_SECONDS = 5, 3
+WIDENING_ASSUMED = "The price of widening is assumed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +165,11 @@ def upgrade_with(
             f"a plan of the upgraded network misses the target, with a bound of {after.bound:.6g}"
         )
     lower = search.sure_lower(min(_LOWER_BOUND_SECONDS, clock.left))
+    prices_assumed = bool(assumed)
+    if not assumed and (guess := _assumed_widening(market, modules)):
+        bought = compress(market.items, best.purchase.amounts)
+        prices_assumed = not all(item.is_priced for item in bought)
+        assumed = () if guess in network.assumptions else (guess,)
     is_proven = lower >= best.cost * (1 - 5 * SAVING)
     return Upgrade(
         additions=_additions(market, best.purchase),
@@ -183,7 +189,7 @@ def upgrade_with(
         candidates=_candidates(market, best.purchase),
         single_points=_single_points(upgraded),
         unreachable=after.unreachable,
-        prices_assumed=bool(assumed),
+        prices_assumed=prices_assumed,
     )
 
 
@@ -214,6 +220,19 @@ def _market(
         candidates, sentence = with_assumed_prices(market, candidates)
         assumed.append(sentence)
     return Market(network, candidates, modules), tuple(assumed)
+
+
+def _assumed_widening(market: Market, modules: Sequence[Module]) -> str | None:
+    """Where nothing has a price, the cost just counts capacity. Beside real prices, 1 is a guess."""
+    unpriced = [item.id for item in market.items if not item.is_priced]
+    is_all = len(unpriced) == len(market.items)
+    if not unpriced or (is_all and not market.candidates and all(each.price is None for each in modules)):
+        return None
+    return (
+        f"{WIDENING_ASSUMED} to be 1 per {'Mbit/s' if market.network.in_mbps else 'unit'}"
+        f"{'' if is_all else f' for {listed(unpriced, 3)}'}, and is weighed against real prices. "
+        "Give the links a cost, or give --module SIZE@PRICE."
+    )
 
 
 def _why_nothing_will_do(had_no_plan: bool, must_survive: bool) -> str:

@@ -31,6 +31,7 @@ class Item:
     rate: float  # the least price of adding 1
     module_sizes: tuple[float, ...]  # empty if any amount is sold
     module_prices: tuple[float, ...]
+    is_priced: bool  # else a cost of 1 stands in for the one that the input lacks
 
     def mix(self, amount: float) -> list[int]:
         # A rounding error must not cost a whole module.
@@ -72,13 +73,12 @@ class Market:
     def _offer_groups(self, modules: Sequence[Module]) -> None:
         for resource, group in enumerate(self.network.groups, self.arrays.link_count):
             self._item[resource], self._gain[resource] = len(self.items), 1
-            rate = 1 if group.cost is None else group.cost
             if group.capacity is None:
                 links = self.arrays.number_links(group.links)
                 self._item[links], self._gain[links], self._on_air[links] = len(self.items), 1, True
-                self.items.append(_item("airtime", group.id, 1, rate, [Module(1)] if modules else []))
+                self.items.append(_item("airtime", group.id, 1, group.cost, [Module(1)] if modules else []))
             else:
-                self.items.append(_item("group", group.id, group.capacity, rate, modules))
+                self.items.append(_item("group", group.id, group.capacity, group.cost, modules))
 
     def _offer_circuits(self, modules: Sequence[Module]) -> None:
         for circuit, ids in self.network.circuits.items():
@@ -87,7 +87,7 @@ class Market:
             if len(links := links[~self._on_air[links]]):
                 size = float(self.arrays.capacity[links].min())
                 self._item[links], self._gain[links] = len(self.items), size / self.arrays.capacity[links]
-                self.items.append(_item("circuit", circuit, size, max(costs, default=1), modules))
+                self.items.append(_item("circuit", circuit, size, max(costs, default=None), modules))
 
     def links_present(self, built: Bools) -> Bools:
         return np.append(built, True)[self.candidate_of]
@@ -160,11 +160,13 @@ class Market:
         return _with_candidates(network, list(compress(self.candidates, purchase.built)))
 
 
-def _item(kind: str, name: str, size: float, rate: float, modules: Sequence[Module]) -> Item:
+def _item(kind: str, name: str, size: float, cost: float | None, modules: Sequence[Module]) -> Item:
+    rate = 1 if cost is None else cost
+    is_priced = cost is not None or (bool(modules) and all(each.price is not None for each in modules))
     sizes = tuple(module.size for module in modules)
     prices = tuple(module.size * rate if module.price is None else module.price for module in modules)
     least = min((price / each for price, each in zip(prices, sizes, strict=True)), default=rate)
-    return Item(kind, name, size, least, sizes, prices)
+    return Item(kind, name, size, least, sizes, prices, is_priced)
 
 
 def _widened(network: Network, added: dict[tuple[str, str], float]) -> Network:

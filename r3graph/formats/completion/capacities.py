@@ -81,6 +81,7 @@ def _refuse_missing(links: list[Edge], total: int, draft: Draft) -> None:
     if len(places) == 1:
         draft.log.fault(places[0], f"the capacity is missing: {remedy}")
     else:
+        entries = "" if len(places) == len(links) else f", listed in {len(places):,} entries"
         draft.log.fault(
-            "", f"the capacity is missing for {_share(len(links), total)} ({some(places)}): {remedy}"
+            "", f"the capacity is missing for {_share(len(links), total)}{entries} ({some(places)}): {remedy}"
         )

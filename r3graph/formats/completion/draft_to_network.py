@@ -110,7 +110,10 @@ def log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge])
                 continue
             told.add(gist)
         is_named_by_source = problem.section != "links" or draft.direction == "exact"
-        log.fault(f"{place}, {problem.element}" if is_named_by_source else place, problem.cause)
+        cause = problem.cause
+        if problem.section == "links" and cause.startswith("the capacity must be above zero"):
+            cause += ": write its rate, or remove the link if it carries nothing"
+        log.fault(f"{place}, {problem.element}" if is_named_by_source else place, cause)
 
 
 def _note_parts(vertices: tuple[Vertex, ...], links: list[Edge], log: Log) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.values.names import plain_spelling, split_port, without_domain
+from r3graph.network.near_names import nearest_name
 
 
 class VertexNames:
@@ -62,7 +63,8 @@ class VertexNames:
             return f"{cause}, but there is {near!r}: ids are text, so leading zeros count"
         if name.isdigit() and (near := self._by_number.get(name.lstrip("0"))):
             return f"{cause}, but there is {near!r}: a spreadsheet may have dropped the leading zeros"
-        return cause
+        near = nearest_name(name, self.known)
+        return f"{cause}: did you mean {near!r}?" if near else cause
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:

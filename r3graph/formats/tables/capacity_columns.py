@@ -177,12 +177,25 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
             is_member or is_measured or is_commitment or is_share or is_other_figure
         ) and not is_width
         if best.differs_from(rival) if is_tie else best.exceeds(rival) and not has_reason:
-            choice.ask(f"both {best} and {rival} could be the {meaning}", (meaning, best), (meaning, rival))
+            doubt, place = f"both {best} and {rival} could be the {meaning}", ""
+            if not is_tie and (at := _odd_row(best, rival)) is not None:
+                doubt = f"{best.texts[at]} is above {rival.texts[at]}, so {doubt}"
+                place = f"row {best.rows[at][0]}"
+            choice.ask(doubt, (meaning, best), (meaning, rival), place=place)
         elif any(mine is None and theirs for mine, theirs in zip(best.rates, rival.rates, strict=True)):
             choice.take(meaning, rival)
             choice.log.assume(f"Where {best} is empty, {rival} is taken as the {meaning}.")
         else:
             choice.pass_over(rival, f"the {meaning} is {best}")
+
+
+def _odd_row(best: Column, rival: Column) -> int | None:
+    """The first in which `best` is the larger, if it is not in all of them."""
+    pairs = enumerate(zip(best.rates, rival.rates, strict=True))
+    is_above = {at: mine > theirs * (1 + 1e-9) for at, (mine, theirs) in pairs if mine and theirs is not None}
+    if best.has_rate_unit != rival.has_rate_unit or all(is_above.values()):
+        return None
+    return next((at for at, above in is_above.items() if above), None)
 
 
 def _is_no_rate(column: Column) -> bool:

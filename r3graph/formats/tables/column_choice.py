@@ -17,8 +17,6 @@ from r3graph.formats.values.units import mean_rate, milliseconds
 
 # These may be spread over several columns.
 _SEVERAL = ("srlg", "status", "matrix", "volume", "ignore")
-# Nobody relies on these unless the header is their very name, so odd values cost only the column.
-_EXTRAS = ("delay", "availability")
 
 
 def _is_flag(cell: Any) -> bool:
@@ -35,9 +33,17 @@ def _is_time(cell: Any) -> bool:
 
 
 def _is_high_share(cell: Any) -> bool:
-    """An `Uptime` may count days, and an `SLA` hours."""
     found = quantity(cell)
     return found is not None and found[1] in ("", "%") and (0.9 <= found[0] <= 1 or 90 <= found[0] <= 100)
+
+
+def _holds_shares(column: Column) -> bool:
+    """An `Uptime` may count days, and an `SLA` hours. Neither is then written `99.9` or `85%`."""
+    return column.mostly(_is_high_share) or any(
+        found[1] == "%" or (_is_high_share(text) and not found[0].is_integer())
+        for text in column.distinct
+        if (found := quantity(text))
+    )
 
 
 FITS: dict[str, Callable[[Any], bool]] = {
@@ -118,10 +124,11 @@ class Choice:
     def _fits(self, meaning: str, column: Column) -> bool:
         if meaning not in FITS or not column.sample:
             return True
-        is_loose = meaning in _EXTRAS and not squeezed(column.header.text).startswith(meaning)
-        fits = _is_high_share if is_loose and meaning == "availability" else FITS[meaning]
+        is_loose = meaning == "availability" and not squeezed(column.header.text).startswith(meaning)
+        fits = _is_high_share if is_loose else FITS[meaning]
         misfit = next((text for text in column.distinct if not fits(text)), None)
-        if misfit is None or (not is_loose and any(map(fits, column.sample))):
+        # An odd cell among good ones is an error in its row, and never costs the column.
+        if misfit is None or (_holds_shares(column) if is_loose else any(map(fits, column.distinct))):
             return True
         self.pass_over(column, f"{shown(misfit)} is no {meaning}")
         return False
@@ -131,10 +138,11 @@ class Choice:
         if len(twins) > 1:
             self.ask(f"two columns are headed {twins[0]}", *((meaning, each) for each in twins))
 
-    def ask(self, doubt: str, *answers: tuple[str, Column], otherwise: str = "") -> None:
-        """Refuse the table, with the options that would settle the doubt."""
+    def ask(self, doubt: str, *answers: tuple[str, Column], otherwise: str = "", place: str = "") -> None:
+        """Refuse the table, with the options that would settle the doubt. `place` is the row at fault."""
         options = [*(self.option(*answer) for answer in answers), *filter(None, [otherwise])]
-        self.log.fault(self.place, f"{doubt}: give {' or '.join(options)}" if options else doubt)
+        remedy = f"{'correct it, or ' if place else ''}give {' or '.join(options)}"
+        self.log.fault(place or self.place, f"{doubt}: {remedy}" if options else doubt)
         self._has_questions = True
 
     def ask_if_multiplied(self, rate: Column, count: Column) -> None:

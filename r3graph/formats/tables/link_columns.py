@@ -19,6 +19,7 @@ from r3graph.formats.values.names import is_placeholder
 _DESCRIBES = re.compile(
     "length|owner|type|diam|size|material|cost|depth|status|count|provider", re.IGNORECASE
 )
+_QUOTE = re.compile("(quote|quotation|offer|bid|option|candidate|proposal)(id|ref|reference|no|number|name)?")
 _BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "status", "srlg", "id", "circuit")
 
 
@@ -40,6 +41,7 @@ def choose_link_columns(choice: Choice, options: Options, *, are_candidates: boo
     _choose_repeated_circuit(choice)
     if are_candidates:
         _choose_price(choice)
+        _choose_quote(choice)
     else:
         _tell_metric_from_price(choice)
     for column in choice.free:
@@ -127,13 +129,28 @@ def doubt_circuit_words(choice: Choice) -> None:
 
 def _choose_price(choice: Choice) -> None:
     """A candidate's price may be headed `Build cost` or `Total price`."""
-    prices = [each for each in choice.free if each.header.says("cost", "price") and each.mostly(FITS["cost"])]
-    prices = [each for each in prices if not each.header.says("igp", "metric")]
+    headed = [each for each in choice.free if each.header.says("cost", "price")]
+    headed = [each for each in headed if not each.header.says("igp", "metric")]
+    prices = [each for each in headed if each.mostly(FITS["cost"])] or [
+        each for each in headed if any(map(FITS["cost"], each.distinct))
+    ]
     if "cost" in choice.chosen:
         return
     if len(prices) > 1:
         choice.ask("several columns could be the cost", *(("cost", each) for each in prices))
     choice.take("cost", *prices[:1])
+
+
+def _choose_quote(choice: Choice) -> None:
+    """A `Quote` of `Q2` names a candidate. One of `3500` may be its price."""
+    for column in choice.free:
+        if not _QUOTE.fullmatch(squeezed(column.header.text)) or not column.distinct:
+            continue
+        if column.mostly(FITS["cost"]):
+            options = " or ".join(choice.option(meaning, column) for meaning in ("cost", "id"))
+            choice.pass_over(column, f"{options} takes it")
+        elif not (choice.chosen.keys() & {"id", "circuit"} or _has_repeats(column)):
+            choice.take("id", column)
 
 
 def _tell_metric_from_price(choice: Choice) -> None:

@@ -9,6 +9,7 @@ from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
+from r3graph.formats.tables.capacity_columns import names_capacity
 from r3graph.formats.tables.column_choice import Choice
 from r3graph.formats.tables.end_columns import OtherNames, options_for
 from r3graph.formats.tables.end_names import tidy_ends
@@ -63,7 +64,7 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
     other_names = choose_link_columns(choice, options, are_candidates=are_candidates)
     if not grid.verbatim:
         doubt_circuit_words(choice)
-    rates = Rates(options.bare_factor)
+    rates = Rates(options.bare_factor, _remedy_for_no_rate(choice))
     live_rows = LiveRows(choice.chosen.get("status", []), options, grid.log)
     for number, cells, record in table.records(choice, options):
         if other_names and other_names.qualifies:
@@ -89,6 +90,18 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
         tidy_risks(draft)
     if other_names:
         _remember_other_names(other_names, choice, draft)
+
+
+def _remedy_for_no_rate(choice: Choice) -> str:
+    capacity = choice.first("capacity")
+    speeds = [each for each in choice.columns if names_capacity(each.header) and each.header.says("speed")]
+    if (
+        capacity
+        and capacity.header.says("committed")
+        and (speeds := [s for s in speeds if s is not capacity])
+    ):
+        return f"write the rate, or leave the cell empty to assume all of {speeds[0]}"
+    return "write the rate, or leave the cell empty and give --default-capacity"
 
 
 def _left_out(record: Record) -> Edge:

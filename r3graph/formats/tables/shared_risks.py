@@ -1,12 +1,16 @@
 """SRLGs and circuit ids from cells, so that one risk is one name and a placeholder is none."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
+from r3graph.formats.completion.connected_parts import connected_parts
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.tables.risk_remarks import settle_remarks
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.names import is_placeholder, loose_spelling, plain_spelling
+from r3graph.text import listed
 
 _DITTO = re.compile(r"[\"”〃]|''|ditto|same|(same )?as above|idem", re.IGNORECASE)
 _JOINERS = re.compile(r"\s*[+&/]\s*|\s+and\s+", re.IGNORECASE)
@@ -37,6 +41,7 @@ def tidy_risks(draft: Draft) -> None:
     for edge in edges:
         found = (part for name in edge.srlgs if name not in empty for part in parts.get(name, [name]))
         edge.srlgs = tuple(dict.fromkeys(spelling[part] for part in found))
+    settle_remarks(draft, edges)
 
 
 def tidy_ids(edges: Sequence[Edge], log: Log) -> None:
@@ -50,6 +55,30 @@ def tidy_ids(edges: Sequence[Edge], log: Log) -> None:
     for edge in edges:
         edge.id = None if edge.id in empty else edge.id
         edge.circuit = spelling.get(edge.circuit or "")
+    _tell_long_circuits(edges, log)
+
+
+def _tell_long_circuits(edges: Sequence[Edge], log: Log) -> None:
+    """An id on several routes is a circuit of several hops, or a slip. If they do not meet, likely a slip."""
+    circuits: defaultdict[str, list[Edge]] = defaultdict(list)
+    for edge in edges:
+        if edge.live and edge.circuit:
+            circuits[edge.circuit].append(edge)
+    joined: list[str] = []
+    scattered: list[str] = []
+    for name, rows in circuits.items():
+        hops = [(edge.source, edge.target) for edge in rows]
+        if len(set(map(frozenset, hops))) > 1:
+            parts = connected_parts(list(dict.fromkeys(end for hop in hops for end in hop)), hops)
+            places = some([edge.place for edge in rows])
+            (scattered if len(parts) > 1 else joined).append(f"{shown(name)} ({places})")
+    if joined:
+        log.note(f"Circuits of several hops, which fail together: {some(joined)}.")
+    if scattered:
+        log.assume(
+            f"Rows with one circuit id fail together, though their routes do not meet: {listed(scattered)}. "
+            "If they are separate circuits, give each its own id."
+        )
 
 
 def _parts(name: str, alone: set[str]) -> list[str]:

@@ -80,5 +80,5 @@ def _quantity(record: Record, key: str, notation: Notation) -> tuple[float | Non
     try:
         return parse_quantity(value.lstrip("<~≈ "), notation)
     except ValueError as error:
-        record.fault(f"the {key} {error}")
+        record.fault(f"the {key} {error}: correct it, or leave it empty")
         return None, ""

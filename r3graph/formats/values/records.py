@@ -112,8 +112,9 @@ class Record:
 class Rates:
     """Reads the rates of one column, and remembers whether they had units."""
 
-    def __init__(self, factor: float | None = None) -> None:
+    def __init__(self, factor: float | None = None, remedy: str = "") -> None:
         self.factor = factor
+        self.remedy = remedy  # for a cell that has no figure, such as `TBC`
         self._first_bare: tuple[Record, str] | None = None
         self._first_with_unit: Record | None = None
 
@@ -130,7 +131,8 @@ class Rates:
                 else (record.number(key) or 0.0, False)
             )
         except ValueError as error:
-            record.fault(f"the {key} {error}")
+            has_remedy = self.remedy and key == "capacity" and not any(map(str.isdigit, str(value)))
+            record.fault(f"the {key} {error}{f': {self.remedy}' if has_remedy else ''}")
             return FAULTY
         if has_unit or factor:
             self._first_with_unit = self._first_with_unit or record

@@ -116,7 +116,7 @@ def by_meaning(element: Record, vocabulary: Vocabulary, notation: Notation) -> R
     # Graphs use these words for all sorts of things.
     for meaning in ("delay", "availability"):
         if meaning in values and not FITS[meaning](values[meaning]):
-            element.log.note(f"A {meaning} that is no plain figure was left out.")
+            element.log.assume(f"Each {meaning} that is no plain figure is left out.")
             del values[meaning]
     return Record(values, element.place, element.log, notation)
 
