@@ -132,3 +132,12 @@ def test_quotes_keep_their_names_and_widening_its_assumed_price(reading, write):
     assert "1 per Mbit/s" in found.assumptions[-1]
     assert "ASSUMED price of widening" in " ".join(upgrade_sentences(found))
     assert not r3graph.upgrade(network, 0.8, candidates=quotes, module={"10G": 5}).assumptions
+
+
+def test_a_matrix_may_be_named_like_a_placeholder(reading):
+    network = reading(TRIANGLE, "from,to,volume,matrix\nYork,Hull,1G,\nYork,Hull,2G,NA").network
+    assert [matrix.id for matrix in network.matrices] == ["NA"]
+
+
+def test_an_id_is_no_status(reading):
+    assert list(reading("id,from,to,capacity\nDOWN,a,b,1G").network.circuits) == ["DOWN"]

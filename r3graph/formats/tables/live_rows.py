@@ -32,7 +32,8 @@ def choose_status(choice: Choice, options: Options, *, of_links: bool) -> None:
     dated = []
     for column in choice.free:
         header = column.header
-        if not column.written or header.says("other_time", "protected"):
+        # A link may be called `DOWN`.
+        if not column.written or header.says("other_time", "protected") or header.text in ("id", "circuit"):
             continue
         is_yes_or_no = header.says(*_SAY_LIVE, *_SAY_NOT_LIVE) and header.says_only(
             *_SAY_LIVE, *_SAY_NOT_LIVE, "link", "circuit", "admin", "date", "in"

@@ -239,6 +239,8 @@ def choose_matrix(choice: Choice) -> None:
 
 def _may_name_matrix(column: Column) -> bool:
     header = column.header
+    if header.text == "matrix" and any(column.texts):
+        return True  # even if its one name is `NA`
     if header.says("record", "live", "gone", "committed") or not column.sample:
         return False
     if header.says("matrix", "date") and not header.says("each", "delay", "rtt", *_NOUNS[2:]):
