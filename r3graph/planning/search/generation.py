@@ -25,6 +25,7 @@ from r3graph.progress import OnProgress, Progress
 _PULL_STEP = 30
 _LEAST_PULL = 2e-5
 _A_WHILE = 1e7
+_KNOWN_ROW_ROUNDS = 4
 
 
 class NoPlan(Exception):
@@ -158,6 +159,15 @@ class Search:
             if master.pull and (not added or settled):
                 master.pull = master.pull / _PULL_STEP if master.pull > _LEAST_PULL * self.bound else 0.0
                 lowest = math.inf
+
+    def bound_by_known_rows(self, gap: float, clock: Clock) -> None:
+        """A lower bound from the LP as it stands. With no pull and no new rows, its duals come far sooner."""
+        for _ in range(_KNOWN_ROW_ROUNDS):
+            self.report("Minimising the bound")
+            solution = self.master.solve(clock)
+            self.offer_duals(solution.rows, solution.arrays, solution.duals)
+            if self.is_within(gap) or not add_columns(self.master, solution)[0]:
+                return
 
     def minimise_a_while(self, gap: float, clock: Clock) -> None:
         """Where the bound is no end in itself."""

@@ -119,7 +119,10 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
         masters.add(own.vectors, own.owner)
     master.aim(master.objective)
     rows, duals = descent.tight_rows(1e-4)
-    master.add_rows(rows[row] for row in np.argsort(-duals, kind="stable")[: 4 * len(model.capacity)])
+    most = int((1.5 if is_huge else 4) * len(model.capacity))
+    master.add_rows(rows[row] for row in np.argsort(-duals, kind="stable")[:most])
+    if is_huge:
+        search.bound_by_known_rows(gap, clock)
 
 
 def _sharpen(search: Search, descent: "Descent", effort: Effort, gap: float, clock: Clock) -> None:
