@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from r3graph.failures.survey.worst_failure import single_failures
+from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.phrasing.naming import failures_in_words, thing_name
 from r3graph.phrasing.risk_facts import (
@@ -15,9 +15,6 @@ from r3graph.phrasing.risk_facts import (
 )
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, percent
-
-# If this share of the traffic has no path, now or in a planned scenario, that is said before anything else.
-_GRAVE_SHARE = 0.25
 
 
 def verdict(plan: Plan) -> str:
@@ -41,7 +38,7 @@ def headline(
     pathless = f"NO PATH for {counted(len(plan.unreachable), 'demand')}, {percent(share)} of the traffic."
     others = [f"Traffic is LOST {loss}."] if loss else []
     no_path = [f"There is {pathless}"] if plan.unreachable else []
-    if share >= _GRAVE_SHARE and not result_first:
+    if share >= GRAVE_SHARE and not result_first:
         rest = f"What has a path {result}" if plan.scheme.loads.any() else "Nothing is carried."
         sentences, no_path = [f"{name} has {pathless}", rest, *others], []
     elif loss and is_gravely_cut(plan) and not result_first:
@@ -53,9 +50,9 @@ def headline(
 
 def is_gravely_cut(plan: Plan) -> bool:
     cuts, joint = planned_cuts(plan), joint_cuts(plan)
-    if joint and (joint.share >= _GRAVE_SHARE or 2 * joint.count >= plan.risks.scenarios):
+    if joint and (joint.share >= GRAVE_SHARE or 2 * joint.count >= plan.risks.scenarios):
         return True
-    return bool(cuts) and (cuts[0].share >= _GRAVE_SHARE or 2 * len(cuts) > len(single_failures(plan.scheme)))
+    return bool(cuts) and (cuts[0].share >= GRAVE_SHARE or 2 * len(cuts) > len(single_failures(plan.scheme)))
 
 
 def _loss_in_words(plan: Plan) -> str | None:

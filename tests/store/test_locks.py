@@ -52,7 +52,12 @@ def is_blocked(db, pid):
 
 def command(*words):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([sys.executable, "-m", "r3graph", *words], text=True, **pipes)
+    # A shell starts background jobs with Ctrl-C ignored, which their children would inherit.
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([sys.executable, "-m", "r3graph", *words], text=True, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, former)
 
 
 @pytest.fixture

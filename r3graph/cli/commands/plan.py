@@ -66,14 +66,19 @@ def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
         return None
     worst, *others = failures
     state = plan.fail(worst)
-    terminal.line(f"The worst single failure is that of {things_in_words(network, [worst])}. If it happens:")
+    among = " that cuts nothing off" if others and plan.fail(others[0]).lost > state.lost else ""
+    terminal.line(
+        f"The worst single failure{among} is that of {things_in_words(network, [worst])}. If it happens:"
+    )
     show_state(state, terminal)
     terminal.line()
     for other in others:
-        after = plan.fail(other)
+        after, name = plan.fail(other), things_in_words(network, [other])
         peak = marked(max([after.max_utilization, *after.matrix_utilization.values()]))
         terminal.line(
-            f"Of those that cut nothing off, the worst is {things_in_words(network, [other])}: {peak}."
+            f"Most traffic is LOST with {name} down, and the rest peaks at {peak}."
+            if among
+            else f"Of those that cut nothing off, the worst is {name}: {peak}."
         )
     command = command_line("fail", network.name, shortest_id(network, *worst.split(":", 1)))
     terminal.line(f"To make {'the first' if others else 'it'} happen in the graph: {command}")

@@ -11,6 +11,8 @@ from r3graph.failures.vertex_scenarios import vertex_units
 from r3graph.network.arrays import Bools
 
 _SAME = 1 + 1e-9
+# A loss of this share of the traffic comes before anything else that there is to say.
+GRAVE_SHARE = 0.25
 
 
 def single_failures(scheme: Scheme) -> dict[str, Bools]:
@@ -20,9 +22,10 @@ def single_failures(scheme: Scheme) -> dict[str, Bools]:
 
 
 def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]:
-    """The one that cuts off most traffic, and then of those that cut off none the one with the highest peak.
+    """Of those that cut nothing off the one with the highest peak, and the one that cuts off most traffic.
 
-    Either may be missing. A failure that moves no traffic, or leaves no link, has no rerouting to show.
+    A grave loss comes first, and either may be missing.
+    A failure that moves no traffic, or leaves no link, has no rerouting to show.
     """
     moved = scheme.loads.max(axis=0)
     failures = {
@@ -30,7 +33,8 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
         for name, links in single_failures(scheme).items()
         if moved[links].any() and not (links | scheme.absent).all()
     }
-    cutting = [name for point in points if (name := f"{point.kind}:{point.id}") in failures]
+    shares = {name: point.share for point in points if (name := f"{point.kind}:{point.id}") in failures}
+    cutting = list(shares)
     others = sorted(failures.keys() - set(cutting), key=lambda name: (-moved[failures[name]].sum(), name))
     if not others:
         return cutting[:1]
@@ -43,4 +47,4 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
         found = Repair(scheme, proofs, failures[others[at]] | scheme.absent).chosen.peaks.max()
         if found > peak * _SAME:
             worst, peak = others[at], found
-    return [*cutting[:1], worst]
+    return [cutting[0], worst] if cutting and shares[cutting[0]] >= GRAVE_SHARE else [worst, *cutting[:1]]
