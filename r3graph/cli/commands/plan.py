@@ -67,9 +67,8 @@ def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
     worst, *others = failures
     state = plan.fail(worst)
     among = " that cuts nothing off" if others and plan.fail(others[0]).lost > state.lost else ""
-    terminal.line(
-        f"The worst single failure{among} is that of {things_in_words(network, [worst])}. If it happens:"
-    )
+    name = things_in_words(network, [worst])
+    terminal.line(f"The worst single failure{among} is that of {name}. If it happens:")
     show_state(state, terminal)
     terminal.line()
     for other in others:
