@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -73,13 +74,10 @@ class KnownCuts:
             links = links[load[links] > 0]
             if (load[links] @ protection[links] <= rooms[0]).all():
                 continue
-            # A low tier may be out of reach for one cut alone. Then the others still keep it where they can.
-            tries = (
-                (room, order)
-                for room in rooms
-                for order in (links, links[::-1])[: 1 + (room is not rooms[0])]
-            )
-            next((True for room, order in tries if self._route_all(order, load, room, protection)), False)
+            # The first link can take room that the second needs, so the other order gets a try too.
+            for room, order in [(rooms[0], links), *product(rooms[1:], (links, links[::-1]))]:
+                if self._route_all(order, load, room, protection):
+                    break
         return protection
 
     def _route_all(self, links: Ints, load: Floats, room: Floats, protection: Floats) -> bool:
