@@ -95,3 +95,12 @@ def test_a_bad_query_is_the_user_s_error(db, text, parameters, cause):
     with pytest.raises(InputError, match=cause):
         db.cypher(text, parameters)
     assert db.cypher("RETURN 1 AS one").one[0] == 1
+
+
+def test_closing_leaves_a_statement_of_another_thread_to_finish(neo4j_server):
+    db = connect()
+    with db._client._session("READ") as session:
+        db.close()
+        assert session.run("RETURN 1").single()[0] == 1
+    with pytest.raises(DatabaseError, match="closed"):
+        db.networks()

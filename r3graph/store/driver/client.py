@@ -3,6 +3,7 @@
 import logging
 import random
 import re
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
@@ -80,6 +81,7 @@ class Client:
         # One for all sessions, so that a read in a cluster sees this client's writes.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         self._patience = Patience()
+        self._lock, self._users, self._is_closed = threading.Lock(), 0, False
         try:
             in_background(self._greet).result()
         except Exception:
@@ -87,7 +89,21 @@ class Client:
             raise
 
     def close(self) -> None:
-        self._driver.close()
+        with self._using_the_driver():
+            self._is_closed = True
+
+    @contextmanager
+    def _using_the_driver(self) -> Iterator[None]:
+        """A look for locks can outlast its command, and closing under it is unsafe. The last user closes."""
+        with self._lock:
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if self._is_closed and not self._users:
+                    self._driver.close()
 
     def begin_command(self) -> None:
         """The waits for locks that follow in this thread count together."""
@@ -140,12 +156,15 @@ class Client:
     @contextmanager
     def _session(self, mode: str) -> Iterator[neo4j.Session]:
         try:
-            with self._driver.session(
-                database=self.address.database,
-                default_access_mode=mode,
-                bookmark_manager=self._bookmarks,
-                fetch_size=-1,
-            ) as session:
+            with (
+                self._using_the_driver(),
+                self._driver.session(
+                    database=self.address.database,
+                    default_access_mode=mode,
+                    bookmark_manager=self._bookmarks,
+                    fetch_size=-1,
+                ) as session,
+            ):
                 yield session
         except (exceptions.DriverError, exceptions.Neo4jError, OSError) as error:
             raise explained(error, self.address) from error
