@@ -17,7 +17,16 @@ from tests.release import graph_copy, surface
 
 PUBLIC_MODULES = ("r3graph", "r3graph.interop.py2neo")
 # Users only receive these, so how they are made is not promised.
-RESULT_CLASSES = ("Database", "Plan", "RouterTables", "State", "Upgrade", "Verification")
+RESULT_CLASSES = (
+    "Availability",
+    "Database",
+    "LinuxTables",
+    "Plan",
+    "RouterTables",
+    "State",
+    "Upgrade",
+    "Verification",
+)
 # The manual uses these words for other things. The attributes of the same name are internal.
 INTERNAL = {"routing", "scheme", "worst"}
 
@@ -25,6 +34,12 @@ INTERNAL = {"routing", "scheme", "worst"}
 COMMAND_LINES = [
     "load {file} --name {name}",
     "load {file} --name {name} --demand-model gravity --utilization 0.3",
+    "load {file} --dry-run",
+    "plan {file} --name {name} -F 2 --vertex-failures --limit 60%",
+    "verify {name} --each",
+    "verify {name} --unit vertex",
+    "export {name} --table bypass",
+    "compare {name} -F 1 --no-vertex-failures",
     "plan {file} --name {name} --model paper",
     "plan {file} --name {name} -F 1 --unit circuit --gap 0.1% --time-limit 60 --show-failure",
     "list",
@@ -39,6 +54,9 @@ COMMAND_LINES = [
     "export {name} --format native",
     "export {name} -o {folder}/plan.csv",
     "restore {name} --all",
+    "export {name} --format linux -o {folder}/routers",
+    "availability {name} --circuit-availability 99% --scenarios 40",
+    "upgrade {name} --target 90% --candidates --survive circuit",
     "query",
     "query busiest {name} --param by=worst",
     "explain {name} --max-failures 1",
@@ -54,6 +72,7 @@ COMMAND_LINES = [
 QUERIES = {
     "route": {"origin": "a", "destination": "d"},
     "detour": {"link": "bd+"},
+    "bypass": {"link": "bd+"},
     "crossing": {"link": "de+"},
     "busiest": {"by": "worst", "limit": 50},
     "unprotected": {},
@@ -68,17 +87,17 @@ def sample_network():
     """A little of everything: parallel and one-way links, a bridge, both kinds of radio and a duct."""
     capacities = {"ab": 40, "ab2": 10, "ac": 30, "bc": 20, "bd": 25, "cd": 35.5, "de": 12}
     links = [
-        Link(circuit + sign, *ends, capacity, circuit, cost=1 + number / 2, metric=10 + number)
+        Link(circuit + sign, *ends, capacity, circuit, cost=1 + number / 2, metric=10 + number, delay=number)
         for number, (circuit, capacity) in enumerate(capacities.items())
         for sign, ends in (("+", circuit[:2]), ("-", circuit[1::-1]))
     ]
     return Network(
         "sample",
-        [Vertex("a", label="Århus", x=10.2, y=56.2, gateway=True), *map(Vertex, "bcde")],
-        [*links, Link("one way", "d", "a", 5)],
+        [Vertex("a", label="Århus", x=10.2, y=56.2, gateway=True, availability=0.9999), *map(Vertex, "bcde")],
+        [*links, Link("one way", "d", "a", 5, availability=0.99)],
         [Demand("a", "d", 9), Demand("d", "b", 4.5), Demand("c", "e", 2), Demand("e", "a", 1)],
         groups=[Group("b/radio", ["bc+", "bd+"], 30, cost=2), Group("c/air", ["bc-", "cd+"])],
-        srlgs=[Srlg("duct", ["ab+", "ab-", "ab2+", "ab2-"])],
+        srlgs=[Srlg("duct", ["ab+", "ab-", "ab2+", "ab2-"], availability=0.999)],
         matrices=[Matrix("night", [Demand("a", "d", 3), Demand("b", "c", 11)])],
         assumptions=["The capacities are made up."],
     )
@@ -107,6 +126,11 @@ def stored_samples(db):
     db.plan("paper", model="paper")
     db.fail("paper", "bd+")
     yield "paper"
+
+    db.load(replace(one_matrix, name="bypasses"))
+    db.plan("bypasses", failures=2, vertex_failures=True, limit=0.6)
+    db.fail("bypasses", "ab2")
+    yield "bypasses"
 
 
 def stored_answers(db, name):

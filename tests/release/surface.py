@@ -66,6 +66,10 @@ def results(network):
         "comparison": r3graph.compare(plan),
         "upgrade": r3graph.upgrade(network, 0.9 * plan.bound),
         "router_tables": r3graph.router_tables(plan, 8, state=plan.fail("ab")),
+        "risks": plan.risks,
+        "each": plan.verify(each=True),
+        "availability": r3graph.availability(plan, circuit_availability=0.99, scenarios=20),
+        "linux_tables": r3graph.linux_tables(plan),
     }
 
 
