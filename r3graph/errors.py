@@ -24,5 +24,9 @@ class SolverError(R3GraphError):
     """The solver failed, or was stopped before it had any plan. Exit status 3."""
 
 
+class InterruptedSearchError(SolverError):
+    """Ctrl-C came before the search had any plan."""
+
+
 class DatabaseError(R3GraphError):
     """Neo4j cannot be started, reached or used. Exit status 3."""

@@ -10,7 +10,8 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from r3graph.analysis.time_budget import COMPLETE, Attempt, Budget, attempt
+from r3graph.analysis.attempts import COMPLETE, Attempt, attempt
+from r3graph.clock import Clock
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Limit, Plan
 from r3graph.progress import OnProgress, Progress
@@ -34,7 +35,7 @@ class Bottlenecks:
     status: str
 
 
-def find_bottlenecks(plan: Plan, budget: Budget, progress: OnProgress) -> Bottlenecks:
+def find_bottlenecks(plan: Plan, clock: Clock, progress: OnProgress) -> Bottlenecks:
     if not plan.bound:
         return Bottlenecks([], COMPLETE)
     found = [_priced(plan)]
@@ -49,7 +50,7 @@ def find_bottlenecks(plan: Plan, budget: Budget, progress: OnProgress) -> Bottle
         progress(Progress("Finding bottlenecks", len(found)))
         known = {(limit.kind, limit.id) for bottleneck in found for limit in bottleneck}
         network = _widened(plan.network, known)
-        latest = attempt(network, settings, budget, plan.absent, latest.plan, bound_only=True)
+        latest = attempt(network, settings, clock, plan.absent, latest.plan, bound_only=True)
         if latest.plan and latest.plan.bound < plan.bound * _SAME:
             return Bottlenecks(found, COMPLETE)
         if latest.plan and latest.status == COMPLETE:

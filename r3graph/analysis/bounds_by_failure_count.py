@@ -6,14 +6,15 @@ from functools import partial
 
 import pandas as pd
 
-from r3graph.analysis.time_budget import Attempt, Budget, attempt
+from r3graph.analysis.attempts import Attempt, attempt
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 
 
 def plan_levels(
-    plan: Plan, max_failures: int, budget: Budget, executor: AnyExecutor | None, progress: OnProgress
+    plan: Plan, max_failures: int, clock: Clock, executor: AnyExecutor | None, progress: OnProgress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row per F, and a row per F and resource. Each F has a plan of its own, with no limit.
 
@@ -24,7 +25,7 @@ def plan_levels(
     attempts = {} if plan.limit else {plan.failures: Attempt.of(plan)}
     others = [failures for failures in sorted({*range(last + 1), plan.failures}) if failures not in attempts]
     progress(Progress("Planning for each F", 0, len(others)))
-    work = partial(_level, plan, max(last, plan.failures) if plan.limit else last, budget)
+    work = partial(_level, plan, max(last, plan.failures) if plan.limit else last, clock)
     for done, (failures, made) in enumerate(zip(others, sweep(work, others, executor), strict=True), 1):
         attempts[failures] = made
         progress(Progress("Planning for each F", done, len(others)))
@@ -37,8 +38,8 @@ def plan_levels(
     return bounds, pd.concat(frames, names=["failures"]).reset_index(level=0).reset_index(drop=True)
 
 
-def _level(plan: Plan, last: int, budget: Budget, failures: int) -> Attempt:
-    own = budget if failures == last else budget.share(1 / 2)
+def _level(plan: Plan, last: int, clock: Clock, failures: int) -> Attempt:
+    own = clock if failures == last else clock.share(1 / 2)
     return attempt(plan.network, replace(plan.settings, failures=failures, limit=None), own, plan.absent)
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from r3graph.analysis.attempts import COMPLETE, DEFAULT_SECONDS, TIME_LIMIT, Attempt, attempt, check_plan
 from r3graph.analysis.compared_schemes import Carrier, Detours
 from r3graph.analysis.dead_vertices import DeadVertices, fail_vertices
 from r3graph.analysis.evaluation import Score, evaluate
 from r3graph.analysis.floor import Floor, find_floor
-from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Attempt, Budget, attempt, check_plan
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor
 from r3graph.failures.judge import Judge, PlanJudge, ShortestPathsJudge
 from r3graph.failures.shortest_paths import ShortestPaths
@@ -53,26 +54,26 @@ def compare(
     together takes about `time_limit` seconds at most, and a status marks whatever was cut short.
     """
     check_plan(plan)
-    budget, network = Budget.of(time_limit), plan.network
+    clock, network = Clock.of(time_limit, DEFAULT_SECONDS), plan.network
     other, unit = ("paper", None) if plan.model == "tight" else ("tight", plan.unit)
     progress(Progress(f"Planning the model {other}"))
     plans = {
         plan.model: Attempt.of(plan),
-        other: attempt(network, Settings(plan.failures, unit, other), budget.share(1 / 3), plan.absent),
+        other: attempt(network, Settings(plan.failures, unit, other), clock.share(1 / 3), plan.absent),
     }
     schemes = {model: made.plan.scheme for model, made in plans.items() if made.plan}
     paths = ShortestPaths(network, plan.scheme.absent)
     carriers: dict[str, Carrier] = {model: Detours.of(each) for model, each in schemes.items()}
     judges: dict[str, Judge] = {model: PlanJudge(each) for model, each in schemes.items()}
     carriers["ecmp"], judges["ecmp"] = paths, ShortestPathsJudge(network, plan.scheme.absent)
-    found = evaluate(plan.scheme, carriers, budget.share(1 / 2), executor, progress)
-    dead = fail_vertices(plan.scheme, judges, budget.share(1 / 2), executor, progress)
+    found = evaluate(plan.scheme, carriers, clock.share(1 / 2), executor, progress)
+    dead = fail_vertices(plan.scheme, judges, clock.share(1 / 2), executor, progress)
     ceilings = found.ceilings
     if plan.vertex_failures:  # Then dead vertices are among the plan's scenarios.
         ceilings = ceilings | dead.ceilings
         for name, score in found.scores.items():
             score.add(dead.scores[name])
-    floor = find_floor(plans["tight"].plan or plan, ceilings, budget, executor, progress)
+    floor = find_floor(plans["tight"].plan or plan, ceilings, clock, executor, progress)
     statuses = {"tight": plans["tight"].status, "paper": plans["paper"].status, "ecmp": COMPLETE}
     rows = [
         {"scheme": name, "status": status}
@@ -80,7 +81,7 @@ def compare(
         | (_beside(network.arrays, carriers[name], dead, name) if name in carriers else {})
         for name, status in statuses.items()
     ]
-    at_rest = attempt(network, Settings(0), budget, plan.absent, bound_only=True)
+    at_rest = attempt(network, Settings(0), clock, plan.absent, bound_only=True)
     least = {"rest_utilization": at_rest.plan.bound} if at_rest.plan and at_rest.status == COMPLETE else {}
     table = pd.DataFrame([*rows, _floor_row(floor) | least], columns=_COLUMNS)
     total = plan.scheme.units.scenario_count(plan.failures)

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from r3graph.analysis.evaluation import Links, Score
-from r3graph.analysis.time_budget import Budget
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.judge import Judge, Judged, scenario_cost
 from r3graph.failures.scheme import Scheme
@@ -32,15 +32,15 @@ class DeadVertices:
 def fail_vertices(
     scheme: Scheme,
     judges: Mapping[str, Judge],
-    budget: Budget,
+    clock: Clock,
     executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> DeadVertices:
-    """For as long as the budget lasts."""
+    """For as long as the time lasts."""
     units, step = vertex_units(scheme.network, scheme.absent), max(1, _JOB_CELLS // scenario_cost(scheme))
     found = DeadVertices({name: Score() for name in judges}, len(units.names))
     parts = (units.links[start : start + step] for start in range(0, found.total, step))
-    for judged in sweep(partial(_judge, judges), takewhile(lambda _: not budget.spent, parts), executor):
+    for judged in sweep(partial(_judge, judges), takewhile(lambda _: not clock.spent, parts), executor):
         for at in range(min(step, found.total - found.tried)):
             links = tuple(np.flatnonzero(units.links[found.tried]).tolist())
             for name, figures in judged.items():

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.analysis.compared_schemes import Carrier
-from r3graph.analysis.time_budget import Budget
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import TOLERANCE
@@ -58,16 +58,16 @@ class Evaluation:
 def evaluate(
     scheme: Scheme,
     carriers: Mapping[str, Carrier],
-    budget: Budget,
+    clock: Clock,
     executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> Evaluation:
-    """The scenarios that `scheme` was planned for, the smallest first, for as long as the budget lasts."""
+    """The scenarios that `scheme` was planned for, the smallest first, for as long as the time lasts."""
     arrays, units = scheme.network.arrays, scheme.units
-    work = partial(_evaluate_job, Graph(arrays), arrays.usage, units, scheme.absent, carriers, budget)
+    work = partial(_evaluate_job, Graph(arrays), arrays.usage, units, scheme.absent, carriers, clock)
     # The scenario with nothing down is evaluated in any case, so that each scheme has a figure.
     jobs = takewhile(
-        lambda job: not job[0] or not budget.spent, units.batches(scheme.failures, _JOB_SCENARIOS)
+        lambda job: not job[0] or not clock.spent, units.batches(scheme.failures, _JOB_SCENARIOS)
     )
     whole = Evaluation({name: Score() for name in carriers})
     for part in sweep(work, jobs, executor):
@@ -86,13 +86,13 @@ def _evaluate_job(
     units: Units,
     absent: Bools,
     carriers: Mapping[str, Carrier],
-    budget: Budget,
+    clock: Clock,
     job: tuple[int, range],
 ) -> Evaluation:
     found = Evaluation({name: Score() for name in carriers})
     down = units.down(units.choose(*job))
     for asked, repairable in zip(down, graph.repairable(down | absent, down), strict=True):
-        if job[0] and budget.spent:
+        if job[0] and clock.spent:
             break
         failed = np.flatnonzero(repairable)
         scenario, ceiling = tuple(failed.tolist()), math.inf

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from r3graph.analysis.attempts import DEFAULT_SECONDS, check_plan
 from r3graph.analysis.bottlenecks import find_bottlenecks
 from r3graph.analysis.bounds_by_failure_count import plan_levels
 from r3graph.analysis.contributions import demands_on
 from r3graph.analysis.single_points import single_points
-from r3graph.analysis.time_budget import Budget, check_plan
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor
 from r3graph.network.demand_models import pagerank_scale
 from r3graph.network.scenarios import check_failures
@@ -51,10 +52,10 @@ def explain(
     """
     check_plan(plan)
     last = max(2, plan.failures) if max_failures is None else check_failures(max_failures)
-    budget, network = Budget.of(time_limit), plan.network
+    clock, network = Clock.of(time_limit, DEFAULT_SECONDS), plan.network
     progress(Progress("Finding single points of failure"))
     points = single_points(network, plan.scheme.absent)
-    bottlenecks = find_bottlenecks(plan, budget.share(1 / 2), progress)
+    bottlenecks = find_bottlenecks(plan, clock.share(1 / 2), progress)
     matrices = [None, *(matrix.id for matrix in network.matrices)]
     limits = pd.DataFrame(
         [
@@ -65,7 +66,7 @@ def explain(
         columns=["bottleneck", "kind", "id", "scenario", "matrix", "share"],
     )
     demands = demands_on(plan, [limit for bottleneck in bottlenecks.found for limit in bottleneck])
-    bounds, utilization = plan_levels(plan, last, budget, executor, progress)
+    bounds, utilization = plan_levels(plan, last, clock, executor, progress)
     scale = pagerank_scale(network)
     return Explanation(
         headroom=plan.headroom,

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT, attempt
 from r3graph.analysis.evaluation import Links
-from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, attempt
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
@@ -29,7 +30,7 @@ class Floor:
 def find_floor(
     plan: Plan,
     ceilings: Mapping[Links, float],
-    budget: Budget,
+    clock: Clock,
     executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> Floor:
@@ -41,10 +42,10 @@ def find_floor(
     unsettled: dict[Links, str] = dict.fromkeys(order, TIME_LIMIT)
 
     def open_scenarios() -> Iterator[Links]:
-        return (links for links in order if ceilings[links] > floor.value * _SAME and not budget.spent)
+        return (links for links in order if ceilings[links] > floor.value * _SAME and not clock.spent)
 
     # One solve here first, so that workers are not sent all that it rules out.
-    work = partial(_solve, plan.network, plan.absent, budget)
+    work = partial(_solve, plan.network, plan.absent, clock)
     scenarios = open_scenarios()
     for runner in (None, executor):
         for links, found in sweep(work, scenarios, runner):
@@ -59,9 +60,9 @@ def find_floor(
     return floor
 
 
-def _solve(network: Network, absent: tuple[str, ...], budget: Budget, links: Links) -> tuple[Links, Floor]:
+def _solve(network: Network, absent: tuple[str, ...], clock: Clock, links: Links) -> tuple[Links, Floor]:
     scenario = network.arrays.name_links(links)
-    made = attempt(network, Settings(0), budget, absent + scenario, bound_only=True)
+    made = attempt(network, Settings(0), clock, absent + scenario, bound_only=True)
     if made.plan is None:
         return links, Floor(status=made.status)
     value = made.plan.bound if made.status == COMPLETE else made.plan.lower_bound

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from r3graph.analysis.time_budget import qualified
+from r3graph.analysis.attempts import qualified
 from r3graph.cli.arguments import positive_number, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from scipy import sparse
 
 from r3graph.failures.bypasses import Bypasses, Turns
@@ -52,9 +53,13 @@ class Scheme:
         return self.traffic.weights @ self.flows
 
     @cached_property
-    def detours(self) -> Floats:
+    def detours(self) -> sparse.csr_array:
         """ξ of (4): links x links."""
-        return xi(self.protection).toarray()
+        return xi(self.protection)
+
+    @property
+    def has_detour(self) -> Bools:
+        return np.diff(self.detours.indptr) > 0
 
     @cached_property
     def turns(self) -> Turns | None:

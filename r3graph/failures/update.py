@@ -47,19 +47,19 @@ def passes(crossing: Floats, loaded: Bools) -> Floats | None:
     return counts
 
 
-def detour(detours: Floats, flows: Floats, down: Bools) -> Floats | None:
+def detour(detours: sparse.csr_array, flows: Floats, down: Bools) -> Floats | None:
     """(2) and (3): the flows with `down` detoured, or None unless the detours carry it all."""
     failed = np.flatnonzero(down)
-    ways, stranded = detours[failed], flows[:, failed]
+    ways, stranded = detours[failed].toarray(), flows[:, failed]
     counts = passes(ways[:, failed], stranded.sum(axis=0) > 0)
     if counts is None or not ways[counts.any(axis=0)].any(axis=1).all():
         return None
     flows = flows + stranded @ (counts @ ways)
     flows[:, failed] = 0
-    return flows
+    return np.asarray(flows)
 
 
-def reconfigure(arrays: Arrays, detours: Floats, flows: Floats, down: Bools) -> tuple[Floats, bool]:
+def reconfigure(arrays: Arrays, detours: sparse.csr_array, flows: Floats, down: Bools) -> tuple[Floats, bool]:
     """`detour` that always has an answer, and whether the planned detours carried it all.
 
     Where they do not, a failed link takes a shortest surviving path. With none, its flow just ends.
@@ -67,7 +67,7 @@ def reconfigure(arrays: Arrays, detours: Floats, flows: Floats, down: Bools) -> 
     if (detoured := detour(detours, flows, down)) is not None:
         return detoured, True
     failed = np.flatnonzero(down)
-    ways, stranded = detours[failed], flows[:, failed]
+    ways, stranded = detours[failed].toarray(), flows[:, failed]
     length, shortest = Graph(arrays).detours(failed, np.where(down, np.inf, 1 / arrays.capacity))
     planned = np.isfinite(length) & ways.any(axis=1)
     ways = np.where(planned[:, None], ways, shortest.toarray())

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
 from r3graph.analysis.availability.share_of_time import Availability, Uptime
-from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.model import Network
 from r3graph.phrasing.naming import things_in_words, vertex_name

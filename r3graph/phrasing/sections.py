@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
 from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
-from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT
 from r3graph.network.model import Network
 from r3graph.phrasing.naming import (
     failures_in_words,

@@ -168,7 +168,7 @@ def _detours(state: State) -> Iterator[tuple[str, str]]:
         if rest > TOLERANCE * loads[link]:
             what = "which carried" if rest == loads[link] else "for the remaining"
             yield "Detour", f"of link {name}, {what} {number(rest)}:"
-            yield from _paths(state, start, int(arrays.target[link]), scheme.detours[link])
+            yield from _paths(state, start, int(arrays.target[link]), scheme.detours[[link]].toarray()[0])
 
 
 def _tunnels(state: State, link: int) -> list[tuple[int, float, Floats]]:

@@ -83,7 +83,7 @@ def assemble(
     limits = [(row, share) for row, share in limits if row.kind != Kind.ROOM or row.resource < count]
     bottleneck = _bottleneck(worst, [row for row, _ in limits])
     no_path = np.flatnonzero(~sets.reach[arrays.origin, arrays.destination])
-    is_bare = ~scheme.detours.any(axis=1) & scheme.units.links.any(axis=0)
+    is_bare = ~scheme.has_detour & scheme.units.links.any(axis=0)
     return Plan(
         scheme=replace(scheme, promise=promise),
         settings=replace(settings, unit=settings.chosen_unit),
@@ -157,7 +157,7 @@ def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
 def _evaluate_loads(scheme: Scheme, protection: Floats) -> Floats:
     """Section V-A: the worst actual and virtual load, with the entries p_l(l) = 1 set to zero."""
     arrays = scheme.network.arrays
-    virtual = (arrays.capacity * scheme.detours.any(axis=1))[:, None] * protection
+    virtual = (arrays.capacity * scheme.has_detour)[:, None] * protection
     largest = -np.sort(-(arrays.usage @ virtual.T), axis=1)[:, : scheme.failures]
     return np.asarray((arrays.usage @ scheme.loads.T).max(axis=1) + largest.sum(axis=1))
 

@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from r3graph.errors import InfeasibleError, InputError, SolverError
+from r3graph.clock import Clock, Stopped
+from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.failures.state import TOLERANCE
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.planning.clock import Clock, Stopped
 from r3graph.planning.model.index_sets import IndexSets, compute_index_sets
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.plan_assembly import assemble
@@ -112,7 +112,8 @@ def solve(
         if not (stages and stages.search and stages.search.best):
             raise
     if not (stages and stages.search and stages.search.best):
-        raise SolverError(f"the search ended ({stopped}) before it had a plan that could be certified")
+        kind = InterruptedSearchError if stopped == "interrupted" else SolverError
+        raise kind(f"the search ended ({stopped}) before it had a plan that could be certified")
     exceptions = stages.exceptions(may_solve=stopped is None)
     result = assemble(network, sets, settings, absent, stages.search, "stalled", stages.proof, exceptions)
     stopped = stopped or _why_stopped(result, stages.was_cut_short)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from r3graph.analysis.time_budget import Budget
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.reach import Reach
 from r3graph.failures.scheme import Scheme
@@ -69,11 +69,11 @@ Outcomes = dict[Scenario, Outcome]
 def outcomes(
     scheme: Scheme,
     scenarios: Sequence[Scenario],
-    budget: Budget,
+    clock: Clock,
     executor: AnyExecutor | None,
     progress: OnProgress,
 ) -> Outcomes:
-    """Those that the budget reaches, the worst first. Shortest paths get the last quarter of it, at least."""
+    """Those that the time reaches, the worst first. Shortest paths get the last quarter of it, at least."""
 
     def each(
         stage: str, work: Callable[[list[Scenario]], dict[Scenario, Found]], asked: Sequence[Scenario]
@@ -85,9 +85,9 @@ def outcomes(
             progress(Progress(stage, len(found), len(asked)))
         return found
 
-    failed = each("Trying failures", partial(_fail, scheme, budget.share(3 / 4)), scenarios)
+    failed = each("Trying failures", partial(_fail, scheme, clock.share(3 / 4)), scenarios)
     worst_first = sorted(failed, key=lambda scenario: failed[scenario].harm, reverse=True)
-    shortest = each("Trying shortest paths", partial(_reconverge, scheme, budget), worst_first)
+    shortest = each("Trying shortest paths", partial(_reconverge, scheme, clock), worst_first)
     return {scenario: replace(failed[scenario], shortest=shortest.get(scenario)) for scenario in worst_first}
 
 
@@ -101,12 +101,12 @@ def _outage(scheme: Scheme, scenario: Scenario) -> Outage:
     return Outage(frozenset(absent)) | resolve(scheme.network, scenario)
 
 
-def _fail(scheme: Scheme, budget: Budget, scenarios: list[Scenario]) -> Outcomes:
+def _fail(scheme: Scheme, clock: Clock, scenarios: list[Scenario]) -> Outcomes:
     has_room = len(scheme.routing.splits) * len(scheme.network.circuits) <= _MAX_REROUTED_ROWS
     return {
         scenario: _outcome(State(scheme, _outage(scheme, scenario)), has_room and len(scenario) == 1)
         for scenario in scenarios
-        if not budget.spent
+        if not clock.spent
     }
 
 
@@ -116,7 +116,7 @@ def _outcome(state: State, with_routes: bool) -> Outcome:
     is_own = np.isin(arrays.origin, dead) | np.isin(arrays.destination, dead)
     detour = splits = None
     if state.guaranteed and scheme.bypasses is None:
-        shares = scheme.detours[state.down_mask & ~scheme.absent].max(axis=0, initial=0)
+        shares = scheme.detours[state.down_mask & ~scheme.absent].toarray().max(axis=0, initial=0)
         detour = Sparse.of(shares, (shares > 0) & ~state.down_mask)
     if with_routes:
         after = state.routing.splits
@@ -145,10 +145,10 @@ def _stranded(state: State) -> Ints:
     return np.flatnonzero(after != [largest[part] for part in before.tolist()])
 
 
-def _reconverge(scheme: Scheme, budget: Budget, scenarios: list[Scenario]) -> dict[Scenario, Loading]:
+def _reconverge(scheme: Scheme, clock: Clock, scenarios: list[Scenario]) -> dict[Scenario, Loading]:
     found, at_rest = {}, shortest_at_rest(scheme)[0]
     for scenario in scenarios:
-        if not budget.spent:
+        if not clock.spent:
             down = _outage(scheme, scenario).down_mask(scheme.network)
             loads, _ = scheme.shortest_paths.carry(np.flatnonzero(down))
             # Adding the same flows in another order is no change.

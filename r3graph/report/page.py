@@ -11,10 +11,11 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from r3graph.analysis.attempts import REPORT_SECONDS, check_plan
 from r3graph.analysis.availability.share_of_time import availability
 from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
-from r3graph.analysis.time_budget import REPORT_SECONDS, Budget, check_plan
+from r3graph.clock import Clock
 from r3graph.execution.sweep import AnyExecutor
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_probabilities import unavailabilities
@@ -58,24 +59,24 @@ def write_report(
         check_positive("the target", target)
     if max_failures is not None:
         check_failures(max_failures)
-    budget = Budget.of(time_limit, REPORT_SECONDS)
+    clock = Clock.of(time_limit, REPORT_SECONDS)
     # The file is opened first, so that a bad path is not found out after minutes of work.
     with replacing(path) as stream:
-        choice = choose_scenarios(plan, max_failures is None or max_failures > 1, budget.share(0.15))
-        failed = outcomes(plan.scheme, choice.in_order, budget.share(0.7), executor, progress)
+        choice = choose_scenarios(plan, max_failures is None or max_failures > 1, clock.share(0.15))
+        failed = outcomes(plan.scheme, choice.in_order, clock.share(0.7), executor, progress)
         found = explain(
-            plan, max_failures=max_failures, time_limit=budget.left / 3, executor=executor, progress=progress
+            plan, max_failures=max_failures, time_limit=clock.left / 3, executor=executor, progress=progress
         )
-        comparison = compare(plan, time_limit=budget.left / 2, executor=executor, progress=progress)
+        comparison = compare(plan, time_limit=clock.left / 2, executor=executor, progress=progress)
         uptime = None
         if unavailabilities(plan.network):
-            uptime = availability(plan, time_limit=budget.left / 4, executor=executor, progress=progress)
+            uptime = availability(plan, time_limit=clock.left / 4, executor=executor, progress=progress)
         chapters = analysis_chapters(plan, found, comparison, uptime)
         named = dict.fromkeys(each for chapter in chapters for each in chapter.scenarios)
         missing = [each for each in named if each and each not in failed]
-        failed |= outcomes(plan.scheme, missing, budget.share(1 / 4), executor, silent)
+        failed |= outcomes(plan.scheme, missing, clock.share(1 / 4), executor, silent)
         failed = dict(sorted(failed.items(), key=lambda item: item[1].harm, reverse=True))
-        purchases = find_purchases(plan, target or default_target(plan, comparison), budget, progress)
+        purchases = find_purchases(plan, target or default_target(plan, comparison), clock, progress)
         progress(Progress("Drawing"))
         page = _render(
             plan,

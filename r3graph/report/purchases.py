@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from r3graph.analysis.comparison import Comparison
-from r3graph.analysis.time_budget import Budget, pass_on_interruption
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade, upgrade_with
-from r3graph.errors import InfeasibleError, InputError, SolverError
+from r3graph.clock import Clock
+from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.phrasing.risk_facts import misses_limit
 from r3graph.phrasing.sections import Section
 from r3graph.phrasing.upgrade_summary import upgrade_section
@@ -48,8 +48,8 @@ def default_target(plan: Plan, comparison: Comparison) -> float:
     return float(f"{_DEFAULT_TARGET * bound:.2g}")
 
 
-def find_purchases(plan: Plan, target: float, budget: Budget, progress: OnProgress) -> Purchases:
-    widening = _upgrade(plan, target, budget.left, None, progress)
+def find_purchases(plan: Plan, target: float, clock: Clock, progress: OnProgress) -> Purchases:
+    widening = _upgrade(plan, target, clock.left, None, progress)
     if isinstance(widening, str):
         section = Section("upgrade", f"What to buy for a bound of {percent(target)}", [widening])
         return Purchases(None, None, [Chapter(section, _WIDENING)])
@@ -57,7 +57,7 @@ def find_purchases(plan: Plan, target: float, budget: Budget, progress: OnProgre
     if not 0 < len(plan.risks.single_points) <= _MAX_SINGLE_POINTS:
         return Purchases(widening, None, chapters)
     target = max(target, min(_DEFAULT_TARGET, plan.limit or _DEFAULT_TARGET))
-    building = _upgrade(plan, target, min(budget.left, _BUILDING_SECONDS), "all", progress)
+    building = _upgrade(plan, target, min(clock.left, _BUILDING_SECONDS), "all", progress)
     if isinstance(building, str) or not (building.additions["kind"] == "new").any():
         return Purchases(widening, None, chapters)
     section = replace(upgrade_section(building, TABLE_ROWS), key="new-circuits", title="What to build")
@@ -77,6 +77,7 @@ def _upgrade(
     settings = replace(plan.settings, time_limit=seconds, gap=None)
     try:
         return upgrade_with(plan.network, target, settings, survive=survive or (), progress=progress)
+    except InterruptedSearchError:
+        raise KeyboardInterrupt from None
     except (InfeasibleError, InputError, SolverError) as error:
-        pass_on_interruption(error)
         return f"No upgrade was found: {error}."

@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from r3graph.analysis.time_budget import Budget
+from r3graph.clock import Clock
 from r3graph.failures.judge import PlanJudge, scenario_cost
 from r3graph.failures.survey.scenario_jobs import Selection, chosen_in
 from r3graph.failures.survey.scenario_rows import Row, rows_of, worst_first
@@ -39,7 +39,7 @@ class Choice:
         return [*self.singles, *self.planned, *self.beyond]
 
 
-def choose_scenarios(plan: Plan, with_pairs: bool, budget: Budget) -> Choice:
+def choose_scenarios(plan: Plan, with_pairs: bool, clock: Clock) -> Choice:
     """`with_pairs` asks for double failures even if the plan is not for those."""
     room, ranked = max(1, _COMBINED_CELLS // scenario_cost(plan.scheme)), _ranked_by_kind(plan)
     # A dead vertex takes many times as long to reroute, so most of those wait for the other kinds.
@@ -48,7 +48,7 @@ def choose_scenarios(plan: Plan, with_pairs: bool, budget: Budget) -> Choice:
     first = chain(scenario_of(plan, plan.bottleneck_scenario), warned_of[:3], leading, warned_of)
     singles: list[Scenario] = [(name,) for name in dict.fromkeys(chain(first, *ranked.values())) if name]
     if plan.failures > 1:
-        planned, sentence = _planned(plan, room, budget)
+        planned, sentence = _planned(plan, room, clock)
         given_up = [each for each in exception_scenarios(plan) if len(each) > 1]
         return Choice(singles, list(dict.fromkeys([*given_up, *planned])), [], sentence)
     circuits = ranked["circuit"] if with_pairs else []
@@ -83,7 +83,7 @@ def _ranked_by_kind(plan: Plan) -> dict[str, list[str]]:
     return ranked
 
 
-def _planned(plan: Plan, room: int, budget: Budget) -> tuple[list[Scenario], str]:
+def _planned(plan: Plan, room: int, clock: Clock) -> tuple[list[Scenario], str]:
     units = plan.scheme.units
     total = units.scenario_count(plan.failures) - units.scenario_count(1)
     failures = f"{counted(total, 'failure')} of several things at once that the plan is for"
@@ -92,16 +92,16 @@ def _planned(plan: Plan, room: int, budget: Budget) -> tuple[list[Scenario], str
         every = [each for size in sizes for each in combinations(names, size)]
         return every, f"It also has the {failures}." if total else ""
     selection = Selection(units, plan.failures, sample=_RANKED_PER_KEPT * room)
-    rows = list(_judged(plan, selection, budget))
+    rows = list(_judged(plan, selection, clock))
     tried = list(dict.fromkeys(tuple(sorted(scenario)) for scenario in worst_first(rows)["scenario"]))
     among = "" if len(tried) == total else f"{len(tried):,} that were tried, out of "
     return tried[:room], f"It also has the worst {len(tried[:room]):,} of {among}the {failures}."
 
 
-def _judged(plan: Plan, selection: Selection, budget: Budget) -> Iterator[Row]:
+def _judged(plan: Plan, selection: Selection, clock: Clock) -> Iterator[Row]:
     judge, units = PlanJudge(plan.scheme), selection.units
     for job in selection.jobs(max(1, 10_000_000 // scenario_cost(plan.scheme))):
-        if budget.spent:
+        if clock.spent:
             return
         if (chosen := chosen_in(units, job)).shape[1] > 1:
             down = units.down(chosen)

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from r3graph import InputError
-from r3graph.analysis.time_budget import Budget
+from r3graph.clock import Clock
 from r3graph.phrasing.strict_json import dumps
 from r3graph.progress import silent
 from r3graph.report.outcomes import outcomes
@@ -36,12 +36,12 @@ def test_the_same_plan_gives_the_same_file(tmp_path):
 
 
 def test_an_executor_gives_the_same_outcomes():
-    scheme, budget = planned("ducts").scheme, Budget.of(math.inf)
-    scenarios = choose_scenarios(planned("ducts"), True, budget).in_order
+    scheme, clock = planned("ducts").scheme, Clock.start(math.inf)
+    scenarios = choose_scenarios(planned("ducts"), True, clock).in_order
     with ThreadPoolExecutor(2) as executor:
-        found = outcomes(scheme, scenarios, budget, executor, silent)
+        found = outcomes(scheme, scenarios, clock, executor, silent)
     assert found.keys() == set(scenarios)
-    assert dumps(found) == dumps(outcomes(scheme, scenarios, budget, None, silent))
+    assert dumps(found) == dumps(outcomes(scheme, scenarios, clock, None, silent))
 
 
 def test_an_interrupted_report_leaves_the_old_file(tmp_path):

@@ -41,7 +41,7 @@ def check_route(db, name, plan, state, demand):
 
 def check_link(db, name, plan, state, link):
     arrays = plan.network.arrays
-    detour = plan.scheme.detours[arrays.link_number[link.id]]
+    detour = plan.scheme.detours.toarray()[arrays.link_number[link.id]]
     rows = db.query("detour", name, link=link.id)
     assert keyed(rows, ["link"], "fraction") == close(
         {(arrays.link_ids[hop],): detour[hop] for hop in np.flatnonzero(detour)}

@@ -7,12 +7,13 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT, check_plan
 from r3graph.analysis.availability import AVAILABILITY_SECONDS
 from r3graph.analysis.availability.causes import Causes
 from r3graph.analysis.availability.default_figures import DefaultFigures
 from r3graph.analysis.availability.downtime import Batch, Downtime, Replayer
 from r3graph.analysis.availability.likeliest_first import likeliest_first
-from r3graph.analysis.time_budget import COMPLETE, TIME_LIMIT, Budget, check_plan
+from r3graph.clock import Clock
 from r3graph.errors import InputError
 from r3graph.execution.sweep import AnyExecutor, sweep
 from r3graph.failures.judge import scenario_cost
@@ -93,7 +94,7 @@ def availability(
     if isinstance(plan, Network):
         plan = planner.plan(plan, time_limit=time_limit, progress=progress)
     check_plan(plan)
-    budget, network = Budget.of(time_limit, AVAILABILITY_SECONDS), plan.network
+    clock, network = Clock.of(time_limit, AVAILABILITY_SECONDS), plan.network
     filled, assumed = defaults.filled_in(network)
     names, things, unavailability = _fallible(filled, plan.scheme.absent)
     replayer = Replayer(plan.scheme, things)
@@ -105,8 +106,8 @@ def availability(
             causes.add(replayed)
             downtime = downtime.after(replayed)
             progress(Progress("Replaying the likeliest scenarios", downtime.scenarios, scenarios))
-            if budget.spent or (may_end_early and _is_precise(downtime)):
-                status = TIME_LIMIT if budget.spent else "precise"
+            if clock.spent or (may_end_early and _is_precise(downtime)):
+                status = TIME_LIMIT if clock.spent else "precise"
                 break
     except KeyboardInterrupt:
         status = "interrupted"

@@ -18,11 +18,11 @@ from r3graph.analysis.upgrades.purchase_search import PurchaseSearch, plan_bound
 from r3graph.analysis.upgrades.selection import SAVING
 from r3graph.analysis.upgrades.suggestions import suggested, with_assumed_prices
 from r3graph.analysis.upgrades.survival import Survival, kinds_of, single_failures
-from r3graph.errors import InfeasibleError, InputError, SolverError
+from r3graph.clock import Clock, Stopped
+from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.failures.reach import Reach
 from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.model import Network
-from r3graph.planning.clock import Clock, Stopped
 from r3graph.planning.planner import plan_with
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
@@ -142,16 +142,16 @@ def upgrade_with(
             raise InfeasibleError(f"no added capacity reaches the target, because {error}") from None
         before = None
     search = PurchaseSearch(market, settings, target or 1e-9, Survival(market, kinds), progress)
-    stopped = None
+    stopped, kind = None, SolverError
     try:
         search.run(before, started, clock.share(0.8))
-    except (Stopped, KeyboardInterrupt) as error:
-        stopped = f"the search ended early ({str(error) or 'interrupted'})"
-    except SolverError as error:
+    except (KeyboardInterrupt, InterruptedSearchError):
+        stopped, kind = "the search ended early (interrupted)", InterruptedSearchError
+    except (Stopped, SolverError) as error:
         stopped = f"the search ended early ({error})"
     if search.best is None:
         if stopped:
-            raise SolverError(f"{stopped} before it had a purchase that will do")
+            raise kind(f"{stopped} before it had a purchase that will do")
         raise InfeasibleError(_why_nothing_will_do(before is None, bool(kinds)))
     best, upgraded = search.best, market.network_with(search.best.purchase)
     after = best.routing

@@ -7,8 +7,8 @@ from r3graph.analysis.upgrades.cut_needs import Cuts
 from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.selection import SAVING, Proposal, Selection
 from r3graph.analysis.upgrades.survival import Survival
+from r3graph.clock import Clock
 from r3graph.network.arrays import Bools
-from r3graph.planning.clock import Clock
 
 _CUT_ROUNDS = 8
 
@@ -77,7 +77,7 @@ class Proposer:
             proposal = selection.propose(cost, clock.left)
             lower = max(lower, proposal.lower)
             # One round of cuts is worth it even when time is up: without any, the bound is zero.
-            is_late = done > 0 and clock.left <= 0
+            is_late = done > 0 and clock.spent
             if proposal.shares is None or is_late or not self._find_faults(selection, proposal):
                 break
         return min(lower, cost)

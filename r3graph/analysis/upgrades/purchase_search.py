@@ -17,10 +17,10 @@ from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.proposals import Proposer
 from r3graph.analysis.upgrades.selection import SAVING, Need
 from r3graph.analysis.upgrades.survival import Survival
+from r3graph.clock import Clock
 from r3graph.errors import InfeasibleError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
-from r3graph.planning.clock import Clock
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with
 from r3graph.planning.search.cheapest_capacity import LEEWAY, Quote, Shopper
@@ -249,4 +249,4 @@ class PurchaseSearch:
 
 def plan_bound(network: Network, settings: Settings, clock: Clock) -> Plan:
     """A plan with the least bound, in a third of the time that is left."""
-    return plan_with(network, replace(settings, time_limit=max(clock.left / 3, 1e-9)), bound_only=True)
+    return plan_with(network, replace(settings, time_limit=clock.left / 3), bound_only=True)

@@ -5,7 +5,7 @@ NETWORK is a stored network with a plan, or a source, which is planned here. Not
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.analysis.time_budget import DEFAULT_SECONDS
+from r3graph.analysis.attempts import DEFAULT_SECONDS
 from r3graph.cli.analysed_plan import add_analysis_arguments, plan_to_analyse, show_sections, show_verdict
 from r3graph.cli.executors import open_executor
 from r3graph.cli.terminal import Terminal

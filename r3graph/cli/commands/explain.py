@@ -5,7 +5,7 @@ NETWORK is a stored network with a plan, or a source, which is planned here. Not
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.analysis.time_budget import DEFAULT_SECONDS
+from r3graph.analysis.attempts import DEFAULT_SECONDS
 from r3graph.cli.analysed_plan import (
     add_analysis_arguments,
     add_max_failures,

@@ -6,7 +6,7 @@ The file works offline.
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.analysis.time_budget import REPORT_SECONDS
+from r3graph.analysis.attempts import REPORT_SECONDS
 from r3graph.cli.analysed_plan import add_analysis_arguments, add_max_failures, plan_to_analyse
 from r3graph.cli.arguments import utilization
 from r3graph.cli.executors import open_executor

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats
-from r3graph.planning.clock import Clock
 from r3graph.planning.cuts.known_cuts import KnownCuts
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight

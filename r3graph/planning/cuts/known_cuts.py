@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats, Ints
-from r3graph.planning.clock import Clock
 from r3graph.planning.cuts.max_flows import MaxFlows
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import Kind, Row

@@ -21,9 +21,9 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from pybind11_abseil.status import StatusNotOk
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.network.arrays import Floats
-from r3graph.planning.clock import Clock
 
 Statuses = NDArray[np.int8]
 BASIC = int(solution_pb2.BASIS_STATUS_BASIC)

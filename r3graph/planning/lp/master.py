@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.clock import Clock
 from r3graph.planning.lp.column_pool import Columns
 from r3graph.planning.lp.glop import AT_LOWER, BASIC, FIXED, Basis, Program, solve_program
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST, Objective

@@ -188,7 +188,7 @@ def certified_bound(scheme: Scheme) -> float:
         ]
         table = table.without(np.isin(np.arange(len(table)), table.numbers(given_up)))
     loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
-    protection = tunnels.stacked(scheme.detours, scheme.bypasses)
+    protection = tunnels.stacked(scheme.detours.toarray(), scheme.bypasses)
     room = least_room(table, loads, protection)
     needed = slice(0 if scheme.failures else arrays.link_count, None)
     if room is None or (room * ~protection.any(axis=1))[needed].any():

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
-from r3graph.planning.clock import Clock
 from r3graph.planning.model.tunnels import Tunnels
 
 MAX_PLANNED_SCENARIOS = 10_000_000

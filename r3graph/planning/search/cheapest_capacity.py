@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
-from r3graph.planning.clock import Clock
 from r3graph.planning.lp.master import Solution
 from r3graph.planning.lp.objectives import Objective
 from r3graph.planning.model.certificate import Worst

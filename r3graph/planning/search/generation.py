@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.network.arrays import Floats
-from r3graph.planning.clock import Clock
 from r3graph.planning.lp import objectives
 from r3graph.planning.lp.glop import BASIC, TooMuchWork
 from r3graph.planning.lp.master import Master, Solution

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.planning.clock import Clock
+from r3graph.clock import Clock
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import Tight

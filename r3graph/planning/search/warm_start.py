@@ -27,7 +27,7 @@ def carry_over(earlier: Plan, model: Model, absent: Bools) -> Point | None:
     if ((old < 0) & ~absent).any() or earlier.model != ("paper" if model.is_paper else "tight"):
         return None
     protection = np.pad(earlier.scheme.protection.toarray(), (0, 1))[np.ix_(old, old)]
-    detours = xi(sparse.csr_array(protection)).toarray()
+    detours = xi(sparse.csr_array(protection))
 
     routing, supply = model.commodities.routing, model.commodities.supply
     splits = np.pad(earlier.scheme.routing.splits, (0, 1))[np.ix_(_earlier_rows(earlier, model), old)]

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from r3graph.clock import Clock
 from r3graph.errors import SolverError
-from r3graph.planning.clock import Clock
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import Row
 from r3graph.planning.model.tunnels import Tunnels

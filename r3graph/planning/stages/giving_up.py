@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from r3graph.clock import Clock, Stopped
 from r3graph.network.arrays import Bools, Floats
-from r3graph.planning.clock import Clock, Stopped
 from r3graph.planning.model.models import Point
 from r3graph.planning.search.generation import Search
 from r3graph.planning.stages.floors import Floors

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats
-from r3graph.planning.clock import Clock
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK
 from r3graph.planning.model.scenario_table import ScenarioTable

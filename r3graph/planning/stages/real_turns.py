@@ -7,7 +7,7 @@ planned again for the traffic that it really puts on each turn.
 from contextlib import suppress
 from dataclasses import replace
 
-from r3graph.planning.clock import Clock, Stopped
+from r3graph.clock import Clock, Stopped
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.search.generation import Search

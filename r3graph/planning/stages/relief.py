@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.clock import Clock
 from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.master import Solution
 from r3graph.planning.lp.objectives import Objective

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
+from r3graph.clock import Clock, Stopped
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.model import Network
 from r3graph.network.route_lengths import route_lengths
-from r3graph.planning.clock import Clock, Stopped
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.models import Model, Tight
 from r3graph.planning.model.scenario_worth import scenario_worth
@@ -156,7 +156,7 @@ class Stages:
         assert self.search
         clock = self.clock.share(0.7)
         real = close_in(relaxed, goal, self.gap, clock)
-        self.was_cut_short |= clock.left <= 0
+        self.was_cut_short |= clock.spent
         if self.search is relaxed or real.bound < self.search.bound:
             self.search = real
         self.clock.check()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Floats
-from r3graph.planning.clock import Clock
 from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.objectives import KNEES, Objective, short_routes, tidiness
 from r3graph.planning.model.certificate import least_room
