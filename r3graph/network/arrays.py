@@ -3,6 +3,7 @@
 A *resource* is anything with a utilization: the links, and after them the groups.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -51,6 +52,15 @@ class Arrays:
         mask = np.zeros(self.link_count, dtype=bool)
         mask[self.number_links(ids)] = True
         return mask
+
+    def utilization(self, loads: Floats) -> Floats:
+        """Of every resource. The last axis of `loads` is the links, and any before it are kept."""
+        flat = loads.reshape(math.prod(loads.shape[:-1]), self.link_count)
+        return np.asarray(self.usage @ flat.T).T.reshape(*loads.shape[:-1], self.usage.shape[0])
+
+    def peak(self, loads: Floats) -> float:
+        """The highest utilization of any resource, under any of these loads."""
+        return float(self.utilization(loads).max(initial=0))
 
     def name_links(self, numbers: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.link_ids[number] for number in numbers)
