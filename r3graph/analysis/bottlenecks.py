@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from r3graph.analysis.attempts import COMPLETE, Attempt, attempt
 from r3graph.clock import Clock
 from r3graph.network.model import Network
-from r3graph.planning.plan_result import Limit, Plan
+from r3graph.planning.plan_result import Binding, Plan
 from r3graph.progress import OnProgress, Progress
 
 # Small, since widening an airtime group widens its links, which may belong to another bottleneck.
@@ -24,7 +24,7 @@ _SAME = 1 - 1e-5
 _LEAST_SHARE = 1e-4
 
 Resource = tuple[str, str]
-Bottleneck = list[Limit]
+Bottleneck = list[Binding]
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def find_bottlenecks(plan: Plan, clock: Clock, progress: OnProgress) -> Bottlene
 
 def _priced(plan: Plan) -> Bottleneck:
     """One limit per resource, with the scenario of its largest dual value and the sum of them all."""
-    merged: dict[Resource, Limit] = {}
+    merged: dict[Resource, Binding] = {}
     for limit in sorted(plan.limits, key=lambda limit: -limit.share):
         if limit.kind != "detour":
             kind = "link" if limit.kind == "link" else "group"
@@ -76,7 +76,7 @@ def _priced(plan: Plan) -> Bottleneck:
 
 
 def _at_the_bound(plan: Plan) -> Bottleneck:
-    return [Limit(*plan.bottleneck, plan.bottleneck_scenario, 0, math.nan)] if plan.bottleneck else []
+    return [Binding(*plan.bottleneck, plan.bottleneck_scenario, 0, math.nan)] if plan.bottleneck else []
 
 
 def _widened(network: Network, resources: Collection[Resource]) -> Network:

@@ -6,12 +6,12 @@ import pandas as pd
 from r3graph.failures.proofs import Proofs
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Floats
-from r3graph.planning.plan_result import Limit, Plan
+from r3graph.planning.plan_result import Binding, Plan
 
 COLUMNS = ["kind", "id", "origin", "destination", "volume", "utilization"]
 
 
-def demands_on(plan: Plan, limits: list[Limit]) -> pd.DataFrame:
+def demands_on(plan: Plan, limits: list[Binding]) -> pd.DataFrame:
     """For each limit in its scenario, the utilization that each demand adds, the largest first."""
     arrays = plan.network.arrays
     vertices = np.array(arrays.vertex_ids, dtype=object)
@@ -31,7 +31,7 @@ def demands_on(plan: Plan, limits: list[Limit]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=COLUMNS)
 
 
-def _through_detours(plan: Plan, limit: Limit, use: Floats) -> Floats:
+def _through_detours(plan: Plan, limit: Binding, use: Floats) -> Floats:
     """Per link, or per row and link: what a unit planned there uses in the scenario.
 
     As in the bound, no loop is removed, and no credit is taken for load that the failure removes.

@@ -22,9 +22,9 @@ from r3graph.network.virtualization import virtualize
 from r3graph.planning.model.certificate import Worst, certify
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.models import Model, Paper, Tight
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.plan_result import Limit, Plan, Size
+from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.search.generation import Search
 from r3graph.planning.settings import Settings
 from r3graph.progress import silent
@@ -67,20 +67,20 @@ def assemble(
     promise: float | None
     if isinstance(model, Tight):
         loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
-        worst = certify(replace(model.table, leeway=None), arrays.usage, loads, protection)
+        worst = certify(replace(model.table, levels=None), arrays.usage, loads, protection)
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
         per_resource, promise = worst.value, worst.peak
         congestion_free = worst.peak <= 1 + TOLERANCE and _exceptions_hold(replace(scheme, promise=promise))
     else:
         assert isinstance(model, Paper)
-        worst = model.use(scheme.loads / model.rate, model.capacity[:, None] * protection)
+        worst = model.use(scheme.loads / model.rate_unit, model.capacity[:, None] * protection)
         per_resource = _evaluate_loads(scheme, protection)
         promise = worst.peak if worst.peak <= 1 + TOLERANCE else None
         congestion_free = promise is not None and _radios_hold(scheme, per_resource)
     limits = sorted(proof.limits if proof else (), key=lambda limit: -limit[1])
     # A bypass always has the room for its turn, so that row explains nothing.
-    limits = [(row, share) for row, share in limits if row.kind != Kind.ROOM or row.resource < count]
+    limits = [(row, share) for row, share in limits if row.kind != RowKind.ROOM or row.resource < count]
     bottleneck = _bottleneck(worst, [row for row, _ in limits])
     no_path = np.flatnonzero(~sets.reach[arrays.origin, arrays.destination])
     is_bare = ~scheme.has_detour & scheme.units.links.any(axis=0)
@@ -170,22 +170,22 @@ def _radios_hold(scheme: Scheme, per_resource: Floats) -> bool:
     return verify(scheme, scheme.failures, scheme.unit, None, 0, False, None, silent).passed
 
 
-def _bottleneck(worst: Worst, limits: list[Row]) -> int | None:
+def _bottleneck(worst: Worst, limits: list[LpRow]) -> int | None:
     """Of the resources at the bound, the one that the duals blame most."""
     if not worst.peak:
         return None
     at_bound = worst.value >= worst.peak * (1 - TOLERANCE)
-    blamed = (row.resource for row in limits if row.kind == Kind.USE and at_bound[row.resource])
+    blamed = (row.resource for row in limits if row.kind == RowKind.USE and at_bound[row.resource])
     return next(blamed, int(at_bound.argmax()))
 
 
-def _limit(tunnels: Tunnels, row: Row, share: float) -> Limit:
+def _limit(tunnels: Tunnels, row: LpRow, share: float) -> Binding:
     kind, name = tunnels.arrays.name_resource(row.resource)
-    kind = {Kind.USE: kind, Kind.ROOM: "detour", Kind.RADIO: "radio"}[row.kind]
-    return Limit(kind, name, _link_ids(tunnels, row.scenario), row.matrix, share)
+    kind = {RowKind.USE: kind, RowKind.ROOM: "detour", RowKind.RADIO: "radio"}[row.kind]
+    return Binding(kind, name, _link_ids(tunnels, row.scenario), row.matrix, share)
 
 
-def _size(model: Model, generated: int, rows: int) -> Size:
+def _size(model: Model, generated: int, rows: int) -> LpSize:
     virtual = virtualize(model.arrays)
     vertices, links = virtual.vertex_count, len(virtual.source)
     detours = int(model.allowed[model.protected].sum())
@@ -193,4 +193,4 @@ def _size(model: Model, generated: int, rows: int) -> Size:
     indexed = (
         int(model.commodities.allowed.sum()) + detours * (1 + model.is_paper) + int(model.protected.sum()) + 1
     )
-    return Size(vertices**2 * links + 2 * links**2 + links + 1, indexed, int(generated), int(rows))
+    return LpSize(vertices**2 * links + 2 * links**2 + links + 1, indexed, int(generated), int(rows))

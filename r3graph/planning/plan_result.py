@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Limit:
+class Binding:
     """A constraint that holds the bound up: one with a positive dual value."""
 
     # `link` or `group`: its utilization. `detour`: what lands on the failed link `id` must fit its detour.
@@ -38,7 +38,7 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Size:
+class LpSize:
     """How many variables the LP has."""
 
     full: int  # the paper's n²N + 2N² + N + 1, on the virtualized topology
@@ -61,8 +61,8 @@ class Plan:
     bottleneck_scenario: tuple[str, ...]  # the failed links that take it there
     unprotected: tuple[str, ...]  # the links with no detour
     unreachable: tuple[tuple[str, str], ...]  # the pairs with traffic and no path
-    limits: tuple[Limit, ...]
-    size: Size
+    limits: tuple[Binding, ...]
+    size: LpSize
     # Why the search ended: `optimal`, `gap`, `within limit`, `time limit`, `interrupted` or `stalled`.
     stopped: str
     seconds: Mapping[str, float]  # `index_sets` and `solve`; through Neo4j, `write` too

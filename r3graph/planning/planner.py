@@ -22,6 +22,7 @@ from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.generation import NoPlan, Search
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.settings import DEFAULT_GAP, Settings
+from r3graph.planning.size_limit import check_size
 from r3graph.planning.stages.sequence import Stages
 from r3graph.progress import OnProgress, silent
 
@@ -72,6 +73,7 @@ def plan_with(
     progress: OnProgress = silent,
 ) -> Plan:
     """`plan`, with its options as one value. `bound_only` leaves out levelling, short routes and tidying."""
+    check_size(network, settings)
     absent = resolve(network, [down] if isinstance(down, str) else down).down_mask(network)
     started = time.perf_counter()
     sets = compute_index_sets(network, absent)
@@ -95,6 +97,7 @@ def solve(
     bound_only: bool = False,
 ) -> Plan:
     """`plan`, for index sets that came from elsewhere."""
+    check_size(network, settings)
     started = time.perf_counter()
     absent = np.zeros(len(network.links), dtype=bool) if absent is None else absent
     clock = Clock.start(settings.seconds, stop)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import r3graph
 from r3graph.clock import Clock
 from r3graph.planning.lp.glop import InfeasibleProgram, solve_program
-from r3graph.planning.model.unreduced import unreduced_program
+from scripts.unreduced import unreduced_program
 from tests import oracle
 from tests.random_networks import networks, random_network, units
 

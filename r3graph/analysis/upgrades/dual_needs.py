@@ -14,7 +14,7 @@ from r3graph.analysis.upgrades.market import Market
 from r3graph.analysis.upgrades.selection import Links, Need
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.scenarios import Units
-from r3graph.planning.plan_result import Limit
+from r3graph.planning.plan_result import Binding
 from r3graph.planning.settings import Settings
 
 
@@ -24,7 +24,7 @@ class Duals:
         self._units = Units.of(market.whole, settings.chosen_unit)
         self._volumes = market.arrays.volumes * served
 
-    def need(self, limits: Sequence[Limit], built: Bools, factors: Floats) -> Need:
+    def need(self, limits: Sequence[Binding], built: Bools, factors: Floats) -> Need:
         """`limits` are those of the network with these candidates and factors."""
         arrays, present = self._market.arrays, self._market.links_present(built)
         rows = [(limit, links) for limit in limits if (links := self._scenario(limit)) is not None]
@@ -55,14 +55,14 @@ class Duals:
         weights[: arrays.link_count] += np.where(present, 0, worth)
         return Need(weights, least / self._target, tuple({(links, links): 0 for _, links in rows if links}))
 
-    def _scenario(self, limit: Limit) -> Links | None:
+    def _scenario(self, limit: Binding) -> Links | None:
         """None unless its links are whole units: only then is it a scenario under any other purchase."""
         down = self._market.arrays.link_mask(limit.scenario)
         inside = self._units.links[~(self._units.links & ~down).any(axis=1)]
         is_whole = Units(("",) * len(inside), inside).fewest_covering(down, self._failures) is not None
         return tuple(np.flatnonzero(down).tolist()) if is_whole else None
 
-    def _resource(self, limit: Limit) -> int:
+    def _resource(self, limit: Binding) -> int:
         arrays = self._market.arrays
         if limit.kind == "group":
             return arrays.link_count + arrays.group_ids.index(limit.id)

@@ -10,7 +10,7 @@ from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.cuts.known_cuts import KnownCuts
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight
-from r3graph.planning.model.rows import Row
+from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.descent import Descent
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.seeds import Seed
@@ -53,7 +53,7 @@ class CutSearch:
     def _descend(self, sharpness: float, tidiness: float, iterations: int) -> None:
         descent = self.descent
         # The duals of one step swing about, and their mean gives a far better bound.
-        mean: dict[Row, float] = defaultdict(float)
+        mean: dict[LpRow, float] = defaultdict(float)
         for block in range(_MOST_BLOCKS):
             self._look(descent.point.flows, 1 - min(0.06, 4 / sharpness))
             descent.model = self.relaxed
@@ -108,6 +108,6 @@ class CutSearch:
         load = self.model.commodities.weights[0] @ flows
         self.search.offer(Point(flows, self.cuts.detours(load, self._peak(flows), self.clock)))
 
-    def _offer_duals(self, rows: list[Row], duals: Floats) -> None:
+    def _offer_duals(self, rows: list[LpRow], duals: Floats) -> None:
         rows, duals = self.cuts.true_rows(rows, duals)
         self.search.offer_duals(rows, self.model.row_arrays(rows), duals)

@@ -11,7 +11,7 @@ from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.planning.cuts.max_flows import MaxFlows
 from r3graph.planning.model.models import Tight
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 
 # Detours are sought within these shares of the peak in turn, so that few links come near it.
 _TIERS = (0.8, 0.95, 1 + 1e-7, 1.001, 1.003, 1.01, 1.03, 1.1)
@@ -44,17 +44,17 @@ class KnownCuts:
         model.failures = 0
         return model
 
-    def true_rows(self, rows: list[Row], duals: Floats) -> tuple[list[Row], Floats]:
+    def true_rows(self, rows: list[LpRow], duals: Floats) -> tuple[list[LpRow], Floats]:
         """The relaxation's duals as the model's. A cut's row is a mean of its links' rows, by capacity."""
         capacity, cuts = self._model.capacity, list(self._cuts.values())
-        merged: dict[Row, float] = defaultdict(float)
+        merged: dict[LpRow, float] = defaultdict(float)
         for row, dual in zip(rows, duals.tolist(), strict=True):
             if row.resource < len(capacity):
                 merged[row] += dual
                 continue
             links, failed, left = cuts[row.resource - len(capacity)]
             for link in np.setdiff1d(links, failed).tolist():
-                merged[Row(Kind.USE, link, failed, 0)] += dual * capacity[link] / left
+                merged[LpRow(RowKind.USE, link, failed, 0)] += dual * capacity[link] / left
         return list(merged), np.array(list(merged.values()))
 
     def look(self, load: Floats, level: float, clock: Clock) -> None:

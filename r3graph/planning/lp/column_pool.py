@@ -8,7 +8,7 @@ from r3graph.planning.lp.glop import AT_LOWER, Statuses
 from r3graph.planning.sparse_matrices import entries_of, with_rows
 
 
-class Columns:
+class ColumnPool:
     def __init__(self, link_count: int) -> None:
         self.vectors = sparse.csr_array((0, link_count))
         self.owner: Ints = np.zeros(0, dtype=np.intp)

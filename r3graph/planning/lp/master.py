@@ -13,12 +13,12 @@ from scipy import sparse
 
 from r3graph.clock import Clock
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.column_pool import ColumnPool
 from r3graph.planning.lp.glop import AT_LOWER, BASIC, FIXED, Basis, Program, solve_program
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST, Objective
 from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.models import Model, Point
-from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.sparse_matrices import entries_in, entries_of, from_dense
 
 _IDLE_ROUNDS = 5
@@ -30,7 +30,7 @@ class Solution:
     extras: Floats  # the objective's own variables
     point: Point
     room: Floats
-    rows: list[Row]
+    rows: list[LpRow]
     arrays: RowArrays
     duals: Floats  # per row, from zero up
     commodity_values: Floats  # a cheaper flow improves the LP
@@ -42,9 +42,9 @@ class Master:
     def __init__(self, model: Model, objective: Objective, resting: Point) -> None:
         self.model, self.resting = model, resting
         count = model.tunnels.count
-        self.flows, self.detours = Columns(count), Columns(model.arrays.link_count)
-        self.rows: dict[Row, int] = {}  # with their basis status
-        self._row_idle: dict[Row, int] = {}
+        self.flows, self.detours = ColumnPool(count), ColumnPool(model.arrays.link_count)
+        self.rows: dict[LpRow, int] = {}  # with their basis status
+        self._row_idle: dict[LpRow, int] = {}
         self.largest = (0, 0)
         self.pull = 0.0
         self.scaling = Scaling.of(model, math.inf)
@@ -56,7 +56,7 @@ class Master:
         """Change the objective. Columns and rows stay, and the basis is built anew."""
         self.objective = objective
         self._warm = False
-        self.rows = {row: status for row, status in self.rows.items() if row.kind != Kind.REST}
+        self.rows = {row: status for row, status in self.rows.items() if row.kind != RowKind.REST}
         self._extra_status = np.full(len(objective.cost), AT_LOWER, dtype=np.int8)
         self._sum_status = np.full(
             len(self.model.commodities) + len(self.model.capacity), BASIC, dtype=np.int8
@@ -84,7 +84,7 @@ class Master:
         )
         self.resting, self.pull = point, pull
 
-    def add_rows(self, rows: Iterable[Row]) -> int:
+    def add_rows(self, rows: Iterable[LpRow]) -> int:
         before = len(self.rows)
         for row in rows:
             self.rows.setdefault(row, BASIC)
@@ -94,7 +94,7 @@ class Master:
             )
             for matrix in range(len(self.model.commodities.weights)):
                 for tunnel in filter(self.model.protected.__getitem__, failing):
-                    self.rows.setdefault(Row(Kind.ROOM, tunnel, (), matrix), BASIC)
+                    self.rows.setdefault(LpRow(RowKind.ROOM, tunnel, (), matrix), BASIC)
         return len(self.rows) - before
 
     def prune(self, row_age: int = _IDLE_ROUNDS) -> None:
@@ -176,7 +176,7 @@ class Master:
         protection = self.detours.mix(len(room))
         protection[room <= 0] = self.resting.protection[room <= 0]
         point = Point(self.flows.mix(len(model.commodities)), protection)
-        return point, np.maximum(room, model.least_room(model.loads(point)))
+        return point, np.maximum(room, model.own_traffic(model.loads(point)))
 
     @property
     def _unit(self) -> float:
@@ -190,15 +190,15 @@ class Master:
         """
         model, objective, flows = self.model, self.objective, self.flows
         detours, owner = self.detours.vectors[used], self.detours.owner[used]
-        is_use = rows.kind == Kind.USE
+        is_use = rows.kind == RowKind.USE
         sizes, unit, factors = self.scaling.sizes, self._unit, self.scaling.row_factors(model, rows)
         rate = sizes[watched % len(sizes)]
         layers = model.commodities.layers(flows.vectors, flows.owner)
         soft = np.flatnonzero(
-            ~is_use & objective.elastic & ((rows.kind == Kind.RADIO) | (np.diff(rows.failed.indptr) > 0))
+            ~is_use & objective.elastic & ((rows.kind == RowKind.RADIO) | (np.diff(rows.failed.indptr) > 0))
         )
         on_detours = (rows.on_detours(detours, owner) - rows.room[:, owner]).tocoo()
-        resting = np.flatnonzero(rows.kind == Kind.REST)
+        resting = np.flatnonzero(rows.kind == RowKind.REST)
         summed = np.flatnonzero(np.isin(owner, fixed))
 
         load_at, flow_at, detour_at, slack_at, width = np.cumsum(
@@ -250,5 +250,7 @@ class Master:
         cost[slack_at:] = 1
         row_lower = np.repeat([-np.inf, 0, 1], [define_at, len(watched), height - sum_at])
         row_upper = row_lower.copy()
-        row_upper[:define_at] = np.where(is_use, objective.free[limited] * factors, rows.kind == Kind.RADIO)
+        row_upper[:define_at] = np.where(
+            is_use, objective.free[limited] * factors, rows.kind == RowKind.RADIO
+        )
         return Program(cost, lower, upper, matrix, row_lower, row_upper)

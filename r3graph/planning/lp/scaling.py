@@ -10,7 +10,7 @@ import numpy as np
 
 from r3graph.network.arrays import Floats
 from r3graph.planning.model.models import Model
-from r3graph.planning.model.rows import Kind, RowArrays
+from r3graph.planning.model.rows import RowArrays, RowKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,6 @@ class Scaling:
 
     def row_factors(self, model: Model, rows: RowArrays) -> Floats:
         """What each row is multiplied by. As generated, all are in utilization."""
-        factors, is_room = np.full(len(rows.kind), 1 / self.level), rows.kind == Kind.ROOM
+        factors, is_room = np.full(len(rows.kind), 1 / self.level), rows.kind == RowKind.ROOM
         factors[is_room] = (model.capacity[model.tunnels.link] / self.sizes)[rows.resource[is_room]]
         return factors

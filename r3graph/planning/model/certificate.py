@@ -11,7 +11,7 @@ from scipy.sparse import csgraph, linalg
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import MAX_PASSES
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
 
@@ -35,10 +35,10 @@ class Worst:
     def peak(self) -> float:
         return float(self.value.max(initial=0))
 
-    def row(self, kind: Kind, resource: int) -> Row:
-        return Row(kind, resource, self.scenario[resource], int(self.matrix[resource]))
+    def row(self, kind: RowKind, resource: int) -> LpRow:
+        return LpRow(kind, resource, self.scenario[resource], int(self.matrix[resource]))
 
-    def rows_above(self, kind: Kind, limit: Floats | float) -> list[Row]:
+    def rows_above(self, kind: RowKind, limit: Floats | float) -> list[LpRow]:
         return [self.row(kind, resource) for resource in np.flatnonzero(self.value > limit).tolist()]
 
     def absorb(self, sets: Ints, matrix: int, use: Floats) -> None:
@@ -69,8 +69,8 @@ def utilizations(
                 x[tunnels.removes[sets[:, 0]].nonzero()] = 0
             else:
                 np.put_along_axis(x, sets, 0, axis=1)
-            if table.leeway is not None:
-                x /= table.leeway[first : first + len(sets), None]
+            if table.levels is not None:
+                x /= table.levels[first : first + len(sets), None]
             shared = (groups @ x.T).T if groups.shape[0] else None
             x *= per_unit
             yield sets, matrix, x if shared is None else np.hstack([x, shared])
@@ -86,10 +86,10 @@ def worst_use(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, deto
 
 def excess_rows(
     table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Floats, limit: Floats
-) -> tuple[Worst, list[Row]]:
+) -> tuple[Worst, list[LpRow]]:
     """`worst_use`, and rows above `limit`: each resource's worst, and the worst scenarios' too."""
     worst = Worst.zero(usage.shape[0])
-    by_excess: dict[float, Row] = {}
+    by_excess: dict[float, LpRow] = {}
     for sets, matrix, use in utilizations(table, usage, loads, detoured):
         worst.absorb(sets, matrix, use)
         use -= limit
@@ -98,9 +98,11 @@ def excess_rows(
         excess, scenario = np.unique(use[np.arange(len(use)), resource], return_index=True)
         for place in np.flatnonzero(excess > 0)[-len(limit) :]:
             links = tuple(sets[scenario[place]].tolist())
-            by_excess.setdefault(excess[place], Row(Kind.USE, int(resource[scenario[place]]), links, matrix))
+            by_excess.setdefault(
+                excess[place], LpRow(RowKind.USE, int(resource[scenario[place]]), links, matrix)
+            )
     others = [by_excess[excess] for excess in sorted(by_excess)[-len(limit) :]]
-    return worst, worst.rows_above(Kind.USE, limit) + others
+    return worst, worst.rows_above(RowKind.USE, limit) + others
 
 
 def landings(table: ScenarioTable, detoured: Floats) -> Iterator[tuple[Ints, Floats]]:

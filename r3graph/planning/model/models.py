@@ -16,7 +16,7 @@ from r3graph.network.virtualization import parallel_links
 from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
 from r3graph.planning.model.commodities import Commodities
 from r3graph.planning.model.index_sets import IndexSets
-from r3graph.planning.model.rows import Kind, Row, RowArrays, RowBuilder
+from r3graph.planning.model.rows import LpRow, RowArrays, RowBuilder, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.settings import Settings
@@ -51,14 +51,14 @@ class Model(ABC):
         self.arrays = arrays = tunnels.arrays
         self.tunnels = tunnels
         self.failures = failures
-        self.rate = float(np.median(arrays.capacity)) if arrays.link_count else 1.0
+        self.rate_unit = float(np.median(arrays.capacity)) if arrays.link_count else 1.0
         self.usage: sparse.csr_array = arrays.usage.copy()
-        self.usage.data = _rounded(self.usage.data * self.rate)
+        self.usage.data = _rounded(self.usage.data * self.rate_unit)
         self.capacity: Floats = 1 / self.usage.diagonal()
         # Per resource: the load that fills it, on average over its links.
         self.rates: Floats = np.diff(self.usage.indptr) / self.usage.sum(axis=1)
         commodities = Commodities.of(tunnels, sets, counted)
-        self.commodities = replace(commodities, supply=_rounded(commodities.supply / self.rate))
+        self.commodities = replace(commodities, supply=_rounded(commodities.supply / self.rate_unit))
         self.graph = commodities.graph
         self.allowed = sets.detours(arrays)  # tunnels x links
         if tunnels.has_turns:
@@ -74,7 +74,7 @@ class Model(ABC):
         """resources x matrices: the utilization with nothing down."""
         return np.asarray(self.usage @ (self.commodities.weights @ flows[:, : len(self.capacity)]).T)
 
-    def row_arrays(self, rows: Sequence[Row]) -> RowArrays:
+    def row_arrays(self, rows: Sequence[LpRow]) -> RowArrays:
         return self.row_builder.of(rows)
 
     def shortest_detours(self, tunnels: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
@@ -82,19 +82,19 @@ class Model(ABC):
         return self.graph.paths(self.tunnels.source[tunnels], self.tunnels.target[tunnels], lengths)
 
     @abstractmethod
-    def least_room(self, loads: Floats) -> Floats:
+    def own_traffic(self, loads: Floats) -> Floats:
         """What each tunnel carries at the least."""
 
     @abstractmethod
-    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[Row]]:
+    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[LpRow]]:
         """Each resource's worst utilization, and some of the USE rows that exceed their resource's limit."""
 
     @abstractmethod
-    def broken(self, point: Point, room: Floats) -> list[Row]:
+    def broken(self, point: Point, room: Floats) -> list[LpRow]:
         """The worst broken rows among those that have no bound in them."""
 
     @abstractmethod
-    def has_row(self, row: Row) -> bool:
+    def has_row(self, row: LpRow) -> bool:
         """Whether this row, from elsewhere, is one of the model's."""
 
     @abstractmethod
@@ -117,7 +117,7 @@ class Tight(Model):
         self.commodities = replace(self.commodities, supply=self.commodities.supply / self.scale)
 
     def over(self, table: ScenarioTable) -> "Tight":
-        """The same model with fewer scenarios, or with leeway for some."""
+        """The same model with fewer scenarios, or with levels for some."""
         changed = copy.copy(self)
         changed.table = table
         return changed
@@ -137,24 +137,24 @@ class Tight(Model):
         changed.protected = changed.table.protected
         return changed
 
-    def row_arrays(self, rows: Sequence[Row]) -> RowArrays:
-        if self.table.leeway is None:
+    def row_arrays(self, rows: Sequence[LpRow]) -> RowArrays:
+        if self.table.levels is None:
             return self.row_builder.of(rows)
-        leeway = self.table.leeway[self.table.numbers([row.scenario for row in rows])]
-        return self.row_builder.of(rows, np.where([row.kind == Kind.USE for row in rows], 1 / leeway, 1))
+        levels = self.table.levels[self.table.numbers([row.scenario for row in rows])]
+        return self.row_builder.of(rows, np.where([row.kind == RowKind.USE for row in rows], 1 / levels, 1))
 
-    def least_room(self, loads: Floats) -> Floats:
+    def own_traffic(self, loads: Floats) -> Floats:
         return np.where(self.protected, self.tunnels.entering(loads).max(axis=0), 0)
 
-    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[Row]]:
+    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[LpRow]]:
         return excess_rows(self.table, self.usage, self.loads(point), room[:, None] * point.protection, limit)
 
-    def broken(self, point: Point, room: Floats) -> list[Row]:
+    def broken(self, point: Point, room: Floats) -> list[LpRow]:
         landing = worst_landing(self.table, self.loads(point), room[:, None] * point.protection)
-        return landing.rows_above(Kind.ROOM, room * (1 + SLACK))
+        return landing.rows_above(RowKind.ROOM, room * (1 + SLACK))
 
-    def has_row(self, row: Row) -> bool:
-        if row.kind == Kind.ROOM and not (self.protected[row.resource] and self.failures):
+    def has_row(self, row: LpRow) -> bool:
+        if row.kind == RowKind.ROOM and not (self.protected[row.resource] and self.failures):
             return False
         return bool(self.table.numbers([row.scenario])[0] >= 0)
 
@@ -182,12 +182,12 @@ class Paper(Model):
         self.self_protected = self.protected & ~(self.allowed.any(axis=1) & sets.bypassable)
         self.allowed[np.diag_indices(count)] = self.protected
 
-    def least_room(self, loads: Floats) -> Floats:
+    def own_traffic(self, loads: Floats) -> Floats:
         return np.where(self.protected, self.capacity, 0)
 
-    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[Row]]:
+    def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[LpRow]]:
         worst = self.use(self.loads(point), room[:, None] * point.protection)
-        return worst, worst.rows_above(Kind.USE, limit)
+        return worst, worst.rows_above(RowKind.USE, limit)
 
     def use(self, loads: Floats, detoured: Floats) -> Worst:
         """(12b) for each link, with the F largest virtual loads on it."""
@@ -205,17 +205,19 @@ class Paper(Model):
         worst.scenario[:count] = [tuple(failed[:size]) for failed, size in zip(ordered, sizes, strict=True)]
         return worst
 
-    def broken(self, point: Point, room: Floats) -> list[Row]:
+    def broken(self, point: Point, room: Floats) -> list[LpRow]:
         """(18): a radio's traffic to its own neighbours fits in it."""
         if not len(self.radios):
             return []
         assert self.commodities.direct is not None
         direct = self.commodities.weights @ (point.flows * self.commodities.direct)
         radio, matrix = np.nonzero(self.usage[self.radios] @ direct.T > 1 + SLACK)
-        return [Row(Kind.RADIO, int(r), (), int(m)) for r, m in zip(self.radios[radio], matrix, strict=True)]
+        return [
+            LpRow(RowKind.RADIO, int(r), (), int(m)) for r, m in zip(self.radios[radio], matrix, strict=True)
+        ]
 
-    def has_row(self, row: Row) -> bool:
-        if row.kind == Kind.RADIO:
+    def has_row(self, row: LpRow) -> bool:
+        if row.kind == RowKind.RADIO:
             return row.resource in self.radios
         return len(row.scenario) <= self.failures and bool(self.protected[list(row.scenario)].all())
 

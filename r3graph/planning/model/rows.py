@@ -14,7 +14,7 @@ from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.sparse_matrices import by_rows, entries_of
 
 
-class Kind(IntEnum):
+class RowKind(IntEnum):
     """With x(e) = load(e) + the sum of q_t(e) over the tunnels t that the scenario fills:"""
 
     USE = 0  # a resource's utilization under x is at most the bound
@@ -23,8 +23,8 @@ class Kind(IntEnum):
     REST = 3  # in the second stage: a resource's utilization with nothing down is at most the last variable
 
 
-class Row(NamedTuple):
-    kind: Kind
+class LpRow(NamedTuple):
+    kind: RowKind
     resource: int
     scenario: tuple[int, ...]  # causes
     matrix: int
@@ -79,7 +79,7 @@ class RowBuilder:
     matrices: int
     paper: bool
 
-    def of(self, rows: Sequence[Row], weights: Floats | None = None) -> RowArrays:
+    def of(self, rows: Sequence[LpRow], weights: Floats | None = None) -> RowArrays:
         kind, resource, matrix = (np.array([row[part] for row in rows], dtype=np.intp) for part in (0, 1, 3))
         sizes = np.array([0, *(len(row.scenario) for row in rows)]).cumsum()
         members = np.array([cause for row in rows for cause in row.scenario], dtype=np.intp)
@@ -98,7 +98,7 @@ class RowBuilder:
         """`weights` multiply the rows."""
         tunnels, count, width = self.tunnels, self.tunnels.link_count, self.tunnels.count
         failed = removed = causes
-        measured, is_room = resource, kind == Kind.ROOM
+        measured, is_room = resource, kind == RowKind.ROOM
         if tunnels.fallible.any():
             failed, removed = sparse.csr_array(causes @ tunnels.fills), causes @ tunnels.removes
             measured = np.where(is_room, tunnels.link[resource * is_room], resource)
@@ -119,7 +119,7 @@ class RowBuilder:
             row, link, value = entries_of(
                 sparse.csr_array(used + rooms @ tunnels.feeds), np.arange(len(kind))
             )
-        layer = matrix + self.matrices * (kind == Kind.RADIO)
+        layer = matrix + self.matrices * (kind == RowKind.RADIO)
         layers = self.matrices * (2 if self.paper else 1)
         loads = by_rows(row, layer[row] * width + link, value, (len(kind), layers * width))
         return RowArrays(kind, resource, matrix, links, loads, failed, rooms)

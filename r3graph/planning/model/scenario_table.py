@@ -34,7 +34,7 @@ class ScenarioTable:
     pairs: Bools
     is_circuit: Bools  # per unit: it is one circuit or link, and no duct or radio
     # Per set: how many times the bound it may reach. Its utilizations count divided by that.
-    leeway: Floats | None = None
+    levels: Floats | None = None
 
     @cached_property
     def protected(self) -> Bools:
@@ -105,7 +105,7 @@ class ScenarioTable:
         kept = (
             sets[~gone] for sets, gone in zip(self.chunks, np.split(dropped, self.starts[1:-1]), strict=True)
         )
-        return replace(self, chunks=tuple(sets for sets in kept if len(sets)), leeway=None)
+        return replace(self, chunks=tuple(sets for sets in kept if len(sets)), levels=None)
 
     @staticmethod
     def of(

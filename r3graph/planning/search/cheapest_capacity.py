@@ -16,9 +16,9 @@ from r3graph.planning.lp.objectives import Objective
 from r3graph.planning.model.certificate import Worst
 from r3graph.planning.model.index_sets import compute_index_sets
 from r3graph.planning.model.models import SLACK, Point
-from r3graph.planning.model.rows import Kind
+from r3graph.planning.model.rows import RowKind
 from r3graph.planning.plan_assembly import assemble
-from r3graph.planning.plan_result import Limit, Plan
+from r3graph.planning.plan_result import Binding, Plan
 from r3graph.planning.planner import build_model
 from r3graph.planning.search.generation import NoPlan, Search
 from r3graph.planning.search.pricing import add_columns
@@ -59,7 +59,7 @@ class Quote:
 
     lower: float | None  # nothing costs less: infinite if nothing will do, None if this is no optimum
     amounts: Floats | None  # None unless they reach the target for less than the cutoff
-    limits: tuple[Limit, ...]  # the rows with a positive dual value; none with vertex failures
+    limits: tuple[Binding, ...]  # the rows with a positive dual value; none with vertex failures
     # At an optimum, what those prove of any purchase that will do: with each resource's capacity as a
     # multiple of the present one, `weights @ multiples >= least`.
     weights: Floats
@@ -98,7 +98,7 @@ class Shopper:
         self._objective = self._make_objective()
         search.master.aim(self._objective)
         search.master.stay_near(point, 0)
-        search.master.add_rows(search.best[1].rows_above(Kind.USE, 0.9 * self._limits_with(start)))
+        search.master.add_rows(search.best[1].rows_above(RowKind.USE, 0.9 * self._limits_with(start)))
 
     def routing(self) -> Plan:
         """The plan that `amounts` were bought for. A plan of the widened network can start from it."""
@@ -216,15 +216,15 @@ class Shopper:
 
     def _quote(self, solution: Solution, lower: float | None, amounts: Floats | None) -> Quote:
         arrays, rows = self._network.arrays, solution.arrays
-        is_use = rows.kind == Kind.USE
+        is_use = rows.kind == RowKind.USE
         weights = np.bincount(rows.resource[is_use], solution.duals[is_use], len(self._catalogue.item))
         least = weights @ (1 + self._objective.allowance @ solution.extras / self._target)
         limits = []
         for place in [] if self._settings.vertex_failures else np.flatnonzero(solution.duals):
             row = solution.rows[place]
             kind, name = arrays.name_resource(row.resource)
-            kind = kind if row.kind == Kind.USE else "detour"
+            kind = kind if row.kind == RowKind.USE else "detour"
             limits.append(
-                Limit(kind, name, arrays.name_links(row.scenario), row.matrix, solution.duals[place])
+                Binding(kind, name, arrays.name_links(row.scenario), row.matrix, solution.duals[place])
             )
         return Quote(lower, amounts, tuple(limits), weights.astype(float), float(least))

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import optimize
 
 from r3graph.network.arrays import Floats
-from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.column_pool import ColumnPool
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST
 from r3graph.planning.model.models import Point, Tight
-from r3graph.planning.model.rows import Row
-from r3graph.planning.search.smoothing import Evaluation, SmoothBound
+from r3graph.planning.model.rows import LpRow
+from r3graph.planning.search.smoothing import SmoothBound, SmoothValue
 from r3graph.planning.sparse_matrices import from_dense
 
 # The second stage's cost is weighed by this over the sharpness, so it fades as the bound gets exact.
@@ -22,7 +22,7 @@ _TIDINESS = 3
 class Descent:
     def __init__(self, model: Tight, start: Point, room: Floats) -> None:
         self.model, self.point, self.room = model, start, room
-        self.flows, self.detours = Columns(len(room)), Columns(len(model.capacity))
+        self.flows, self.detours = ColumnPool(len(room)), ColumnPool(len(model.capacity))
         self.links = np.flatnonzero(model.protected)
         self.flows.add(from_dense(start.flows), np.arange(len(start.flows)))
         self.detours.add(from_dense(start.protection[self.links]), self.links)
@@ -71,13 +71,13 @@ class Descent:
         self._add_columns(smooth, at, tidiness / smooth.hops)
         return at.value * peak
 
-    def tight_rows(self, least: float) -> tuple[list[Row], Floats]:
+    def tight_rows(self, least: float) -> tuple[list[LpRow], Floats]:
         """The rows that held the last step back, with duals above `least`."""
         smooth, shares, sharpness = self._last
         rows, duals = smooth.true_rows(smooth.evaluate(shares, sharpness, 0), least / smooth.peak)
         return rows, duals * smooth.peak
 
-    def _curvature(self, smooth: SmoothBound, at: Evaluation, sharpness: float) -> Floats:
+    def _curvature(self, smooth: SmoothBound, at: SmoothValue, sharpness: float) -> Floats:
         """Roughly the Hessian's diagonal. Scaling by it evens out large and small commodities."""
         commodities, detours = self.model.commodities, self.detours
         duals = np.abs(at.use_duals) * smooth.peak + 0.01 / len(at.use_duals)
@@ -92,7 +92,7 @@ class Descent:
         by_path = by_detour * at.room[detours.owner] ** 2
         return np.asarray(np.concatenate([by_flow, by_path]) * (sharpness / smooth.peak) ** 2)
 
-    def _add_columns(self, smooth: SmoothBound, at: Evaluation, hop: float) -> None:
+    def _add_columns(self, smooth: SmoothBound, at: SmoothValue, hop: float) -> None:
         model, commodities = self.model, self.model.commodities
         prices = smooth.use.loads.T @ at.use_duals + smooth.room.loads.T @ at.room_duals
         lengths = commodities.lengths(prices if model.tunnels.has_turns else np.maximum(prices, 0))

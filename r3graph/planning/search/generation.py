@@ -15,7 +15,7 @@ from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.certificate import Worst
 from r3graph.planning.model.models import SLACK, Model, Point, Tight
-from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.search.pricing import add_columns, lower_bound
 from r3graph.planning.search.seeds import Seed, congestion_lengths
 from r3graph.planning.sparse_matrices import from_dense
@@ -31,7 +31,7 @@ _KNOWN_ROW_ROUNDS = 4
 class NoPlan(Exception):
     """The model is infeasible. These rows cannot all hold."""
 
-    def __init__(self, rows: list[Row]) -> None:
+    def __init__(self, rows: list[LpRow]) -> None:
         self.rows = rows
 
 
@@ -40,7 +40,7 @@ class Search:
         self.model, self.progress = model, progress
         self.best: tuple[Point, Worst] | None = None
         self.lower = 0.0
-        self.limits: list[tuple[Row, float]] = []  # the duals behind `lower`
+        self.limits: list[tuple[LpRow, float]] = []  # the duals behind `lower`
         # It may end once the bound is down to `enough`, or the lower bound is above `hopeless`.
         self.enough, self.hopeless = 0.0, math.inf
         self.restart(seed)
@@ -60,7 +60,7 @@ class Search:
         self.offer(seed.point)
 
     def change_model(self, model: Tight, point: Point) -> None:
-        """Go on from this point, with other scenarios or leeway. Nothing changes if it is no plan there."""
+        """Go on from this point, with other scenarios or levels. Nothing changes if it is no plan there."""
         assert isinstance(self.model, Tight)
         if (worst := model.certify(point)) is None:
             return
@@ -91,7 +91,7 @@ class Search:
             self.master.scaling = Scaling.of(self.model, worst.peak)
         return worst.peak
 
-    def offer_duals(self, rows: list[Row], arrays: RowArrays, duals: Floats) -> None:
+    def offer_duals(self, rows: list[LpRow], arrays: RowArrays, duals: Floats) -> None:
         lower = lower_bound(self.model, arrays, duals)
         if lower > self.lower:
             self.limits = [(rows[row], float(duals[row])) for row in np.flatnonzero(duals > 1e-7)]
@@ -100,7 +100,7 @@ class Search:
     def report(self, stage: str) -> None:
         scale = self.model.scale
         bound = self.bound * scale if self.best else None
-        if isinstance(self.model, Tight) and self.model.table.leeway is not None:
+        if isinstance(self.model, Tight) and self.model.table.levels is not None:
             self.progress(Progress(stage))
             return
         self.progress(Progress(stage, bound=bound, lower_bound=min(self.lower, self.bound) * scale))
@@ -129,7 +129,7 @@ class Search:
         model, master = self.model, self.master
         assert self.best
         master.stay_near(self.best[0], pull * self.bound)
-        master.add_rows(self.best[1].rows_above(Kind.USE, 0.9 * self.bound))
+        master.add_rows(self.best[1].rows_above(RowKind.USE, 0.9 * self.bound))
         lowest = math.inf
         while not self.is_within(gap):
             self.report("Minimising the bound")

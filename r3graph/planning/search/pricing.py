@@ -5,7 +5,7 @@ import numpy as np
 from r3graph.network.arrays import Floats
 from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.model.models import Model
-from r3graph.planning.model.rows import Kind, RowArrays
+from r3graph.planning.model.rows import RowArrays, RowKind
 from r3graph.planning.sparse_matrices import from_dense
 
 
@@ -40,12 +40,12 @@ def add_columns(master: Master, solution: Solution, nudge: Floats | float = 1e-1
 
 def lower_bound(model: Model, rows: RowArrays, duals: Floats) -> float:
     """A bound that no plan beats, from any duals from zero up: the Lagrangian of the rows."""
-    total = duals[rows.kind == Kind.USE].sum()
+    total = duals[rows.kind == RowKind.USE].sum()
     if total <= 0:
         return 0.0
     if model.is_paper:
         prices = rows.loads.T @ duals
-        value = _detour_lengths(model, rows, duals) @ model.capacity - duals[rows.kind == Kind.RADIO].sum()
+        value = _detour_lengths(model, rows, duals) @ model.capacity - duals[rows.kind == RowKind.RADIO].sum()
     else:
         prices, value = _load_prices(model, rows, duals), 0.0
     return float((value + model.commodities.least_cost(model.commodities.lengths(prices))) / total)
@@ -63,7 +63,7 @@ def _load_prices(model: Model, rows: RowArrays, duals: Floats) -> Floats:
 
     Those that do are cut back. What a detour costs beyond them is charged to the link's load.
     """
-    is_room = rows.kind == Kind.ROOM
+    is_room = rows.kind == RowKind.ROOM
     is_plain = is_room & (np.diff(rows.failed.indptr) == 0)
     link = np.where(is_room, rows.resource, 0)
     given, duals = duals, np.where(is_plain, 0, duals)

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
-from r3graph.planning.lp.column_pool import Columns
+from r3graph.planning.lp.column_pool import ColumnPool
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
 from r3graph.planning.model.models import Tight
-from r3graph.planning.model.rows import Kind, Row, RowArrays
+from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.search.pair_sums import PairSums
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
@@ -22,7 +22,7 @@ _MAX_EXPONENT = 600
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class SmoothValue:
     value: float
     gradient: Floats  # by the shares of the flows, and then of the detours
     room: Floats
@@ -36,7 +36,9 @@ class Evaluation:
 class SmoothBound:
     """A *gauge* is a resource in one matrix. It has a row for no failure, and one per unit that loads it."""
 
-    def __init__(self, model: Tight, flows: Columns, detours: Columns, room: Floats, peak: float) -> None:
+    def __init__(
+        self, model: Tight, flows: ColumnPool, detours: ColumnPool, room: Floats, peak: float
+    ) -> None:
         self.model, self.start_room, self.peak = model, room, peak
         self.owner, self.flow_count = detours.owner, len(flows)
         self.matrices, self.resources = len(model.commodities.weights), model.usage.shape[0]
@@ -79,7 +81,7 @@ class SmoothBound:
         loaded[:, 0] = True
         gauge, unit = np.nonzero(np.tile(loaded, (self.matrices, 1)))
         matrix, resource = np.divmod(gauge, self.resources)
-        return unit, gauge, self._rows(Kind.USE, resource, self.units[unit], matrix)
+        return unit, gauge, self._rows(RowKind.USE, resource, self.units[unit], matrix)
 
     def _room_rows(self, touched: sparse.csr_array) -> RowArrays:
         """For each link: no failure, and each unit that lands on it, beside a unit of its own if need be."""
@@ -101,12 +103,12 @@ class SmoothBound:
         link, unit = np.repeat(np.nonzero(landing), self.matrices, axis=1)
         beside = np.where(holds[link, unit] | (unit == 0), 0, own[link])
         failed = sparse.csr_array(self.units[unit] + self.units[beside])
-        return self._rows(Kind.ROOM, link, failed, np.arange(len(link)) % self.matrices)
+        return self._rows(RowKind.ROOM, link, failed, np.arange(len(link)) % self.matrices)
 
-    def _rows(self, kind: Kind, resource: Ints, failed: sparse.csr_array, matrix: Ints) -> RowArrays:
+    def _rows(self, kind: RowKind, resource: Ints, failed: sparse.csr_array, matrix: Ints) -> RowArrays:
         return self.model.row_builder.build(np.full(len(resource), kind), resource, failed, matrix)
 
-    def evaluate(self, shares: Floats, sharpness: float, tidiness: float) -> Evaluation:
+    def evaluate(self, shares: Floats, sharpness: float, tidiness: float) -> SmoothValue:
         """The smooth bound plus `tidiness` times the second stage's cost, both as shares of the peak."""
         to_loads, from_use, from_room, from_use_detours, from_room_detours = self._back
         beta, capacity, link = sharpness / self.peak, self.capacity, self.room.resource
@@ -146,12 +148,12 @@ class SmoothBound:
             by_paths += by_detoured * before[self.owner]
         by_weights = self.layers @ (from_use @ use_duals + from_room @ room_duals) + hop * self.flow_hops
         gradient = np.concatenate([by_weights, by_paths])
-        return Evaluation(
+        return SmoothValue(
             value, gradient, room, use_duals, room_duals, room_prices, factors, unfailed * blame
         )
 
     def _worst(self, use: Floats, beta: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """Per gauge the smooth worst; its derivative by each row; and two fields of `Evaluation`."""
+        """Per gauge the smooth worst; its derivative by each row; and two fields of `SmoothValue`."""
         if self.pairs is None:
             worst, within = _soft_maxima(use, self.gauge, self.first_row, beta)
             return worst, within, within, within[self.first_row]
@@ -172,14 +174,14 @@ class SmoothBound:
             unfailed,
         )
 
-    def true_rows(self, at: Evaluation, least: float) -> tuple[list[Row], Floats]:
+    def true_rows(self, at: SmoothValue, least: float) -> tuple[list[LpRow], Floats]:
         """The model's own rows that stand behind an evaluation with no tidiness, with duals above `least`."""
-        duals: dict[Row, float] = {}
+        duals: dict[LpRow, float] = {}
         sets = [tuple(links.tolist()) for links in np.split(self.units.indices, self.units.indptr[1:-1])]
         blame = np.add.reduceat(at.use_duals, self.first_row)
 
         def add(gauge: int, scenario: tuple[int, ...], dual: float) -> None:
-            row = Row(Kind.USE, gauge % self.resources, scenario, gauge // self.resources)
+            row = LpRow(RowKind.USE, gauge % self.resources, scenario, gauge // self.resources)
             duals[row] = duals.get(row, 0) + dual
 
         strong = (at.use_duals > least) | ((self.unit == 0) & (at.unfailed > least)[self.gauge])
@@ -208,7 +210,7 @@ class SmoothBound:
             filled = failed.indices[failed.indptr[row] : failed.indptr[row + 1]]
             scenario = tuple(sorted(filled[filled < len(self.model.capacity)].tolist()))
             if self.model.protected[link := int(self.room.resource[row])]:
-                duals[Row(Kind.ROOM, link, scenario, row % self.matrices)] = at.room_duals[row]
+                duals[LpRow(RowKind.ROOM, link, scenario, row % self.matrices)] = at.room_duals[row]
         return list(duals), np.array(list(duals.values()))
 
 

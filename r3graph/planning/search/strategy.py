@@ -13,7 +13,7 @@ from r3graph.clock import Clock
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import Tight
-from r3graph.planning.model.rows import Kind
+from r3graph.planning.model.rows import RowKind
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.seeds import seed
@@ -95,9 +95,9 @@ def _bound_by_bridges(search: Search) -> None:
     assert search.best
     worst, links = search.best[1], np.flatnonzero(model.self_protected)
     if len(links) and model.failures:
-        rows = [worst.row(Kind.USE, int(links[worst.value[links].argmax()]))]
+        rows = [worst.row(RowKind.USE, int(links[worst.value[links].argmax()]))]
         search.offer_duals(rows, model.row_arrays(rows), np.ones(1))
-        search.master.add_rows(rows + worst.rows_above(Kind.USE, search.lower))
+        search.master.add_rows(rows + worst.rows_above(RowKind.USE, search.lower))
 
 
 def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Clock) -> None:
@@ -108,7 +108,7 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
     master = search.master
     start = master.resting
     room = least_room(model.table, model.loads(start), start.protection)
-    descent = Descent(model, start, model.least_room(model.loads(start)) if room is None else room)
+    descent = Descent(model, start, model.own_traffic(model.loads(start)) if room is None else room)
     pools = (descent.flows, master.flows), (descent.detours, master.detours)
     for own, masters in pools:
         own.add(masters.vectors, masters.owner)

@@ -11,7 +11,7 @@ from r3graph.failures.routing import ANY_ORIGIN, splits_of
 from r3graph.failures.update import reconfigure, xi
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.planning.model.models import Model, Point
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.seeds import base_use, blend_detours, disjoint_detours
 
@@ -62,17 +62,17 @@ def _renumbered(earlier: Plan, arrays: Arrays, old: Ints) -> Bypasses | None:
     return Bypasses(new[bypasses.link][kept], merge[kept], sparse.csr_array(fractions))
 
 
-def earlier_limits(earlier: Plan, model: Model) -> tuple[list[Row], Floats]:
+def earlier_limits(earlier: Plan, model: Model) -> tuple[list[LpRow], Floats]:
     """The earlier duals whose rows still exist. If the bottleneck stays, they prove the bound at once."""
     arrays = model.arrays
     groups = {group: number for number, group in enumerate(arrays.group_ids, arrays.link_count)}
-    kinds = {"link": Kind.USE, "group": Kind.USE, "detour": Kind.ROOM, "radio": Kind.RADIO}
+    kinds = {"link": RowKind.USE, "group": RowKind.USE, "detour": RowKind.ROOM, "radio": RowKind.RADIO}
     duals = {}
     for limit in earlier.limits:
         resource = (arrays.link_number if limit.kind in ("link", "detour") else groups).get(limit.id)
         if resource is not None and all(link in arrays.link_number for link in limit.scenario):
             scenario = tuple(sorted(arrays.number_links(limit.scenario).tolist()))
-            row = Row(kinds[limit.kind], resource, scenario, limit.matrix)
+            row = LpRow(kinds[limit.kind], resource, scenario, limit.matrix)
             if limit.matrix < len(arrays.volumes) and model.has_row(row):
                 duals[row] = limit.share
     return list(duals), np.array(list(duals.values()))

@@ -7,7 +7,7 @@ import numpy as np
 from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.planning.model.models import Tight
-from r3graph.planning.model.rows import Row
+from r3graph.planning.model.rows import LpRow
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import lower_bound
@@ -26,7 +26,7 @@ class Floors:
         self._limit = limit / resting.scale * (1 + 1e-6)
         self._known: dict[tuple[int, ...], bool] = {}
         self._exceeding: list[frozenset[int]] = []
-        self._proofs: list[list[tuple[Row, float]]] = []
+        self._proofs: list[list[tuple[LpRow, float]]] = []
 
     def is_proved(self, scenario: tuple[int, ...]) -> bool:
         """Whether it, or a part of it, has been found to exceed the limit."""
@@ -55,7 +55,7 @@ class Floors:
             self._exceeding.append(frozenset(scenario))
         return exceeds
 
-    def _proves(self, model: Tight, proof: list[tuple[Row, float]]) -> bool:
+    def _proves(self, model: Tight, proof: list[tuple[LpRow, float]]) -> bool:
         rows, duals = zip(*proof, strict=True)
         return lower_bound(model, model.row_arrays(rows), np.array(duals)) > self._limit
 

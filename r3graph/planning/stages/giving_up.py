@@ -9,7 +9,7 @@ from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.model.models import Point
 from r3graph.planning.search.generation import Search
 from r3graph.planning.stages.floors import Floors
-from r3graph.planning.stages.relief import Aims, Relief, Step, favouring_small
+from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
 
 _WORK = 2e8
 _REWEIGHTINGS = 3
@@ -24,7 +24,7 @@ def give_up(search: Search, limit: float, floors: Floors, worth: Floats, clock: 
 
     `worth` is per scenario. With an infinite limit only what makes the LP infeasible is given up.
     """
-    choice = _Choice(search, limit, floors, worth, clock)
+    choice = _Exceptions(search, limit, floors, worth, clock)
     try:
         choice.make()
     except Stopped:
@@ -36,7 +36,7 @@ def give_up(search: Search, limit: float, floors: Floors, worth: Floats, clock: 
             search.change_model(model.over(model.table.without(lost)), point)
 
 
-class _Choice:
+class _Exceptions:
     def __init__(self, search: Search, limit: float, floors: Floors, worth: Floats, clock: Clock) -> None:
         self.limit, self.floors, self.worth = limit, floors, worth
         self.relief = Relief(search, limit if limit < math.inf else 1.0, _WORK, "Choosing exceptions", clock)
@@ -77,7 +77,7 @@ class _Choice:
         weight[0] = _RESTING_WEIGHT
         return Aims(np.where(left_out, np.inf, self.limit), np.full(len(weight), np.inf), weight)
 
-    def _solve(self, left_out: Bools, factors: Floats, share: float) -> Step | None:
+    def _solve(self, left_out: Bools, factors: Floats, share: float) -> ReliefRound | None:
         step = None
         for step in self.relief.steps(self._aims(left_out, factors), share):
             self._consider(step)
@@ -92,12 +92,12 @@ class _Choice:
             if self.relief.is_settled:
                 aims.target[paying], aims.weight[paying] = np.inf, 0
 
-    def _consider(self, step: Step) -> None:
+    def _consider(self, step: ReliefRound) -> None:
         lost = step.excess(self.limit) > 0
         if not lost[0] and (self.best is None or self.worth @ lost < self.worth @ self.best[1]):
             self.best = step.point, lost
 
-    def _find_unavoidable(self, step: Step) -> bool:
+    def _find_unavoidable(self, step: ReliefRound) -> bool:
         table, known = self.relief.table, self.unavoidable.sum()
         above = (step.peaks > self.limit * (1 + 1e-6)) & ~self.unavoidable
         for number in np.flatnonzero(above)[:_MOST_FLOORS].tolist():

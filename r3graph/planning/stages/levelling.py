@@ -13,7 +13,7 @@ from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.search.generation import Search
-from r3graph.planning.stages.relief import Aims, Relief, Step, favouring_small
+from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
 
 _WORK = 6e7
 _REWEIGHTINGS = 3
@@ -41,7 +41,7 @@ def level(search: Search, limit: float, clock: Clock) -> None:
         if members is not empty:
             best = _lower(relief, best, Aims(target, ceiling, ones), share)
         ceiling = np.where(members, np.maximum(target, best.peaks), ceiling)
-    search.change_model(model.over(replace(table, leeway=ceiling / limit)), best.point)
+    search.change_model(model.over(replace(table, levels=ceiling / limit)), best.point)
 
 
 def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: Bools) -> Floats:
@@ -53,8 +53,8 @@ def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: 
     return np.concatenate([by_cause[sets].max(axis=1, initial=at_rest) for sets in table.chunks])
 
 
-def _lower(relief: Relief, best: Step, aims: Aims, share: float) -> Step:
-    def score(step: Step) -> tuple[float, float]:
+def _lower(relief: Relief, best: ReliefRound, aims: Aims, share: float) -> ReliefRound:
+    def score(step: ReliefRound) -> tuple[float, float]:
         excess = step.excess(aims.target)
         return float(excess.max() if aims.together else np.count_nonzero(excess)), float(excess.sum())
 

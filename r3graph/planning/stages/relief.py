@@ -17,7 +17,7 @@ from r3graph.planning.lp.master import Solution
 from r3graph.planning.lp.objectives import Objective
 from r3graph.planning.model.certificate import Worst, landings, utilizations
 from r3graph.planning.model.models import SLACK, Point, Tight
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import congestion_lengths
@@ -41,7 +41,7 @@ class Aims:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ReliefRound:
     point: Point
     peaks: Floats  # per scenario
     overflow: Floats  # per scenario: by how much utilization the room of a failed link is too small
@@ -68,7 +68,7 @@ class Relief:
         master.stay_near(point, _PULL * self.limit)
         master.prune(row_age=1)
 
-    def steps(self, aims: Aims, share: float) -> Iterator[Step]:
+    def steps(self, aims: Aims, share: float) -> Iterator[ReliefRound]:
         """Each round's solution, until the LP is settled.
 
         Once `share` of the work that is left is spent, only the ceilings are still looked after.
@@ -101,7 +101,9 @@ class Relief:
             if self.work <= 0:
                 return
 
-    def survey(self, point: Point, room: Floats, aims: Aims, paid: Floats) -> tuple[Step, list[Row], Floats]:
+    def survey(
+        self, point: Point, room: Floats, aims: Aims, paid: Floats
+    ) -> tuple[ReliefRound, list[LpRow], Floats]:
         """The point's step, the worst rows beyond what is `paid` for, and each resource's share of that."""
         model, table = self.model, self.table
         loads, detoured = model.loads(point), room[:, None] * point.protection
@@ -116,9 +118,11 @@ class Relief:
             peaks[part][worse], matrices[part][worse] = peak[worse], matrix
             busiest[part][worse] = use.argmax(axis=1)[worse]
             nearest.absorb(sets, matrix, use / allowed[part, None])
-        rows = nearest.rows_above(Kind.USE, 1)
+        rows = nearest.rows_above(RowKind.USE, 1)
         for number in self._worst_distinct(peaks - allowed):
-            rows.append(Row(Kind.USE, int(busiest[number]), table.scenario(number), int(matrices[number])))
+            rows.append(
+                LpRow(RowKind.USE, int(busiest[number]), table.scenario(number), int(matrices[number]))
+            )
 
         entering = model.tunnels.entering(loads)
         overflow, crowded = self._overflows(detoured, room * (1 + SLACK) - entering.max(axis=0))
@@ -128,9 +132,9 @@ class Relief:
         worst_of_each = by_excess[np.unique(crowded[by_excess], return_index=True)[1]]
         for number in worst_of_each.tolist() + self._worst_distinct(unpaid)[-len(worst_of_each) :]:
             link = int(crowded[number])
-            rows.append(Row(Kind.ROOM, link, table.scenario(number), int(entering[:, link].argmax())))
+            rows.append(LpRow(RowKind.ROOM, link, table.scenario(number), int(entering[:, link].argmax())))
         holds = not ((peaks > aims.ceiling * (1 + SLACK)) | ((overflow > 0) & ~is_soft)).any()
-        return Step(point, peaks, overflow, holds), rows, nearest.value
+        return ReliefRound(point, peaks, overflow, holds), rows, nearest.value
 
     def _overflows(self, detoured: Floats, spare: Floats) -> tuple[Floats, Ints]:
         """Per scenario: by how much utilization a failed link's room is too small, and which link that is."""
@@ -159,7 +163,7 @@ class Relief:
     def _objective(self, aims: Aims) -> Objective:
         rows = list(self.search.master.rows)
         numbers = self.table.numbers([row.scenario for row in rows])
-        is_use = np.array([row.kind == Kind.USE for row in rows], dtype=bool)
+        is_use = np.array([row.kind == RowKind.USE for row in rows], dtype=bool)
         has_causes = np.array([bool(row.scenario) for row in rows], dtype=bool)
         target, ceiling = aims.target[numbers], aims.ceiling[numbers]
         soft = np.flatnonzero(np.where(is_use, ceiling > target, has_causes & np.isinf(ceiling)))

@@ -8,7 +8,7 @@ from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.objectives import KNEES, Objective, short_routes, tidiness
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK, Model, Point, Tight
-from r3graph.planning.model.rows import Kind, Row
+from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import Seed, base_use
@@ -37,7 +37,7 @@ def tidy(search: Search, clock: Clock) -> None:
     short = Point(model.commodities.shortest(1 + nudge), _short_detours(model, point, bound, 1 + nudge))
     _aim(search, objective, short)
     _shorten_free_detours(search, short.protection, bound * (1 + 10 * SLACK))
-    search.master.add_rows(worst.rows_above(Kind.USE, KNEES[0][0] * bound))
+    search.master.add_rows(worst.rows_above(RowKind.USE, KNEES[0][0] * bound))
     _pursue(search, bound, nudge, _PRICING_ROUNDS, _WORK, clock)
 
 
@@ -62,7 +62,7 @@ def shorten(search: Search, limit: float, lengths: Floats, clock: Clock) -> None
         search.model = steered.model
         search.restart(Seed(steered.best[0]))
     _aim(search, short_routes(model, limit, lengths), short)
-    search.master.add_rows(search.best[1].rows_above(Kind.USE, 0.9 * limit))
+    search.master.add_rows(search.best[1].rows_above(RowKind.USE, 0.9 * limit))
     _pursue(search, limit, nudge, _SHORTENING_ROUNDS, _SHORTENING_WORK, clock)
 
 
@@ -104,9 +104,9 @@ def _pursue(
             return
 
 
-def _busy_at_rest(model: Model, point: Point, limit: float) -> list[Row]:
+def _busy_at_rest(model: Model, point: Point, limit: float) -> list[LpRow]:
     resources, matrices = np.nonzero(model.resting_use(point.flows) > limit)
-    return [Row(Kind.REST, int(r), (), int(m)) for r, m in zip(resources, matrices, strict=True)]
+    return [LpRow(RowKind.REST, int(r), (), int(m)) for r, m in zip(resources, matrices, strict=True)]
 
 
 def _shorten_free_detours(search: Search, short: Floats, kept: float) -> None:

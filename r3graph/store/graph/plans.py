@@ -8,7 +8,7 @@ import numpy as np
 from r3graph.failures.reach import Reach
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.network.model import Network
-from r3graph.planning.plan_result import Limit, Plan, Size
+from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph import fraction_lists as fractions
@@ -124,8 +124,8 @@ def assemble_plan(network: Network, plan: Row, links: list[Row], groups: list[Ro
         bottleneck_scenario=tuple(plan["bottleneck_scenario"]),
         unprotected=tuple(plan["unprotected"]),
         unreachable=_unreachable(scheme),
-        limits=tuple(map(Limit, *limits)),
-        size=Size(**{field.name: plan[f"size_{field.name}"] for field in fields(Size)}),
+        limits=tuple(map(Binding, *limits)),
+        size=LpSize(**{field.name: plan[f"size_{field.name}"] for field in fields(LpSize)}),
         stopped=plan["stopped"],
         seconds=dict(zip(plan["stages"], plan["seconds"], strict=True)),
     )

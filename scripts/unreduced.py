@@ -38,7 +38,7 @@ def unreduced_program(network: Network, failures: int) -> Program:
         # (13)
         [r_rows, None, None, None, None],
         [None, p_rows, None, None, None],
-        # (14). Row (l', l) of its second block needs λ_l, so the last factor is 1 ⊗ I.
+        # (14). LpRow (l', l) of its second block needs λ_l, so the last factor is 1 ⊗ I.
         [
             sparse.kron(demand.reshape(1, -1), eye),
             None,
