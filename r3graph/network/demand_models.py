@@ -12,6 +12,7 @@ from scipy.sparse import csgraph
 from r3graph.errors import InputError
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.assumed_figures import DEMANDS_MODELLED
+from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.internet import UplinkCapacity, gateways_of, with_internet, without_internet
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Matrix
@@ -76,11 +77,12 @@ def with_demands(
     sentence = f"{DEMANDS_MODELLED}, not measured: {description.format(scale=f'{scale:.4g}')}"
     if model not in ("gateway", "internet") and len(network.vertices) > MAX_ENDPOINTS:
         sentence += f", among the {MAX_ENDPOINTS:,} vertices of highest PageRank"
-    ids = np.array(network.arrays.vertex_ids, dtype=object)
-    volumes = (pattern.volume * scale).tolist()
+    demands = DemandColumns(
+        network.arrays.vertex_ids, pattern.origin, pattern.destination, pattern.volume * scale
+    )
     return replace(
         network,
-        demands=tuple(map(Demand, ids[pattern.origin], ids[pattern.destination], volumes)),
+        demands=demands,  # type: ignore[arg-type]
         matrices=(),
         assumptions=(*without_demand_assumptions(network.assumptions), f"{sentence}."),
     )

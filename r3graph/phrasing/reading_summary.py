@@ -40,8 +40,11 @@ def reading_lines(reading: Reading, replaced: "StoredNetwork | None", verb: str 
 
 
 def _counts(reading: Reading) -> dict[str, int]:
-    parts = "vertices", "links", "circuits", "groups", "srlgs", "demands", "matrices"
-    return {part: len(getattr(reading.network, part)) for part in parts}
+    network = reading.network
+    counts = {
+        part: len(getattr(network, part)) for part in ("vertices", "links", "circuits", "groups", "srlgs")
+    }
+    return counts | {"demands": len(network.demand_columns), "matrices": len(network.matrices)}
 
 
 def _describe_stored(stored: "StoredNetwork") -> str:
