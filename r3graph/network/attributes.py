@@ -73,6 +73,7 @@ class Attribute:
     default: bool | None = None
     required: bool = False
     stales_plan: bool = False  # a plan's guarantee depends on it
+    steers: bool = False  # no plan depends on it, but the routing that a link failure leads to may
 
     def fault(self, value: object) -> str | None:
         if value is None:
@@ -96,8 +97,8 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
     Link: (
         Attribute("capacity", float, above_zero, "Mbit/s", required=True, stales_plan=True),
         Attribute("circuit", str, text, stales_plan=True),
-        Attribute("cost", float, zero_or_more),
-        Attribute("metric", float, above_zero),
+        Attribute("cost", float, zero_or_more, steers=True),
+        Attribute("metric", float, above_zero, steers=True),
         _CAN_FAIL,
         Attribute("delay", float, zero_or_more, "ms"),
         _AVAILABILITY,
