@@ -1,1 +1,1 @@
-"""Networks from files, graphs and tables. Each reader makes a `Draft`, and `assembly` makes it a network."""
+"""Networks from files, graphs and tables. Each reader makes a `Draft`, which `completion` finishes."""

@@ -61,10 +61,10 @@ class Options:
             ("demand_model", DEMAND_MODELS),
         ):
             if (value := getattr(self, field)) not in (None, *choices):
-                raise InputError(f"{flag(field)} must be one of {', '.join(choices)}, not {value!r}")
+                raise InputError(f"{_flag_of(field)} must be one of {', '.join(choices)}, not {value!r}")
         for field in ("demand_scale", "utilization", "min_quality"):
             if (value := getattr(self, field)) is not None:
-                check_positive(flag(field), value)
+                check_positive(_flag_of(field), value)
         if self.min_quality and self.min_quality > 1:
             raise InputError(f"--min-quality is a fraction of at most 1, not {self.min_quality!r}")
         if self.demand_scale and self.utilization:
@@ -134,8 +134,8 @@ class Options:
         try:
             rate, has_unit = parse_rate(value, self.notation) if isinstance(value, str) else (value, False)
         except ValueError as error:
-            raise InputError(f"{flag(field)} {error}") from None
-        check_positive(flag(field), rate)
+            raise InputError(f"{_flag_of(field)} {error}") from None
+        check_positive(_flag_of(field), rate)
         if not has_unit and self.bare_factor:
             return converted(rate, self.bare_factor), True
         return float(rate), has_unit
@@ -157,5 +157,5 @@ def _names(word: str, status: str) -> bool:
     return word == status or (bool(wanted) and words[: len(wanted)] == wanted)
 
 
-def flag(field: str) -> str:
+def _flag_of(field: str) -> str:
     return "--" + field.replace("_", "-")

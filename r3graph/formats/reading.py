@@ -8,7 +8,7 @@ from typing import Any
 
 from r3graph.errors import InputError
 from r3graph.examples import EXAMPLES
-from r3graph.formats.completion.draft_to_network import assemble
+from r3graph.formats.completion.draft_to_network import network_of
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import ColumnReport, Log, shown
 from r3graph.formats.options import Options, PathLike
@@ -86,7 +86,7 @@ def read_with_notes(
     if is_topohub:
         chosen = with_assumed_capacity(draft, chosen)
     return Reading(
-        assemble(draft, chosen, Path(text).stem), draft.format, tuple(log.notes), tuple(log.columns)
+        network_of(draft, chosen, Path(text).stem), draft.format, tuple(log.notes), tuple(log.columns)
     )
 
 

@@ -14,13 +14,13 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Ints
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress, Progress
-from r3graph.routers.layout import Choices, NextHops
+from r3graph.routers.weighted_choices import NextHops, WeightedChoices
 
 # Effort is counted and not timed, so the same plan always gets the same weights.
 _MAX_TRIALS = 400
 _MAX_CELLS = 40_000_000
 
-AnyChoices = TypeVar("AnyChoices", bound=Choices)
+AnyChoices = TypeVar("AnyChoices", bound=WeightedChoices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ def round_scheme(
 
 
 def _moves(
-    scheme: Scheme, next_hops: NextHops, repairs: Choices, max_sum: int
+    scheme: Scheme, next_hops: NextHops, repairs: WeightedChoices, max_sum: int
 ) -> list[tuple[bool, slice, Ints]]:
     """Every approximation of every choice that has several, those that steer most traffic first."""
     splits = [

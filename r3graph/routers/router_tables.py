@@ -14,8 +14,8 @@ from r3graph.network.outage import Outage
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, silent
-from r3graph.routers.layout import Choices, NextHops, Repairs
 from r3graph.routers.rounding import Rounded, closest, round_scheme
+from r3graph.routers.weighted_choices import NextHops, Repairs, WeightedChoices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +112,7 @@ class RouterTables:
             }
         )
 
-    def _weights(self, choices: Choices) -> "np.typing.NDArray[np.generic]":
+    def _weights(self, choices: WeightedChoices) -> "np.typing.NDArray[np.generic]":
         return choices.weight.astype(np.int64) if self._rounded else choices.weight
 
     def _forwarding(self, next_hops: NextHops) -> "pd.DataFrame":

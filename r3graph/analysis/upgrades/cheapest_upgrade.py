@@ -14,10 +14,10 @@ import pandas as pd
 from r3graph.analysis.single_points import single_points
 from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.modules import Module, Modules, modules_of
+from r3graph.analysis.upgrades.purchase_program import SAVING
 from r3graph.analysis.upgrades.purchase_search import PurchaseSearch, plan_bound
-from r3graph.analysis.upgrades.selection import SAVING
 from r3graph.analysis.upgrades.suggestions import suggested, with_assumed_prices
-from r3graph.analysis.upgrades.survival import Survival, kinds_of, single_failures
+from r3graph.analysis.upgrades.survival import Survival, fallible_things, kinds_of
 from r3graph.clock import Clock, Stopped
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.failures.reach import Reach
@@ -291,6 +291,6 @@ def _candidates(market: Market, purchase: Purchase) -> pd.DataFrame:
 
 def _single_points(network: Network) -> pd.DataFrame:
     found = single_points(network, np.zeros(len(network.links), dtype=bool))
-    fallible = {name for name, _, _ in single_failures(network, kinds_of("all"))}
+    fallible = {name for name, _, _ in fallible_things(network, kinds_of("all"))}
     kept = [f"{kind}:{name}" in fallible for kind, name in zip(found["kind"], found["id"], strict=True)]
     return found[np.array(kept, dtype=bool)].reset_index(drop=True)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.analysis.upgrades.market import Market
-from r3graph.analysis.upgrades.selection import Need
-from r3graph.analysis.upgrades.survival import Survival, single_failures
+from r3graph.analysis.upgrades.purchase_program import Need
+from r3graph.analysis.upgrades.survival import Survival, fallible_things
 from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.scenarios import Units
@@ -18,7 +18,7 @@ _ALL_SETS_UP_TO = 9  # vertices
 _MOST_NEEDS = 60  # in one round, for units and again for vertices
 
 
-class Cuts:
+class CutNeeds:
     def __init__(self, market: Market, settings: Settings, target: float, survival: Survival) -> None:
         self._market, self._target, self._failures = market, target, settings.failures
         arrays = market.arrays
@@ -32,7 +32,7 @@ class Cuts:
             for each in market.candidates
         )
         counted = ["vertex"] if settings.vertex_failures and is_two_way else []
-        self._vertices = [(down, dead) for _, down, dead in single_failures(market.whole, counted)]
+        self._vertices = [(down, dead) for _, down, dead in fallible_things(market.whole, counted)]
         # The links that are sure to give a demand its path round a dead vertex.
         self._sure = (market.candidate_of < 0) | ("vertex" in survival.kinds)
         self._random = np.random.default_rng(0)

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from r3graph.analysis.upgrades.market import Market
-from r3graph.analysis.upgrades.selection import Links, Need
+from r3graph.analysis.upgrades.purchase_program import Links, Need
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.scenarios import Units
 from r3graph.planning.plan_result import Binding
 from r3graph.planning.settings import Settings
 
 
-class Duals:
+class DualNeeds:
     def __init__(self, market: Market, settings: Settings, target: float, served: Bools) -> None:
         self._market, self._target, self._failures = market, target, settings.failures
         self._units = Units.of(market.whole, settings.chosen_unit)

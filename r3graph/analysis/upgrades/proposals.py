@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from r3graph.analysis.upgrades.cut_needs import Cuts
+from r3graph.analysis.upgrades.cut_needs import CutNeeds
 from r3graph.analysis.upgrades.market import Market, Purchase
-from r3graph.analysis.upgrades.selection import SAVING, Proposal, Selection
+from r3graph.analysis.upgrades.purchase_program import SAVING, Proposal, PurchaseProgram
 from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
 from r3graph.network.arrays import Bools
@@ -14,9 +14,9 @@ _CUT_ROUNDS = 8
 
 
 class Proposer:
-    def __init__(self, market: Market, cuts: Cuts, survival: Survival) -> None:
+    def __init__(self, market: Market, cuts: CutNeeds, survival: Survival) -> None:
         self._market, self._cuts, self._survival = market, cuts, survival
-        self.selection = Selection(market, market.gains)
+        self.program = PurchaseProgram(market, market.gains)
         self.lower = 0.0  # no purchase that can still be proposed costs less
         self._is_new = True
         self._share = 1 / 8  # of the time that is left, for one solve
@@ -28,7 +28,7 @@ class Proposer:
         """If these candidates leave a single point that others could cure, they are not proposed again."""
         shortfalls = list(self._survival.shortfalls(built))
         for candidates in shortfalls:
-            self.selection.require_one_of(candidates)
+            self.program.require_one_of(candidates)
         return not shortfalls
 
     def cheapest(self, below: float, clock: Clock) -> Purchase | None:
@@ -38,14 +38,14 @@ class Proposer:
             self._is_new = False
             for rounds_left in range(_CUT_ROUNDS * (3 if relaxed else 1), -1, -1):
                 clock.check()
-                proposal = self.selection.propose(below, clock.left * self._share, relaxed=relaxed)
+                proposal = self.program.propose(below, clock.left * self._share, relaxed=relaxed)
                 self.lower = max(self.lower, proposal.lower)
                 if self.has_none_below(below):
                     return None
                 if proposal.shares is None:
                     self._share = min(2 * self._share, 1)
                     return None
-                if not rounds_left or not self._find_faults(self.selection, proposal):
+                if not rounds_left or not self._find_faults(self.program, proposal):
                     break
         return proposal.purchase if self.survives(proposal.purchase.built) else None
 
@@ -54,40 +54,40 @@ class Proposer:
 
         On a large network that gives good answers long before the needs can describe them.
         """
-        selection = Selection(self._market, self._market.gains)
-        for need, built in self.selection.needs:
-            selection.require(replace(need, least=need.least * margin) if need.is_cut else need, built)
-        for candidates in self.selection.choices:
-            selection.require_one_of(candidates)
+        program = PurchaseProgram(self._market, self._market.gains)
+        for need, built in self.program.needs:
+            program.require(replace(need, least=need.least * margin) if need.is_cut else need, built)
+        for candidates in self.program.alternatives:
+            program.require_one_of(candidates)
         for rounds_left in range(_CUT_ROUNDS // 2, -1, -1):
             clock.check()
-            proposal = selection.propose(math.inf, clock.left / 30, gap=0.03)
+            proposal = program.propose(math.inf, clock.left / 30, gap=0.03)
             if proposal.shares is None:
                 return None
-            if not rounds_left or not self._find_faults(selection, proposal, margin):
+            if not rounds_left or not self._find_faults(program, proposal, margin):
                 break
         return proposal.purchase if self.survives(proposal.purchase.built) else None
 
     def sure_lower(self, cost: float, clock: Clock) -> float:
         """A lower bound on all purchases, which credits each item with the utmost that it could do."""
-        selection, lower = Selection(self._market, self._market.utmost_gains), 0.0
-        for need, built in self.selection.needs:
-            selection.require(need, built)
+        program, lower = PurchaseProgram(self._market, self._market.utmost_gains), 0.0
+        for need, built in self.program.needs:
+            program.require(need, built)
         for done in range(_CUT_ROUNDS):
-            proposal = selection.propose(cost, clock.left)
+            proposal = program.propose(cost, clock.left)
             lower = max(lower, proposal.lower)
             # One round of cuts is worth it even when time is up: without any, the bound is zero.
             is_late = done > 0 and clock.spent
-            if proposal.shares is None or is_late or not self._find_faults(selection, proposal):
+            if proposal.shares is None or is_late or not self._find_faults(program, proposal):
                 break
         return min(lower, cost)
 
-    def _find_faults(self, selection: Selection, proposal: Proposal, margin: float = 1) -> bool:
+    def _find_faults(self, program: PurchaseProgram, proposal: Proposal, margin: float = 1) -> bool:
         assert proposal.shares is not None and proposal.amounts is not None
-        known, built = selection.size, proposal.purchase.built
+        known, built = program.size, proposal.purchase.built
         for candidates in self._survival.shortfalls(built):
-            selection.require_one_of(candidates)
-        factors = self._market.factors(proposal.shares, proposal.amounts, selection.gains)
+            program.require_one_of(candidates)
+        factors = self._market.factors(proposal.shares, proposal.amounts, program.gains)
         for need in self._cuts.unmet(factors / margin):
-            selection.require(replace(need, least=need.least * margin), built)
-        return selection.size > known
+            program.require(replace(need, least=need.least * margin), built)
+        return program.size > known

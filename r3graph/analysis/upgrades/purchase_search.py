@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from r3graph.analysis.upgrades.cut_needs import Cuts
-from r3graph.analysis.upgrades.dual_needs import Duals
+from r3graph.analysis.upgrades.cut_needs import CutNeeds
+from r3graph.analysis.upgrades.dual_needs import DualNeeds
 from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.proposals import Proposer
-from r3graph.analysis.upgrades.selection import SAVING, Need
+from r3graph.analysis.upgrades.purchase_program import SAVING, Need
 from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
 from r3graph.errors import InfeasibleError
@@ -54,11 +54,11 @@ class PurchaseSearch:
         self, market: Market, settings: Settings, target: float, survival: Survival, progress: OnProgress
     ) -> None:
         self._market, self._settings, self._target, self._progress = market, settings, target, progress
-        self._proposer = Proposer(market, Cuts(market, settings, target, survival), survival)
-        self._selection = self._proposer.selection
+        self._proposer = Proposer(market, CutNeeds(market, settings, target, survival), survival)
+        self._program = self._proposer.program
         # With bypasses the rows have another form, and only cuts speak of the candidates not yet tried.
         learns = not settings.vertex_failures and bool(market.candidates or market.has_overlaps)
-        self._duals = Duals(market, settings, target, survival.served) if learns else None
+        self._duals = DualNeeds(market, settings, target, survival.served) if learns else None
         self._is_large = len(market.network.links) >= _LARGE
         self._shoppers: dict[bytes, Shopper] = {}
         self._seen: set[bytes] = set()  # sets of candidates
@@ -153,7 +153,7 @@ class PurchaseSearch:
             self._offer(purchase, plan)
         elif self._duals:
             factors = market.factors(built, purchase.amounts, market.gains)
-            self._selection.require(self._duals.need(plan.limits, built, factors), built)
+            self._program.require(self._duals.need(plan.limits, built, factors), built)
         if plan.stopped == "interrupted":
             clock.stop.set()
         return plan
@@ -214,9 +214,9 @@ class PurchaseSearch:
         if market.in_modules and quote.lower is not None:
             weights = np.zeros(count)
             weights[market.resources_present(built)] = quote.weights
-            self._selection.require(Need(weights, quote.least, only_with=built), built)
+            self._program.require(Need(weights, quote.least, only_with=built), built)
         if self._duals:
-            self._selection.require(self._duals.need(quote.limits, built, np.ones(count)), built)
+            self._program.require(self._duals.need(quote.limits, built, np.ones(count)), built)
 
     def _offer(self, purchase: Purchase, routing: Plan) -> None:
         if (cost := self._market.cost(purchase)) < self.cost:
@@ -226,7 +226,7 @@ class PurchaseSearch:
         """Propose these candidates no more. No purchase with just them costs less than `lower`."""
         self._closed_lower = min(self._closed_lower, max(lower, self._proposer.lower))
         self._shoppers.pop(built.tobytes(), None)
-        self._selection.exclude(built)
+        self._program.exclude(built)
         if not self._market.candidates:
             self._proposer.lower = math.inf
 

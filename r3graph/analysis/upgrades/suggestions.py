@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from r3graph.analysis.upgrades.market import Market
-from r3graph.analysis.upgrades.survival import KINDS, splits
+from r3graph.analysis.upgrades.survival import KINDS, separations
 from r3graph.errors import InputError
 from r3graph.formats.candidates import Candidate
 from r3graph.network.arrays import Floats
@@ -58,12 +58,12 @@ def _ways_out(market: Market, distance: Floats, apart: Floats) -> Iterator[tuple
     """The nearest pairs between each part that is cut off and the largest, with the part's traffic."""
     arrays = market.arrays
     is_placed = np.isfinite(distance).any(axis=1)
-    for split in splits(market, KINDS):
-        part, alive = split.reach.part, is_placed & (np.arange(arrays.vertex_count) != split.dead)
+    for separation in separations(market, KINDS):
+        part, alive = separation.reach.part, is_placed & (np.arange(arrays.vertex_count) != separation.dead)
         main = np.bincount(part[alive], minlength=1).argmax()
-        ends = part[arrays.origin[split.pairs]], part[arrays.destination[split.pairs]]
+        ends = part[arrays.origin[separation.pairs]], part[arrays.destination[separation.pairs]]
         for each in np.setdiff1d(np.concatenate(ends), [main]):
-            traffic = max(arrays.volumes[:, split.pairs[end == each]].sum(axis=1).max() for end in ends)
+            traffic = max(arrays.volumes[:, separation.pairs[end == each]].sum(axis=1).max() for end in ends)
             inside, outside = np.flatnonzero(alive & (part == each)), np.flatnonzero(alive & (part == main))
             # A second circuit beside one that exists is likely to share its fate, so that comes last.
             lengths = apart[np.ix_(inside, outside)]

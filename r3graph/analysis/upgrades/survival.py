@@ -26,7 +26,7 @@ def kinds_of(survive: str | bool | Iterable[str]) -> tuple[str, ...]:
     return tuple(kind for kind in KINDS if kind in given or "all" in given)
 
 
-def single_failures(network: Network, kinds: Iterable[str]) -> Iterator[tuple[str, Bools, int]]:
+def fallible_things(network: Network, kinds: Iterable[str]) -> Iterator[tuple[str, Bools, int]]:
     """Each thing of these kinds that can fail: its qualified id, its links, and the dead vertex or -1."""
     for kind in kinds:
         if kind == "vertex":
@@ -42,7 +42,7 @@ def single_failures(network: Network, kinds: Iterable[str]) -> Iterator[tuple[st
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class Separation:
     """A failure, or none, that keeps some pairs apart in the existing network."""
 
     down: Bools
@@ -51,14 +51,14 @@ class Split:
     pairs: Ints  # but for those of the dead vertex, which nothing could save
 
 
-def splits(market: Market, kinds: Iterable[str]) -> Iterator[Split]:
+def separations(market: Market, kinds: Iterable[str]) -> Iterator[Separation]:
     arrays = market.arrays
     at_rest = "", np.zeros(arrays.link_count, dtype=bool), -1
-    for _, down, dead in (at_rest, *single_failures(market.whole, kinds)):
+    for _, down, dead in (at_rest, *fallible_things(market.whole, kinds)):
         reach = Reach(arrays, ~down & (market.candidate_of < 0))
         apart = ~reach.joins(arrays.origin, arrays.destination)
         if (apart := apart & (arrays.origin != dead) & (arrays.destination != dead)).any():
-            yield Split(down, dead, reach, np.flatnonzero(apart))
+            yield Separation(down, dead, reach, np.flatnonzero(apart))
 
 
 class Survival:
@@ -67,13 +67,13 @@ class Survival:
     def __init__(self, market: Market, kinds: tuple[str, ...]) -> None:
         self._market, self.kinds, arrays = market, kinds, market.arrays
         self._required: list[tuple[Bools, Ints, Ints]] = []
-        for split in splits(market, kinds) if kinds and market.candidates else ():
-            origins, destinations = arrays.origin[split.pairs], arrays.destination[split.pairs]
+        for separation in separations(market, kinds) if kinds and market.candidates else ():
+            origins, destinations = arrays.origin[separation.pairs], arrays.destination[separation.pairs]
             # One pair stands for all that join the same two parts.
-            parts = split.reach.part[origins] * arrays.vertex_count + split.reach.part[destinations]
+            parts = separation.reach.part[origins] * arrays.vertex_count + separation.reach.part[destinations]
             kept = np.unique(parts, return_index=True)[1]
-            kept = kept[Reach(arrays, ~split.down).joins(origins[kept], destinations[kept])]
-            self._required.append((split.down, origins[kept], destinations[kept]))
+            kept = kept[Reach(arrays, ~separation.down).joins(origins[kept], destinations[kept])]
+            self._required.append((separation.down, origins[kept], destinations[kept]))
         reach = Reach(arrays, (market.candidate_of < 0) | bool(kinds))
         # The pairs that have a path under every purchase that will do.
         self.served = reach.joins(arrays.origin, arrays.destination)

@@ -19,7 +19,7 @@ from r3graph.network.validation import InvalidNetworkError, Problem
 from r3graph.text import counted
 
 
-def assemble(draft: Draft, options: Options, fallback_name: str) -> Network:
+def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     """Raises an InputError with every fault of the reading."""
     log = draft.log
     if not draft.edges:

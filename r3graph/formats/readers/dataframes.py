@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from r3graph.errors import InputError
-from r3graph.formats.completion.draft_to_network import assemble
+from r3graph.formats.completion.draft_to_network import network_of
 from r3graph.formats.draft import DemandSet
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
@@ -48,7 +48,7 @@ def from_frames(
             read_members(frame_grid(frame, log.for_file(title)), kind, draft, chosen)
     if demands is not None and not (draft.wants_no_demands and not len(demands)):
         draft.demand_sets = read_demand_frame(demands, chosen, log)
-    return assemble(draft, chosen, "network")
+    return network_of(draft, chosen, "network")
 
 
 def read_demand_frame(frame: "pd.DataFrame", options: Options, log: Log) -> list[DemandSet]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from r3graph.errors import InputError
-from r3graph.formats.completion.draft_to_network import assemble
+from r3graph.formats.completion.draft_to_network import network_of
 from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
@@ -53,7 +53,7 @@ def from_networkx(
             if isinstance(demands, Mapping)
             else read_demand_frame(demands, chosen, log)
         )
-    return assemble(draft, chosen, "network")
+    return network_of(draft, chosen, "network")
 
 
 def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":

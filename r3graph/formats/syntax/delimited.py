@@ -23,7 +23,7 @@ def parse_delimited(text: str, name: str, log: Log, has_header: Callable[[Grid],
     for delimiter in _DELIMITERS:
         try:
             rows = csv.reader(io.StringIO(text[:_SAMPLE]), delimiter=delimiter, skipinitialspace=True)
-            cleaned = (cells for row in rows if any(cells := [tidy(cell) for cell in row]))
+            cleaned = (cells for row in rows if any(cells := [tidy_cell(cell) for cell in row]))
             sample = Grid(name, list(enumerate(islice(cleaned, 2 * HEADER_SEARCH), 1)), log, delimiter)
         except csv.Error:
             continue
@@ -35,7 +35,7 @@ def parse_delimited(text: str, name: str, log: Log, has_header: Callable[[Grid],
     return None
 
 
-def tidy(cell: str) -> str | None:
+def tidy_cell(cell: str) -> str | None:
     """Without what cannot be seen: outer spaces, zero-width marks, the way accents are composed."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
@@ -51,7 +51,7 @@ def _rows(text: str, delimiter: str, log: Log) -> list[tuple[object, Sequence[An
     try:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
         for number, row in enumerate(reader, 1):
-            if any(cells := [tidy(cell) for cell in row]):
+            if any(cells := [tidy_cell(cell) for cell in row]):
                 rows.append((number, cells))
     except csv.Error as error:
         log.refuse(f"row {number + 1}", f"a quote is not closed where it should be ({error})")

@@ -10,7 +10,7 @@ from typing import Any
 
 from r3graph.errors import InputError
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.syntax.delimited import tidy
+from r3graph.formats.syntax.delimited import tidy_cell
 from r3graph.formats.syntax.size_limits import MAX_BYTES, MAX_CELLS, TOO_LARGE, TOO_MANY_CELLS
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.values.units import unit_named_in
@@ -128,7 +128,7 @@ def _value(cell: Any, as_written: Any) -> object:
     if cell.data_type == "e":
         return _Unusable(f"the error {shown(value)}")
     if isinstance(value, str):
-        return tidy(value)
+        return tidy_cell(value)
     if not isinstance(value, int | float):
         return _Moment(value)
     # A number format can supply an id's leading zeros, or a rate's unit.

@@ -3,8 +3,8 @@
 import math
 import re
 
-from r3graph.formats.tables.column_choice import Choice
-from r3graph.formats.tables.table_columns import Column, quantity
+from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.table_columns import TableColumn, quantity
 from r3graph.formats.values.header_vocabulary import RATE_NOUNS
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header
 from r3graph.formats.values.numbers import member_count
@@ -27,7 +27,7 @@ def names_capacity(header: Header) -> bool:
     return (is_rate or bool(header.unit)) and not header.says(*_NOT_A_RATE, *_IN_USE, "peak")
 
 
-def choose_capacity(choice: Choice, *, has_default: bool) -> None:
+def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
     rated = [column for column in choice.free if _may_be_rate(column)]
     for column in rated:
         if reason := _objection(column):
@@ -58,7 +58,7 @@ def choose_capacity(choice: Choice, *, has_default: bool) -> None:
         _choose_members(capacity, out, choice)
 
 
-def _may_be_rate(column: Column) -> bool:
+def _may_be_rate(column: TableColumn) -> bool:
     header = column.header
     if header.says(*_NOT_A_RATE) or column.holds_dates:
         return False
@@ -90,7 +90,7 @@ def _may_be_rate(column: Column) -> bool:
     )
 
 
-def _objection(column: Column) -> str | None:
+def _objection(column: TableColumn) -> str | None:
     header = column.header
     if column.odd_unit:
         return f"{column.odd_unit} is no bit rate"
@@ -113,7 +113,7 @@ def _objection(column: Column) -> str | None:
     return None
 
 
-def _without_up_and_down(columns: list[Column], choice: Choice) -> list[Column]:
+def _without_up_and_down(columns: list[TableColumn], choice: ColumnChoice) -> list[TableColumn]:
     """Which way is up, a table does not say."""
     up, down = (
         next((each for each in columns if each.header.says(way)), None) for way in ("upward", "downward")
@@ -130,14 +130,14 @@ def _without_up_and_down(columns: list[Column], choice: Choice) -> list[Column]:
     return columns
 
 
-def _is_port_speed(column: Column) -> bool:
+def _is_port_speed(column: TableColumn) -> bool:
     header = column.header
     if header.says("committed", "total") or (header.says("bundle") and not header.says("members", "each")):
         return False
     return header.says("physical", "port", "speed", "raw", "each", "members", "max", "peak")
 
 
-def _standing(column: Column) -> tuple[object, ...]:
+def _standing(column: TableColumn) -> tuple[object, ...]:
     """The lower, the likelier that this is what limits the link."""
     header = column.header
     nouns = ("capacity", "bandwidth", "rate", "speed", "throughput")
@@ -153,7 +153,7 @@ def _standing(column: Column) -> tuple[object, ...]:
     )
 
 
-def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
+def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -> None:
     """The best by its header. A smaller one needs a reason to be passed over, or the plan would flatter."""
     best, *rivals = sorted(columns, key=_standing)
     choice.refuse_twins(meaning, [best, *rivals])
@@ -189,7 +189,7 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
             choice.pass_over(rival, f"the {meaning} is {best}")
 
 
-def _odd_row(best: Column, rival: Column) -> int | None:
+def _odd_row(best: TableColumn, rival: TableColumn) -> int | None:
     """The first in which `best` is the larger, if it is not in all of them."""
     pairs = enumerate(zip(best.rates, rival.rates, strict=True))
     is_above = {at: mine > theirs * (1 + 1e-9) for at, (mine, theirs) in pairs if mine and theirs is not None}
@@ -198,13 +198,13 @@ def _odd_row(best: Column, rival: Column) -> int | None:
     return next((at for at, above in is_above.items() if above), None)
 
 
-def _is_no_rate(column: Column) -> bool:
+def _is_no_rate(column: TableColumn) -> bool:
     """With no unit, a `Rate` is a price, and a `Bandwidth` of 56 a channel's."""
     is_channel = column.header.says("bandwidth") and any(rate in _CHANNELS_MHZ for rate in column.rates)
     return not column.has_rate_unit and (is_channel or column.header.stem == ("rate",))
 
 
-def _take_last_resort(rated: list[Column], choice: Choice) -> None:
+def _take_last_resort(rated: list[TableColumn], choice: ColumnChoice) -> None:
     """Packets or wavelengths will do if the demands are in the same unit, which is checked later."""
     counted = [
         each for each in rated if names_capacity(each.header) and is_count_unit(each.header.odd_unit or "")
@@ -218,7 +218,7 @@ def _take_last_resort(rated: list[Column], choice: Choice) -> None:
         )
 
 
-def _choose_members(capacity: Column, rates: list[Column], choice: Choice) -> None:
+def _choose_members(capacity: TableColumn, rates: list[TableColumn], choice: ColumnChoice) -> None:
     """A count of members multiplies the speed of one, but not a capacity that is already their sum."""
     for column in filter(_counts_members, choice.free):
         rows = [
@@ -251,7 +251,7 @@ def _choose_members(capacity: Column, rates: list[Column], choice: Choice) -> No
             choice.ask_if_multiplied(capacity, column)
 
 
-def _counts_members(column: Column) -> bool:
+def _counts_members(column: TableColumn) -> bool:
     """`Members` and `Member count` do. `Member` numbers them, and `Wavelength` is in nanometres."""
     header = column.header
     things = ("members", "several", "counted", "bundle", "link", "circuit", "port")

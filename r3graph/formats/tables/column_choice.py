@@ -7,7 +7,7 @@ from typing import Any
 
 from r3graph.formats.draft import WrittenUnit
 from r3graph.formats.notes_and_faults import ColumnReport, Log, shown
-from r3graph.formats.tables.table_columns import Column, quantity
+from r3graph.formats.tables.table_columns import TableColumn, quantity
 from r3graph.formats.values.attribute_values import without_currency
 from r3graph.formats.values.edge_values import way_of
 from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
@@ -37,7 +37,7 @@ def _is_high_share(cell: Any) -> bool:
     return found is not None and found[1] in ("", "%") and (0.9 <= found[0] <= 1 or 90 <= found[0] <= 100)
 
 
-def _holds_shares(column: Column) -> bool:
+def _holds_shares(column: TableColumn) -> bool:
     """An `Uptime` may count days, and an `SLA` hours. Neither is then written `99.9` or `85%`."""
     return column.mostly(_is_high_share) or any(
         found[1] == "%" or (_is_high_share(text) and not found[0].is_integer())
@@ -55,12 +55,12 @@ FITS: dict[str, Callable[[Any], bool]] = {
 }
 
 
-class Choice:
+class ColumnChoice:
     """The columns of one table, while they get their meanings."""
 
-    def __init__(self, columns: list[Column], vocabulary: Vocabulary, log: Log, place: str) -> None:
+    def __init__(self, columns: list[TableColumn], vocabulary: Vocabulary, log: Log, place: str) -> None:
         self.columns, self.vocabulary, self.log, self.place = columns, vocabulary, log, place
-        self.chosen: dict[str, list[Column]] = {}
+        self.chosen: dict[str, list[TableColumn]] = {}
         self._taken: set[int] = set()
         self._reasons: dict[int, str] = {}
         self._has_questions = False
@@ -75,18 +75,18 @@ class Choice:
         self.stated = frozenset(self.chosen)
 
     @property
-    def free(self) -> list[Column]:
+    def free(self) -> list[TableColumn]:
         return [column for column in self.columns if column.index not in self._taken]
 
-    def first(self, meaning: str) -> Column | None:
+    def first(self, meaning: str) -> TableColumn | None:
         return self.chosen[meaning][0] if meaning in self.chosen else None
 
-    def take(self, meaning: str, *columns: Column) -> None:
+    def take(self, meaning: str, *columns: TableColumn) -> None:
         for column in columns:
             self.chosen.setdefault(meaning, []).append(column)
             self._taken.add(column.index)
 
-    def release(self, *columns: Column) -> None:
+    def release(self, *columns: TableColumn) -> None:
         self._taken -= {column.index for column in columns}
         kept = {
             meaning: [each for each in found if each not in columns] for meaning, found in self.chosen.items()
@@ -103,11 +103,11 @@ class Choice:
         remedy = f"{self.option(meaning, column)} to {how}"
         return WrittenUnit(odd=column.odd_unit.lower(), where=f"the column {column}", remedy=remedy)
 
-    def pass_over(self, column: Column, reason: str) -> None:
+    def pass_over(self, column: TableColumn, reason: str) -> None:
         """Say why a column that looks as if it mattered does not."""
         self._reasons.setdefault(column.index, reason)
 
-    def headed(self, meaning: str) -> list[Column]:
+    def headed(self, meaning: str) -> list[TableColumn]:
         """The free columns whose header has this meaning, the plainest first."""
         found = ((meaning_of(column.header, self.vocabulary), column) for column in self.free)
         ranked = [(said[1], column.index, column) for said, column in found if said and said[0] == meaning]
@@ -121,7 +121,7 @@ class Choice:
                 self.refuse_twins(meaning, fitting)
                 self.take(meaning, *([column for column in fitting if column.sample] or fitting)[:1])
 
-    def _fits(self, meaning: str, column: Column) -> bool:
+    def _fits(self, meaning: str, column: TableColumn) -> bool:
         if meaning not in FITS or not column.sample:
             return True
         is_loose = meaning == "availability" and not squeezed(column.header.text).startswith(meaning)
@@ -133,26 +133,28 @@ class Choice:
         self.pass_over(column, f"{shown(misfit)} is no {meaning}")
         return False
 
-    def refuse_twins(self, meaning: str, columns: Sequence[Column]) -> None:
+    def refuse_twins(self, meaning: str, columns: Sequence[TableColumn]) -> None:
         twins = [each for each in columns if _spelling(each.header) == _spelling(columns[0].header)]
         if len(twins) > 1:
             self.ask(f"two columns are headed {twins[0]}", *((meaning, each) for each in twins))
 
-    def ask(self, doubt: str, *answers: tuple[str, Column], otherwise: str = "", place: str = "") -> None:
+    def ask(
+        self, doubt: str, *answers: tuple[str, TableColumn], otherwise: str = "", place: str = ""
+    ) -> None:
         """Refuse the table, with the options that would settle the doubt. `place` is the row at fault."""
         options = [*(self.option(*answer) for answer in answers), *filter(None, [otherwise])]
         remedy = f"{'correct it, or ' if place else ''}give {' or '.join(options)}"
         self.log.fault(place or self.place, f"{doubt}: {remedy}" if options else doubt)
         self._has_questions = True
 
-    def ask_if_multiplied(self, rate: Column, count: Column) -> None:
+    def ask_if_multiplied(self, rate: TableColumn, count: TableColumn) -> None:
         doubt = f"{rate} could be the rate of each of the {count}, or of all together"
         self.ask(doubt, otherwise=self.either("members", count, "to multiply"))
 
-    def either(self, meaning: str, column: Column, purpose: str) -> str:
+    def either(self, meaning: str, column: TableColumn, purpose: str) -> str:
         return f"{self.option(meaning, column)} {purpose}, or {self.option('ignore', column)}"
 
-    def option(self, meaning: str, column: Column) -> str:
+    def option(self, meaning: str, column: TableColumn) -> str:
         text = column.header.text
         is_unique = text and sum(each.header.text.lower() == text.lower() for each in self.columns) == 1
         name = text if is_unique and text.isprintable() else f"#{column.index + 1}"

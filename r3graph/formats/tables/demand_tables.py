@@ -5,10 +5,10 @@ from typing import Any
 
 from r3graph.formats.draft import DemandSet
 from r3graph.formats.options import Options
-from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.demand_matrices import MatrixHead, find_matrix, read_matrix
 from r3graph.formats.tables.end_columns import choose_ends
-from r3graph.formats.tables.grids import Grid, Table
+from r3graph.formats.tables.grids import Grid, HeadedTable
 from r3graph.formats.tables.link_columns import choose_direction_by_values
 from r3graph.formats.tables.live_rows import LiveRows, choose_status
 from r3graph.formats.tables.volume_columns import choose_matrix, choose_volume, names_volume
@@ -26,17 +26,17 @@ NO_DEMAND_HEADER = (
 _BOTH_WAYS = ("duplex", "fullduplex", "both", "return", "mirror", "mirrored", "reciprocal", "2way")
 
 
-def find_demands(grid: Grid, *, plainly: bool = False) -> Table | MatrixHead | None:
+def find_demands(grid: Grid, *, plainly: bool = False) -> HeadedTable | MatrixHead | None:
     """Unless `plainly`, any list of pairs is found, and then searched for its volumes."""
 
-    def is_plain(table: Table) -> bool:
+    def is_plain(table: HeadedTable) -> bool:
         return table.has_ends() and ("volume" in table.stated or any(map(names_volume, table.headers)))
 
     table, matrix = grid.find_table(DEMANDS, is_plain), find_matrix(grid)
     # The top of a matrix may read like a header: `Mbit/s, Site A, Site B`.
     if table and not (matrix and matrix.is_square and matrix.start <= table.start):
         return table
-    return matrix or (None if plainly else grid.find_table(DEMANDS, Table.has_ends))
+    return matrix or (None if plainly else grid.find_table(DEMANDS, HeadedTable.has_ends))
 
 
 def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
@@ -44,7 +44,7 @@ def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
     if found is None:
         grid.log.refuse("", NO_DEMAND_HEADER)
     rates = Rates(options.bare_factor)
-    if isinstance(found, Table):
+    if isinstance(found, HeadedTable):
         demand_sets = _read_list(found, rates, options)
     else:
         demand_sets = [read_matrix(grid, found, rates, options)]
@@ -54,7 +54,7 @@ def read_demand_table(grid: Grid, options: Options) -> list[DemandSet]:
     return demand_sets
 
 
-def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
+def _read_list(table: HeadedTable, rates: Rates, options: Options) -> list[DemandSet]:
     log, choice = table.grid.log, table.choice()
     other_names = choose_ends(choice)
     choice.take_by_header(("unit", "two-way", "one-way"))
@@ -90,7 +90,7 @@ def _read_list(table: Table, rates: Rates, options: Options) -> list[DemandSet]:
     return demand_sets
 
 
-def _choose_direction(choice: Choice) -> None:
+def _choose_direction(choice: ColumnChoice) -> None:
     for column in choice.free:
         if squeezed(column.header.text) in _BOTH_WAYS and column.holds_flags and not column.holds_rates:
             choice.take("two-way", column)
@@ -107,7 +107,7 @@ def _choose_direction(choice: Choice) -> None:
     choose_direction_by_values(choice)
 
 
-def _by_matrix(row: Record, cells: Sequence[Any], choice: Choice) -> Iterator[tuple[str, Record]]:
+def _by_matrix(row: Record, cells: Sequence[Any], choice: ColumnChoice) -> Iterator[tuple[str, Record]]:
     """The row under its matrix's name, or once for each column if the matrices stand side by side."""
     labels = (column.cell(cells) for column in choice.chosen.get("matrix", ()))
     name = " ".join(
@@ -126,7 +126,7 @@ def _by_matrix(row: Record, cells: Sequence[Any], choice: Choice) -> Iterator[tu
             yield f"{name} {column.header.text}".strip(), Record(values, row.place, row.log, row.notation)
 
 
-def _add(demand_set: DemandSet, record: Record, rates: Rates, choice: Choice, options: Options) -> bool:
+def _add(demand_set: DemandSet, record: Record, rates: Rates, choice: ColumnChoice, options: Options) -> bool:
     """Whether the row is marked as two-way."""
     way = read_way(record) or (
         "both" if choice.chosen["volume"][0].header.says("twoway", "eachway") else "out"

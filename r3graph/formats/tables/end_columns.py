@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
-from r3graph.formats.tables.column_choice import Choice
-from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.header_vocabulary import PLACES, squeezed
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header
 from r3graph.formats.values.names import split_port, without_domain
@@ -20,7 +20,7 @@ _ORIGIN = re.compile(
 )
 _MOST_CANDIDATES = 8
 
-Pair = tuple[Column, Column]
+Pair = tuple[TableColumn, TableColumn]
 
 
 @dataclass
@@ -59,7 +59,7 @@ def possible_ends(headers: Sequence[Header]) -> tuple[list[int], list[int]]:
     return sources[:_MOST_CANDIDATES], targets[:_MOST_CANDIDATES]
 
 
-def choose_ends(choice: Choice) -> OtherNames | None:
+def choose_ends(choice: ColumnChoice) -> OtherNames | None:
     free = choice.free
     sources, targets = (
         choice.chosen.get(end) or _that_hold_names([free[index] for index in indices], end, choice)
@@ -92,7 +92,7 @@ def choose_ends(choice: Choice) -> OtherNames | None:
     return other
 
 
-def _that_hold_names(columns: list[Column], end: str, choice: Choice) -> list[Column]:
+def _that_hold_names(columns: list[TableColumn], end: str, choice: ColumnChoice) -> list[TableColumn]:
     kept = []
     for column in columns:
         is_only_hope = len(columns) == 1
@@ -134,7 +134,7 @@ def _bare(name: str) -> str:
     return (without_domain(name) or [name])[-1].casefold()
 
 
-def _finest(pairs: list[Pair], choice: Choice) -> tuple[Pair, OtherNames | None]:
+def _finest(pairs: list[Pair], choice: ColumnChoice) -> tuple[Pair, OtherNames | None]:
     """Routers, not their sites: taking a site for one vertex would join what no link joins."""
 
     def plainness(pair: Pair) -> list[bool]:
@@ -181,12 +181,12 @@ def _is_full(pair: Pair, other: Pair) -> bool:
     )
 
 
-def _ask_which(first: Pair, second: Pair, choice: Choice) -> None:
+def _ask_which(first: Pair, second: Pair, choice: ColumnChoice) -> None:
     choice.ask(
         f"the ends could be {first[0]} and {first[1]}, or {second[0]} and {second[1]}",
         otherwise=" or ".join(options_for(pair, choice) for pair in (first, second)),
     )
 
 
-def options_for(pair: Pair, choice: Choice) -> str:
+def options_for(pair: Pair, choice: ColumnChoice) -> str:
     return f"{choice.option('source', pair[0])} {choice.option('target', pair[1])}"

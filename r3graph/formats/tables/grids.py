@@ -8,9 +8,9 @@ from typing import Any
 
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.tables.column_choice import Choice, stated_columns
+from r3graph.formats.tables.column_choice import ColumnChoice, stated_columns
 from r3graph.formats.tables.end_columns import possible_ends
-from r3graph.formats.tables.table_columns import Column, Rows, quantity
+from r3graph.formats.tables.table_columns import Rows, TableColumn, quantity
 from r3graph.formats.values.dates import is_date
 from r3graph.formats.values.edge_values import named_values
 from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
@@ -39,7 +39,9 @@ class Grid:
     struck: frozenset[object] = frozenset()  # the numbers of the rows whose text is struck through
     verbatim: bool = False  # r3graph wrote it, so every name is meant as it stands
 
-    def find_table(self, vocabulary: Vocabulary, is_header: "Callable[[Table], object]") -> "Table | None":
+    def find_table(
+        self, vocabulary: Vocabulary, is_header: "Callable[[HeadedTable], object]"
+    ) -> "HeadedTable | None":
         """The table under the first row that passes for its header."""
         for start, (_, cells) in enumerate(self.rows[:HEADER_SEARCH]):
             texts = [_header_text(cell) for cell in cells]
@@ -49,7 +51,7 @@ class Grid:
                 parse_header(text) if index < _COLUMN_SEARCH and not _NUMBER.fullmatch(text) else Header(text)
                 for index, text in enumerate(joined or texts)
             ]
-            table = Table(self, start, start + 1 + bool(joined), tuple(headers), vocabulary)
+            table = HeadedTable(self, start, start + 1 + bool(joined), tuple(headers), vocabulary)
             if is_header(table):
                 return table
         return None
@@ -65,7 +67,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Table:
+class HeadedTable:
     grid: Grid
     start: int  # the header's first row
     end: int  # the first row after it
@@ -107,19 +109,21 @@ class Table:
     def body(self) -> Rows:
         return self.grid.rows[self.end :]
 
-    def choice(self) -> Choice:
+    def choice(self) -> ColumnChoice:
         """The columns, yet without meanings. They are judged by the rows that look like data."""
         header_row = list(self.grid.rows[self.start][1])
         rows = [row for row in self.body if list(row[1]) != header_row and not _is_aside(row[1])] or self.body
         first_cells = (cell for _, cells in rows[:HEADER_SEARCH] for cell in cells)
         mark = "," if "," in Notation.shown_by(first_cells, self.grid.delimiter).decimal else "."
         columns = [
-            Column(index, header, rows if index < _COLUMN_SEARCH else (), mark)
+            TableColumn(index, header, rows if index < _COLUMN_SEARCH else (), mark)
             for index, header in enumerate(self.headers)
         ]
-        return Choice(columns, self.vocabulary, self.grid.log, f"row {self.grid.rows[self.start][0]}")
+        return ColumnChoice(columns, self.vocabulary, self.grid.log, f"row {self.grid.rows[self.start][0]}")
 
-    def records(self, choice: Choice, options: Options) -> Iterator[tuple[object, Sequence[Any], Record]]:
+    def records(
+        self, choice: ColumnChoice, options: Options
+    ) -> Iterator[tuple[object, Sequence[Any], Record]]:
         """The rows below the header: each one's number, its cells, and those by their meaning."""
         log = self.grid.log
         choice.finish()

@@ -7,10 +7,10 @@ from collections import Counter
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import choose_capacity
-from r3graph.formats.tables.column_choice import FITS, Choice
+from r3graph.formats.tables.column_choice import FITS, ColumnChoice
 from r3graph.formats.tables.end_columns import OtherNames, choose_ends
 from r3graph.formats.tables.live_rows import choose_status
-from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.edge_values import way_of
 from r3graph.formats.values.header_vocabulary import LINKS, squeezed
 from r3graph.formats.values.headers import UNKNOWN
@@ -23,7 +23,7 @@ _QUOTE = re.compile("(quote|quotation|offer|bid|option|candidate|proposal)(id|re
 _BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "status", "srlg", "id", "circuit")
 
 
-def choose_link_columns(choice: Choice, options: Options, *, are_candidates: bool) -> OtherNames | None:
+def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidates: bool) -> OtherNames | None:
     other_names = choose_ends(choice)
     choice.take_by_header(meaning for meaning in LINKS.patterns if meaning not in _BY_RULES)
     if "target port" in choice.chosen and "source port" not in choice.chosen:
@@ -50,7 +50,7 @@ def choose_link_columns(choice: Choice, options: Options, *, are_candidates: boo
     return other_names
 
 
-def choose_direction_by_values(choice: Choice) -> None:
+def choose_direction_by_values(choice: ColumnChoice) -> None:
     """Under any header, `one-way` and `bidirectional` can mean one thing only."""
     if choice.chosen.keys() & {"direction", "two-way", "one-way"}:
         return
@@ -64,11 +64,11 @@ def choose_direction_by_values(choice: Choice) -> None:
             return
 
 
-def _holds_speeds(column: Column) -> bool:
+def _holds_speeds(column: TableColumn) -> bool:
     return column.has_rate_unit and len(column.distinct) < sum(map(bool, column.texts))
 
 
-def _choose_risks(choice: Choice) -> None:
+def _choose_risks(choice: ColumnChoice) -> None:
     if "srlg" in choice.stated:
         return
     for column in choice.headed("srlg"):
@@ -93,11 +93,11 @@ def _choose_risks(choice: Choice) -> None:
             choice.pass_over(column, f"if it names shared risks, give {choice.option('srlg', column)}")
 
 
-def _has_repeats(column: Column) -> bool:
+def _has_repeats(column: TableColumn) -> bool:
     return len(column.distinct) < sum(not is_placeholder(text) for text in column.texts)
 
 
-def _choose_repeated_circuit(choice: Choice) -> None:
+def _choose_repeated_circuit(choice: ColumnChoice) -> None:
     """A `Carrier circuit ref` matters only where two rows have the same."""
     for column in choice.free if "circuit" not in choice.chosen else ():
         header = column.header
@@ -111,7 +111,7 @@ def _choose_repeated_circuit(choice: Choice) -> None:
             return
 
 
-def doubt_circuit_words(choice: Choice) -> None:
+def doubt_circuit_words(choice: ColumnChoice) -> None:
     """Among ids such as `LC-2291`, `internal` is hardly one circuit that joins several pairs of ends."""
     column = choice.first("circuit")
     if column is None or "circuit" in choice.stated:
@@ -127,7 +127,7 @@ def doubt_circuit_words(choice: Choice) -> None:
         )
 
 
-def _choose_price(choice: Choice) -> None:
+def _choose_price(choice: ColumnChoice) -> None:
     """A candidate's price may be headed `Build cost` or `Total price`."""
     headed = [each for each in choice.free if each.header.says("cost", "price")]
     headed = [each for each in headed if not each.header.says("igp", "metric")]
@@ -141,7 +141,7 @@ def _choose_price(choice: Choice) -> None:
     choice.take("cost", *prices[:1])
 
 
-def _choose_quote(choice: Choice) -> None:
+def _choose_quote(choice: ColumnChoice) -> None:
     """A `Quote` of `Q2` names a candidate. One of `3500` may be its price."""
     for column in choice.free:
         if not _QUOTE.fullmatch(squeezed(column.header.text)) or not column.distinct:
@@ -153,7 +153,7 @@ def _choose_quote(choice: Choice) -> None:
             choice.take("id", column)
 
 
-def _tell_metric_from_price(choice: Choice) -> None:
+def _tell_metric_from_price(choice: ColumnChoice) -> None:
     """Routers call their metric a cost."""
     cost, capacity = choice.first("cost"), choice.first("capacity")
     if (

@@ -8,8 +8,8 @@ from typing import Any
 
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
-from r3graph.formats.tables.column_choice import Choice
-from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.dates import is_date, is_past
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.names import is_blank, is_placeholder
@@ -25,7 +25,7 @@ _OF_SOMETHING_ELSE = re.compile(
 _SAY_LIVE, _SAY_NOT_LIVE = ("live", "upward", "available"), ("unbuilt", "gone", "downward")
 
 
-def choose_status(choice: Choice, options: Options, *, of_links: bool) -> None:
+def choose_status(choice: ColumnChoice, options: Options, *, of_links: bool) -> None:
     if "status" in choice.stated:
         return
     headed = choice.headed("status")
@@ -61,22 +61,22 @@ def choose_status(choice: Choice, options: Options, *, of_links: bool) -> None:
         choice.take("status", *(each for each in dated if not each.header.says("unbuilt")))
 
 
-def _holds_statuses(column: Column) -> bool:
+def _holds_statuses(column: TableColumn) -> bool:
     """`State` may be Texas, and `Phase` a number. What is headed `Status` is asked about, if it varies."""
     if any(is_live(text) is not None for text in column.written):
         return True
     return "status" in column.header.stem and (len(column.written) > 1 or column.holds_flags)
 
 
-def _leaves_out(column: Column, options: Options) -> bool:
+def _leaves_out(column: TableColumn, options: Options) -> bool:
     return any(is_live(text) is False or options.excludes(text) for text in column.written)
 
 
-def _is_all_statuses(column: Column) -> bool:
+def _is_all_statuses(column: TableColumn) -> bool:
     return 2 * sum(map(is_only_a_status, column.written[:100])) > len(column.written[:100])
 
 
-def _take_or_doubt(column: Column, choice: Choice, options: Options) -> None:
+def _take_or_doubt(column: TableColumn, choice: ColumnChoice, options: Options) -> None:
     """The values are statuses, under a header that does not say of what."""
     word = next((text for text in column.written if is_live(text) is False), None)
     if word is None:
@@ -87,17 +87,17 @@ def _take_or_doubt(column: Column, choice: Choice, options: Options) -> None:
         _ask(column, word, choice)
 
 
-def _has_status(choice: Choice) -> bool:
+def _has_status(choice: ColumnChoice) -> bool:
     return "status" in choice.chosen or any(map(_holds_statuses, choice.headed("status")))
 
 
-def _doubt_remarks(column: Column, choice: Choice) -> None:
+def _doubt_remarks(column: TableColumn, choice: ColumnChoice) -> None:
     remark = next((text for text in column.written if hints_not_live(text)), None)
     if remark and not _has_status(choice):
         _ask(column, remark, choice)
 
 
-def _ask(column: Column, text: str, choice: Choice) -> None:
+def _ask(column: TableColumn, text: str, choice: ColumnChoice) -> None:
     row = column.rows[column.texts.index(text)][0]
     choice.ask(
         f"{column} says {shown(text)} in row {row}, so some rows may not be in service",
@@ -109,7 +109,7 @@ def _ask(column: Column, text: str, choice: Choice) -> None:
 class LiveRows:
     """Judges the rows of one table, and then tells what it left out."""
 
-    columns: list[Column]
+    columns: list[TableColumn]
     options: Options
     log: Log
     _left_out: dict[str, str] = field(default_factory=dict)  # the status, by place
@@ -138,7 +138,7 @@ class LiveRows:
             self._left_out[place] = reason
         return reason
 
-    def _judge(self, column: Column, cell: Any, place: str) -> str | None:
+    def _judge(self, column: TableColumn, cell: Any, place: str) -> str | None:
         header = column.header
         is_negative = header.says(*_SAY_NOT_LIVE)
         is_remark = not (
@@ -180,7 +180,7 @@ class LiveRows:
         return reason if live is False else None
 
     @staticmethod
-    def _is_code(column: Column) -> bool:
+    def _is_code(column: TableColumn) -> bool:
         return len(column.written) > 2 or any(text not in "01" for text in column.written)
 
     def tell(self) -> None:

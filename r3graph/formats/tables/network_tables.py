@@ -10,10 +10,10 @@ from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import names_capacity
-from r3graph.formats.tables.column_choice import Choice
+from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.end_columns import OtherNames, options_for
 from r3graph.formats.tables.end_names import tidy_ends
-from r3graph.formats.tables.grids import Grid, Table
+from r3graph.formats.tables.grids import Grid, HeadedTable
 from r3graph.formats.tables.link_columns import choose_link_columns, doubt_circuit_words
 from r3graph.formats.tables.live_rows import LiveRows
 from r3graph.formats.tables.shared_risks import tidy_ids, tidy_risks
@@ -30,11 +30,11 @@ NO_LINK_HEADER = (
 NO_VERTEX_HEADER = "a table of vertices needs a header such as id, longitude, latitude"
 
 
-def find_links(grid: Grid) -> Table | None:
-    return grid.find_table(LINKS, Table.has_ends)
+def find_links(grid: Grid) -> HeadedTable | None:
+    return grid.find_table(LINKS, HeadedTable.has_ends)
 
 
-def find_vertices(grid: Grid) -> Table | None:
+def find_vertices(grid: Grid) -> HeadedTable | None:
     return grid.find_table(VERTICES, lambda table: table.has("id") or table.has("label"))
 
 
@@ -92,7 +92,7 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
         _remember_other_names(other_names, choice, draft)
 
 
-def _remedy_for_no_rate(choice: Choice) -> str:
+def _remedy_for_no_rate(choice: ColumnChoice) -> str:
     capacity = choice.first("capacity")
     speeds = [each for each in choice.columns if names_capacity(each.header) and each.header.says("speed")]
     if (
@@ -122,7 +122,7 @@ def _qualified_ends(record: Record, cells: Any, sites: OtherNames) -> dict[str, 
     return ends
 
 
-def _remember_other_names(names: OtherNames, choice: Choice, draft: Draft) -> None:
+def _remember_other_names(names: OtherNames, choice: ColumnChoice, draft: Draft) -> None:
     """Demands may use them, where they stand for one vertex."""
     uses = Counter(names.of.values())
     for name, other in names.of.items():

@@ -23,7 +23,7 @@ _ANY_NOTATION = Notation(frozenset("."), frozenset(","))
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TableColumn:
     index: int
     header: Header
     rows: Rows = field(default=(), repr=False)
@@ -98,14 +98,14 @@ class Column:
         found = (_rate(cell, notation) for cell in self.cells)
         return [rate and rate[0] * (1 if rate[1] else factor) for rate in found]
 
-    def exceeds(self, other: "Column") -> bool:
+    def exceeds(self, other: "TableColumn") -> bool:
         """Whether this is larger in some row, or might be since only one of the two has a unit."""
         pairs = [pair for pair in zip(self.rates, other.rates, strict=True) if None not in pair]
         if self.has_rate_unit != other.has_rate_unit:
             return bool(pairs)
         return any(mine > theirs * (1 + 1e-9) for mine, theirs in pairs if mine and theirs is not None)
 
-    def differs_from(self, other: "Column") -> bool:
+    def differs_from(self, other: "TableColumn") -> bool:
         return self.exceeds(other) or other.exceeds(self)
 
 

@@ -2,8 +2,8 @@
 
 import re
 
-from r3graph.formats.tables.column_choice import Choice
-from r3graph.formats.tables.table_columns import Column
+from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.dates import is_date, is_period
 from r3graph.formats.values.header_vocabulary import RATE_NOUNS
 from r3graph.formats.values.headers import UNKNOWN, Header
@@ -25,7 +25,7 @@ def names_volume(header: Header) -> bool:
     return is_figure and not header.says(*_NOT_A_VOLUME, *(() if header.unit else _IDS))
 
 
-def choose_volume(choice: Choice) -> None:
+def choose_volume(choice: ColumnChoice) -> None:
     possible = [column for column in choice.free if _may_be_volume(column)]
     in_bits = [column for column in possible if not column.odd_unit]
     for column in possible:
@@ -56,7 +56,7 @@ def _names_period(header: Header) -> bool:
     return any(is_period(each) or is_date(each) for each in (text, " ".join(words)))
 
 
-def _may_be_volume(column: Column) -> bool:
+def _may_be_volume(column: TableColumn) -> bool:
     header = column.header
     if column.holds_dates or header.says(*_NOT_A_VOLUME):
         return False
@@ -73,16 +73,16 @@ def _may_be_volume(column: Column) -> bool:
     )
 
 
-def _without_row_numbers(columns: list[Column], choice: Choice) -> list[Column]:
+def _without_row_numbers(columns: list[TableColumn], choice: ColumnChoice) -> list[TableColumn]:
     """`Flow` and `Demand` head ids as often as volumes."""
 
-    def is_id(column: Column) -> bool:
+    def is_id(column: TableColumn) -> bool:
         if column.has_rate_unit or not column.header.says_only("demand"):
             return False
         texts = [text for text in column.texts if text]
         return not column.holds_rates or (all(map(str.isdigit, texts)) and len(set(texts)) == len(texts))
 
-    def counts_rows(column: Column) -> bool:
+    def counts_rows(column: TableColumn) -> bool:
         numbers = [rate for rate in column.rates if rate is not None]
         return (
             bool(numbers)
@@ -119,7 +119,7 @@ def _without_row_numbers(columns: list[Column], choice: Choice) -> list[Column]:
     return kept
 
 
-def _standing(column: Column) -> tuple[bool, ...]:
+def _standing(column: TableColumn) -> tuple[bool, ...]:
     """The lower, the likelier that this is what the network must carry."""
     header = column.header
     return (
@@ -135,11 +135,11 @@ def _standing(column: Column) -> tuple[bool, ...]:
     )
 
 
-def _is_pipe(column: Column) -> bool:
+def _is_pipe(column: TableColumn) -> bool:
     return column.header.says("capacity", "speed", "port", "physical", "committed")
 
 
-def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
+def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -> None:
     """The best by its header. A larger one needs a reason to be passed over, or the plan would flatter."""
     periods = [column for column in columns if _names_period(column.header)]
     if meaning == "volume" and len(periods) > 1:
@@ -174,7 +174,7 @@ def _take_best(meaning: str, columns: list[Column], choice: Choice) -> None:
         )
 
 
-def _take_last_resort(possible: list[Column], choice: Choice) -> None:
+def _take_last_resort(possible: list[TableColumn], choice: ColumnChoice) -> None:
     """Packets or calls will do if the capacities are in the same unit, which is checked later."""
     if len(possible) == 1 and is_count_unit(possible[0].header.odd_unit or ""):
         choice.take("volume", *possible)
@@ -185,7 +185,7 @@ def _take_last_resort(possible: list[Column], choice: Choice) -> None:
         choice.ask(f"no column is the volume{doubts}", otherwise="--column volume=HEADER")
 
 
-def _choose_count(volume: Column, choice: Choice) -> None:
+def _choose_count(volume: TableColumn, choice: ColumnChoice) -> None:
     """`Mbit/s per user` needs the number of users."""
     is_each = volume.header.says("each") and not volume.header.says("matrix")
     for column in choice.free:
@@ -207,7 +207,7 @@ def _choose_count(volume: Column, choice: Choice) -> None:
             return
 
 
-def choose_matrix(choice: Choice) -> None:
+def choose_matrix(choice: ColumnChoice) -> None:
     """Days and hours do not add up. But a date may only say when a row was written, and then the rows do."""
     if "matrix" in choice.stated:
         return
@@ -237,7 +237,7 @@ def choose_matrix(choice: Choice) -> None:
             )
 
 
-def _may_name_matrix(column: Column) -> bool:
+def _may_name_matrix(column: TableColumn) -> bool:
     header = column.header
     if header.text == "matrix" and any(column.texts):
         return True  # even if its one name is `NA`

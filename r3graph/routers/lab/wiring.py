@@ -25,7 +25,7 @@ class Router:
 
 
 @dataclass(frozen=True)
-class _End:
+class _CableEnd:
     vertex: str
     interface: str
 
@@ -33,7 +33,7 @@ class _End:
 @dataclass(frozen=True)
 class _Cable:
     links: tuple[int, ...]  # a link, and the way back if that shares the cable
-    ends: tuple[_End, _End]
+    ends: tuple[_CableEnd, _CableEnd]
 
 
 class Wiring:
@@ -48,13 +48,15 @@ class Wiring:
             for vertex, name in file_names(network.arrays.vertex_ids).items()
         }
         self._cables: list[_Cable] = []
-        self._pulled: dict[_Cable, _End] = {}
+        self._pulled: dict[_Cable, _CableEnd] = {}
         for number, (link, back) in enumerate(zip(network.links, ways_back(network).tolist(), strict=True)):
-            near = _End(link.source, self.addresses.ports[link.id].interface)
+            near = _CableEnd(link.source, self.addresses.ports[link.id].interface)
             if back < 0 or apart[number] or apart[back]:
-                self._cables.append(_Cable((number,), (near, _End(link.target, receiving_interface(number)))))
+                self._cables.append(
+                    _Cable((number,), (near, _CableEnd(link.target, receiving_interface(number))))
+                )
             elif number < back:
-                far = _End(link.target, self.addresses.ports[network.links[back].id].interface)
+                far = _CableEnd(link.target, self.addresses.ports[network.links[back].id].interface)
                 self._cables.append(_Cable((number, back), (near, far)))
 
     def run(self, vertex: str, *command: str, text: str = "") -> str:
@@ -129,7 +131,7 @@ class Wiring:
             vertex, "ip", "-batch", "-", text="".join([*commands, *(self._plug(*each) for each in ends)])
         )
 
-    def _plug(self, cable: _Cable, end: _End) -> str:
+    def _plug(self, cable: _Cable, end: _CableEnd) -> str:
         """The neighbour is entered for good, as all namespaces share the kernel's room for learnt ones."""
         other = cable.ends[end == cable.ends[0]].vertex
         neighbour = f"{self.routers[other].address} lladdr {self._hardware_address(other)}"
@@ -137,10 +139,10 @@ class Wiring:
             f"link set {end.interface} up\nneighbour replace {neighbour} dev {end.interface} nud permanent\n"
         )
 
-    def _ends(self, vertex: str) -> list[tuple[_Cable, _End]]:
+    def _ends(self, vertex: str) -> list[tuple[_Cable, _CableEnd]]:
         return [(cable, end) for cable in self._cables for end in cable.ends if end.vertex == vertex]
 
-    def _device(self, end: _End, index: int) -> str:
+    def _device(self, end: _CableEnd, index: int) -> str:
         namespace, address = self.routers[end.vertex].namespace, self._hardware_address(end.vertex)
         return f"name {end.interface} index {index} address {address} netns {namespace}"
 

@@ -15,9 +15,9 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress
-from r3graph.routers.layout import Choices, NextHops
 from r3graph.routers.repair_tunnels import RepairTunnels
 from r3graph.routers.rounding import round_scheme
+from r3graph.routers.weighted_choices import NextHops, WeightedChoices
 from r3graph.routers.weights import approximations
 
 MAX_WEIGHT = 256  # the kernel's, for one next hop. A larger weight repeats the next hop.
@@ -29,7 +29,7 @@ _CLOSE_ENOUGH = 1.003
 
 
 @dataclass(frozen=True, eq=False)
-class TunnelHops(Choices):
+class TunnelHops(WeightedChoices):
     """A choice is a tunnel at one vertex on its way, and an option is a link from there."""
 
     arrays: Arrays

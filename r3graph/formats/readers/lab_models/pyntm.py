@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 
 from r3graph.formats.draft import DemandSet, Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.syntax.delimited import tidy
+from r3graph.formats.syntax.delimited import tidy_cell
 from r3graph.formats.syntax.lines import unfinished_line
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record
@@ -64,7 +64,7 @@ def _tables(text: str, log: Log) -> dict[str, list[Record]]:
         place = f"line {number}"
         try:
             cells = [
-                tidy(cell) or ""
+                tidy_cell(cell) or ""
                 for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             ]
         except csv.Error as error:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
-from r3graph.formats.completion.draft_to_network import assemble
+from r3graph.formats.completion.draft_to_network import network_of
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
@@ -37,7 +37,7 @@ def with_assumed_capacity(draft: Draft, options: Options) -> Options:
         return replace(options, default_capacity=_NOMINAL_CAPACITY)
     trial = replace(draft, log=Log(draft.log.file, faults=draft.log.faults))
     trial.demand_sets = [replace(each, log=trial.log.for_file(each.log.file)) for each in draft.demand_sets]
-    arrays = assemble(
+    arrays = network_of(
         trial, Options(default_capacity=1, two_way_demands=options.two_way_demands), "trial"
     ).arrays
     peak = shortest_path_peak(arrays, arrays.origin, arrays.destination, arrays.volumes.max(axis=0))

@@ -15,7 +15,7 @@ _LINK_KINDS = ("stub", "transit", "virtual", "point", "router")
 
 
 @dataclass
-class Link:
+class LsaLink:
     kind: str
     adjacency: Adjacency
 
@@ -30,7 +30,7 @@ class Lsa:
     origin: str = ""
     sequence: int = 0
     announced: int | None = None  # how many links, or attached routers, the header promises
-    links: list[Link] = field(default_factory=list)  # in an opaque LSA, of kind "te"
+    links: list[LsaLink] = field(default_factory=list)  # in an opaque LSA, of kind "te"
     attached: list[str] = field(default_factory=list)
     ends_file: bool = False
 
@@ -138,9 +138,9 @@ def _fill(lsa: Lsa, values: dict[str, str], place: str, log: Log) -> None:
             kind = next((word for word in _LINK_KINDS if word in values["link"].lower()), None)
             if kind is None:
                 log.fault(place, f"a link leads to a router or a network, not to {shown(values['link'])}")
-            lsa.links.append(Link(kind or "stub", Adjacency(place, lsa.id, "", to_lan=kind == "transit")))
+            lsa.links.append(LsaLink(kind or "stub", Adjacency(place, lsa.id, "", to_lan=kind == "transit")))
     elif "te_link" in values:
-        lsa.links.append(Link("te", Adjacency(place, lsa.origin, values["te_link"])))
+        lsa.links.append(LsaLink("te", Adjacency(place, lsa.origin, values["te_link"])))
     if lsa.links:
         _fill_link(lsa.links[-1].adjacency, values, place, log)
 

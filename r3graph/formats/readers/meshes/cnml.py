@@ -17,7 +17,7 @@ _LIVE = "working"
 _WIRELESS = ("wds", "ap/client")
 
 
-class _End(NamedTuple):
+class _ListedLink(NamedTuple):
     """A link as one of its nodes lists it."""
 
     link: Record
@@ -28,7 +28,7 @@ class _End(NamedTuple):
 def read_cnml(root: Element, options: Options, log: Log) -> Draft:
     draft = Draft("CNML", log, is_mesh=True)
     statuses: dict[str, str] = {}
-    links: dict[tuple[str, frozenset[str]], list[_End]] = {}
+    links: dict[tuple[str, frozenset[str]], list[_ListedLink]] = {}
     for element in root.descendants():
         node = Record(element.attributes, element.place, log)
         if element.tag == "node" and (name := node.text("id", required=True)):
@@ -67,17 +67,17 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
     return draft
 
 
-def _ends(node: Element, name: str, log: Log) -> Iterator[_End]:
+def _ends(node: Element, name: str, log: Log) -> Iterator[_ListedLink]:
     for device in node.find("device"):
         for holder in (*device.find("radio"), device):
             radio = (
                 None if holder is device else f"{device.attributes.get('id')}.{holder.attributes.get('id')}"
             )
             for link in holder.find("interface", "link"):
-                yield _End(Record(link.attributes, link.place, log), name, radio)
+                yield _ListedLink(Record(link.attributes, link.place, log), name, radio)
 
 
-def _edge(link_id: str, nodes: frozenset[str], ends: list[_End]) -> Edge:
+def _edge(link_id: str, nodes: frozenset[str], ends: list[_ListedLink]) -> Edge:
     link, source, _ = ends[0]
     (target,) = nodes - {source}
     radios = {end.node: end.radio for end in ends if end.radio}

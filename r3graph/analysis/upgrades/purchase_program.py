@@ -52,13 +52,13 @@ class Proposal:
         return Purchase(self.shares > 0.5, self.amounts)
 
 
-class Selection:
+class PurchaseProgram:
     """Variables: the candidates, each item's amount or its modules, and one for each of the `repairs`."""
 
     def __init__(self, market: Market, gains: sparse.csr_array) -> None:
         self.market, self.gains = market, gains
         self.needs: list[tuple[Need, Bools]] = []
-        self.choices: list[Bools] = []  # one of each of these sets of candidates must be built
+        self.alternatives: list[Bools] = []  # one of each of these sets of candidates must be built
         count = len(market.candidates)
         owners, amounts, costs = list(range(count)), [1.0] * count, list(market.prices)
         for owner, item in enumerate(market.items, count):
@@ -79,7 +79,7 @@ class Selection:
         return len(self._rows)
 
     def require_one_of(self, candidates: Bools) -> None:
-        self.choices.append(candidates)
+        self.alternatives.append(candidates)
         self._add(dict.fromkeys(np.flatnonzero(candidates).tolist(), 1.0), 1)
 
     def exclude(self, built: Bools) -> None:
@@ -153,7 +153,7 @@ class Selection:
         # On a thread of its own, so that this one can hear Ctrl-C.
         with ThreadPoolExecutor(1) as thread:
             try:
-                thread.submit(solver.solve, self._program(scale, below < math.inf, relaxed)).result()
+                thread.submit(solver.solve, self._model(scale, below < math.inf, relaxed)).result()
             finally:
                 solver.interrupt_solve()
         status = solver.status()
@@ -168,7 +168,7 @@ class Selection:
         shares, amounts = np.split(np.where(bought > 1e-9, bought, 0), [len(self.market.candidates)])
         return Proposal(max(solver.best_objective_bound(), 0) * scale, shares, amounts)
 
-    def _program(self, scale: float, is_capped: bool, relaxed: bool) -> Any:
+    def _model(self, scale: float, is_capped: bool, relaxed: bool) -> Any:
         costs, upper = np.zeros(self._width), np.ones(self._width)
         costs[: len(self._costs)] = self._costs / scale
         upper[len(self.market.candidates) : len(self._costs)] = np.inf
@@ -184,10 +184,10 @@ class Selection:
         )
         matrix.sort_indices()
         least = np.array([least for _, least in rows], dtype=float)
-        program: Any = ortools.ModelBuilderHelper()
-        program.fill_model_from_sparse_data(
+        model: Any = ortools.ModelBuilderHelper()
+        model.fill_model_from_sparse_data(
             np.zeros(self._width), upper, costs, least, np.full(len(rows), np.inf), matrix
         )
         for variable in [] if relaxed else np.flatnonzero(self._is_whole).tolist():
-            program.set_var_integrality(variable, True)
-        return program
+            model.set_var_integrality(variable, True)
+        return model

@@ -16,7 +16,7 @@ from r3graph.routers.weights import approximations
 
 
 @dataclass(frozen=True, eq=False)
-class Choices(ABC):
+class WeightedChoices(ABC):
     """Options, sorted by the choice that they belong to. Traffic is shared in proportion to their weights."""
 
     choice: Ints
@@ -47,7 +47,7 @@ class Choices(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class NextHops(Choices):
+class NextHops(WeightedChoices):
     """A choice is a row of the routing at one vertex, and an option is a link from there."""
 
     routing: Routing
@@ -81,7 +81,7 @@ class NextHops(Choices):
 
 
 @dataclass(frozen=True, eq=False)
-class Repairs(Choices):
+class Repairs(WeightedChoices):
     """A choice is a tunnel, and an option is a path that it may take."""
 
     tunnels: RepairTunnels
