@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
+# Bounds of 2 or 3 occur on real networks. From here on, a forgotten percent sign is the likelier story.
+LOOKS_LIKE_A_PERCENTAGE = 5
 # Controls, line separators, lone surrogates, and the marks that reorder the text around them.
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMERIC_CELL = re.compile(r"[-+]?[\d,.]+(e[-+]\d+)?[%x]?|-|inf|")

@@ -7,11 +7,9 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from r3graph.errors import InputError
+from r3graph.text import LOOKS_LIKE_A_PERCENTAGE
 
 Value = TypeVar("Value")
-
-# Bounds of 2 or 3 occur on real networks. From here on, a forgotten percent sign is the likelier story.
-_LOOKS_LIKE_A_PERCENTAGE = 5
 
 
 def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
@@ -113,7 +111,7 @@ def add_solver_options(parser: ArgumentParser) -> None:
 def utilization(word: str) -> float:
     """0.8 or 80%. A bare 80 means 8,000%, with a warning."""
     share = _share(word, math.inf, "a utilization such as 0.8 or 80%")
-    if share >= _LOOKS_LIKE_A_PERCENTAGE and not word.endswith("%"):
+    if share >= LOOKS_LIKE_A_PERCENTAGE and not word.endswith("%"):
         print(
             f"r3graph: warning: a utilization of {share:g} is taken as {share:,.0%}. "
             f"You probably meant {share:g}%: write {share:g}% or {share / 100:g}.",

@@ -8,6 +8,7 @@ between air-4 and air-5: the bottleneck.
 from collections import defaultdict
 from itertools import pairwise
 
+from r3graph.network.assumed_figures import ALL_INVENTED
 from r3graph.network.demand_models import with_demands
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Vertex
@@ -69,6 +70,6 @@ def wireless() -> Network:
         for (vertex, tier), ids in radios.items()
         if len(ids) > 1
     )
-    stand_in = "This network is invented, as a stand-in for Figure 4 of the paper."
+    stand_in = f"{ALL_INVENTED}, as a stand-in for Figure 4 of the paper."
     network = Network("wireless", vertices, links, groups=groups, assumptions=(stand_in,))
     return with_demands(network, "pagerank", scale=_D)

@@ -18,6 +18,7 @@ from r3graph.formats.syntax.delimited import parse_delimited
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import NO_LINK_HEADER, find_links, read_edges
 from r3graph.formats.tables.sheet_roles import link_sheet
+from r3graph.network.circuit_ids import taken_circuit_ids
 from r3graph.network.model import Network
 from r3graph.network.parts import Link
 from r3graph.network.validation import InvalidNetworkError
@@ -34,6 +35,10 @@ class Candidate:
     links: tuple[Link, ...]
     cost: float | None
     srlgs: tuple[str, ...]  # the risks that it would share, spelt as in the network if it has them
+
+    @property
+    def capacity(self) -> float:
+        return max(link.capacity for link in self.links)
 
 
 def read_candidates(
@@ -83,7 +88,7 @@ def _grid(source: "PathLike | pd.DataFrame", options: Options) -> Grid:
 def _fit_to(network: Network, draft: Draft) -> None:
     """Give each edge the network's ids for its ends, and an id of its own that the network lacks."""
     names = VertexNames(draft)
-    taken = {*network.circuits, *(link.id.rstrip("+-") for link in network.links)}
+    taken = taken_circuit_ids(network)
     in_use = taken | {name for edge in draft.edges for name in (edge.id, edge.circuit)}
     for number, edge in enumerate(draft.edges, 1):
         for end, name in (("source", edge.source), ("target", edge.target)):

@@ -8,7 +8,7 @@ from r3graph.formats.notes_and_faults import Log, some
 from r3graph.formats.syntax.size_limits import MAX_LINKS, MAX_VERTICES
 from r3graph.formats.values.records import Record
 from r3graph.formats.values.units import converted
-from r3graph.network.demand_models import without_demand_assumptions
+from r3graph.network.assumed_figures import ABOUT_DEMANDS, without_subject
 from r3graph.network.parts import Demand, Group, Srlg, Vertex
 from r3graph.text import counted
 
@@ -96,6 +96,8 @@ class Draft:
     # Public files are read as they are: self-loops and such are dropped with a note, not refused.
     lenient: bool = True
     is_mesh: bool = False
+    is_table: bool = False
+    is_workbook: bool = False
     source: str | None = None  # the files or the key, as a report may name them
     wants_no_demands: bool = False  # it has none on purpose, so no model is to supply any
     vertices: list[Vertex] = field(default_factory=list)
@@ -138,7 +140,7 @@ class Draft:
         if self.demand_sets:
             self.log.note(f"The source's own demands were left out for {replacement}.")
         self.demand_sets = []
-        self.log.assumptions[:] = without_demand_assumptions(tuple(self.log.assumptions))
+        self.log.assumptions[:] = without_subject(self.log.assumptions, ABOUT_DEMANDS)
 
     def convert_bare_rates(self, factor: float) -> None:
         """To Mbit/s, for the formats that have plain numbers and so leave units alone."""

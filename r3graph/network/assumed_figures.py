@@ -1,10 +1,14 @@
-"""Whether a network's capacities or demands were made up, told by the sentences of its `assumptions`.
+"""What a network's `assumptions` are about, and whether its capacities or demands were made up.
 
-Stored networks hold these sentences, so their first words must not change.
+Files and the graph store only the sentences. So their first words are a stored format: they must not change,
+and no other module matches them.
 """
+
+from collections.abc import Iterable
 
 from r3graph.network.model import Network
 
+ABOUT_DEMANDS, ABOUT_UPLINKS = "Demands ", "Uplinks "
 CAPACITIES_ASSUMED = "Capacities are assumed"
 DEMANDS_MODELLED = "Demands are modelled"
 DEMANDS_FITTED = "Demands are scaled so that"
@@ -23,3 +27,8 @@ def assumed_figures(network: Network) -> tuple[str, ...]:
         for figures, openings in _OPENINGS.items()
         if any(sentence.startswith(openings) for sentence in network.assumptions)
     )
+
+
+def without_subject(assumptions: Iterable[str], subject: str) -> tuple[str, ...]:
+    """For when the demands or the uplinks are replaced, and what was assumed about them is past."""
+    return tuple(sentence for sentence in assumptions if not sentence.startswith(subject))

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
-from r3graph.network.assumed_figures import DEMANDS_MODELLED
+from r3graph.network.assumed_figures import ABOUT_DEMANDS, DEMANDS_MODELLED, without_subject
 from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.internet import UplinkCapacity, gateways_of, with_internet, without_internet
 from r3graph.network.model import Network
@@ -23,8 +23,6 @@ DAMPING = 0.85
 MAX_ENDPOINTS = 1_000
 # The default scale loads shortest paths this far, which leaves room for a failure.
 DEFAULT_UTILIZATION = 0.5
-# Every assumption about the demands starts with this, so that new demands can retire it.
-_SUBJECT = "Demands "
 
 
 @dataclass(frozen=True)
@@ -84,7 +82,7 @@ def with_demands(
         network,
         demands=demands,  # type: ignore[arg-type]
         matrices=(),
-        assumptions=(*without_demand_assumptions(network.assumptions), f"{sentence}."),
+        assumptions=(*without_subject(network.assumptions, ABOUT_DEMANDS), f"{sentence}."),
     )
 
 
@@ -99,12 +97,8 @@ def scale_demands(network: Network, factor: float) -> Network:
         network,
         demands=scaled(network.demands),
         matrices=tuple(Matrix(matrix.id, scaled(matrix.demands)) for matrix in network.matrices),
-        assumptions=(*network.assumptions, f"{_SUBJECT}are multiplied by {factor:.4g}."),
+        assumptions=(*network.assumptions, f"{ABOUT_DEMANDS}are multiplied by {factor:.4g}."),
     )
-
-
-def without_demand_assumptions(assumptions: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(sentence for sentence in assumptions if not sentence.startswith(_SUBJECT))
 
 
 def pagerank_scale(network: Network) -> float | None:
@@ -113,10 +107,7 @@ def pagerank_scale(network: Network) -> float | None:
     if network.matrices or not len(arrays.origin):
         return None
     pattern = _pagerank_pattern(network)
-    if not (
-        np.array_equal(pattern.origin, arrays.origin)
-        and np.array_equal(pattern.destination, arrays.destination)
-    ):
+    if not np.array_equal([pattern.origin, pattern.destination], [arrays.origin, arrays.destination]):
         return None
     scales = arrays.volumes[0] / pattern.volume
     scale = float(np.median(scales))
@@ -141,25 +132,15 @@ def shortest_path_peak(arrays: Arrays, origin: Ints, destination: Ints, volume: 
     load = np.zeros(arrays.link_count)
     roots, tree = np.unique(destination, return_inverse=True)
     for number, members in enumerate(np.split(np.argsort(tree), np.bincount(tree).cumsum())[:-1]):
-        first = graph.trees(roots[number : number + 1], 1 / arrays.capacity)[1][0]
-        held = np.bincount(origin[members], volume[members], arrays.vertex_count).astype(float)
-        routed = first >= 0
-        load[first[routed]] += _subtree_sums(np.where(routed, arrays.target[first], -1), held)[routed]
-    return float((arrays.usage @ load).max(initial=0))
+        _, first = graph.trees(roots[number : number + 1], 1 / arrays.capacity)
+        supply = np.bincount(origin[members], volume[members], arrays.vertex_count).astype(float)
+        load += graph.tree_flows(first, supply)[0]
+    return arrays.peak(load)
 
 
 def check_positive(what: str, value: object) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise InputError(f"{what} must be a finite number above zero, not {value!r}")
-
-
-def _subtree_sums(parent: Ints, held: Floats) -> Floats:
-    """What each vertex of a forest holds with all below it. Each round doubles the depth covered."""
-    ancestor = parent
-    while (has := ancestor >= 0).any():
-        held = held + np.bincount(ancestor[has], held[has], len(held))
-        ancestor = np.where(has, ancestor[ancestor], -1)
-    return held
 
 
 def _capacity_at(arrays: Arrays, end: Ints) -> Floats:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import count
 
 from r3graph.errors import InputError
+from r3graph.network.assumed_figures import ABOUT_UPLINKS, without_subject
+from r3graph.network.circuit_ids import taken_circuit_ids
 from r3graph.network.model import Network
 from r3graph.network.parts import Link, Vertex
 
 _NAME = "Internet"
 _UPLINK = "uplink-"
-_SUBJECT = "Uplinks "
 # An uplink this much wider than all links of any vertex together is never the bottleneck. A far larger
 # factor would gain nothing, and would spread the LP's coefficients.
 _WIDTH_FACTOR = 10
@@ -30,15 +31,13 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
         return network, present
     network = without_internet(network)
     gateways = gateways_of(network)
-    given = (
-        dict(capacity)
-        if isinstance(capacity, Mapping)
-        else dict.fromkeys(gateways if capacity is not None else (), capacity)
-    )
+    if isinstance(capacity, Mapping):
+        given = dict(capacity)
+    else:
+        given = {} if capacity is None else dict.fromkeys(gateways, capacity)
     if strangers := given.keys() - set(gateways):
         raise InputError(f"{min(strangers, key=str)!r} is no gateway, so it has no uplink")
-    taken = {vertex.id for vertex in network.vertices} | {link.id.rstrip("+-") for link in network.links}
-    taken |= network.circuits.keys()
+    taken = {vertex.id for vertex in network.vertices} | taken_circuit_ids(network)
     internet, wide = _unused(_NAME, taken), _wide_enough(network)
     uplinks = []
     for gateway in gateways:
@@ -48,7 +47,7 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
             uplinks.append(
                 Link(circuit + sign, *ends, wide if rate is None else rate, circuit, can_fail=False)
             )
-    sentence = f"{_SUBJECT}join each gateway to the vertex {internet!r}, and never fail"
+    sentence = f"{ABOUT_UPLINKS}join each gateway to the vertex {internet!r}, and never fail"
     if unlimited := len(gateways) - len(given):
         which = f"{unlimited:,} of {len(gateways):,} are" if given else "they are"
         sentence += f"; {which} too wide to matter, unless --uplink-capacity says otherwise"
@@ -72,7 +71,7 @@ def without_internet(network: Network) -> Network:
         links=tuple(link for link in network.links if internet not in (link.source, link.target)),
         demands=(),
         matrices=(),
-        assumptions=tuple(each for each in network.assumptions if not each.startswith(_SUBJECT)),
+        assumptions=without_subject(network.assumptions, ABOUT_UPLINKS),
     )
 
 

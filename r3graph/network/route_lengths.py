@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from r3graph.network.arrays import Floats
+from r3graph.network.arrays import Floats, Ints
 from r3graph.network.model import Network
 
 # No link is shorter than this share of the mean, so that a hop within a site still counts.
@@ -14,7 +14,7 @@ def route_lengths(network: Network) -> tuple[str, Floats]:
 
     A link with no delay gets one in proportion to its distance. One with neither gets the median.
     """
-    distances = _distances(network)
+    distances = distances_between(coordinates(network), network.arrays.source, network.arrays.target)
     delays = np.array([link.delay for link in network.links], dtype=float)
     both = (delays > 0) & (distances > 0)
     if both.any():
@@ -28,11 +28,14 @@ def route_lengths(network: Network) -> tuple[str, Floats]:
     return "hops", np.ones(len(network.links))
 
 
-def _distances(network: Network) -> Floats:
+def coordinates(network: Network) -> Floats:
+    """vertices x 2. NaN where a vertex has none."""
+    return np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2)
+
+
+def distances_between(places: Floats, a: Ints, b: Ints) -> Floats:
     """On the globe if the coordinates can be degrees, and else in the plane. NaN where an end has none."""
-    arrays = network.arrays
-    x, y = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2).T
-    a, b = arrays.source, arrays.target
+    x, y = places.T
     if (abs(x) > 180).any() or (abs(y) > 90).any():
         return np.asarray(np.hypot(x[a] - x[b], y[a] - y[b]))
     return great_circle_km(x[a], y[a], x[b], y[b])

@@ -9,6 +9,8 @@ from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 
 MAX_PROBLEMS_SHOWN = 20
 
+_Fault = tuple[str, str]  # a problem's `cause` and `field`
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -18,6 +20,7 @@ class Problem:
     index: int | None
     element: str
     cause: str
+    field: str = ""  # the item's end or attribute that is at fault, if it is one alone
 
     def __str__(self) -> str:
         place = self.section if self.index is None else f"{self.section}[{self.index}]"
@@ -49,21 +52,22 @@ def find_problems(
     matrices: Sequence[Matrix],
     assumptions: Sequence[str],
 ) -> list[Problem]:
-    problems = [Problem("name", None, "", cause) for cause in _text_faults("the name", name)]
+    problems = [Problem("name", None, "", *fault) for fault in _text_faults("the name", name)]
     for index, sentence in enumerate(assumptions):
-        problems += (Problem("assumptions", index, "", cause) for cause in _text_faults("it", sentence))
+        problems += (Problem("assumptions", index, "", *fault) for fault in _text_faults("it", sentence))
     vertex_ids = {vertex.id for vertex in vertices if isinstance(vertex.id, str)}
     link_ids = {link.id for link in links if isinstance(link.id, str)}
     circuit_ids = {link.circuit for link in links if isinstance(link.circuit, str)}
 
-    def faults(item: Part | Matrix) -> Iterator[str]:
+    def faults(item: Part | Matrix) -> Iterator[_Fault]:
         if isinstance(item, Vertex):
             yield from _vertex_faults(item)
         elif isinstance(item, Link):
             yield from _link_faults(item, vertex_ids, circuit_ids)
         elif isinstance(item, Matrix):
             for demand in item.demands:
-                yield from (f"{_pair(demand)}: {cause}" for cause in _demand_faults(demand, vertex_ids))
+                for cause, _ in _demand_faults(demand, vertex_ids):
+                    yield f"{_pair(demand)}: {cause}", "demands"
         else:
             yield from _member_faults(item, link_ids)
             yield from _attribute_faults(item)
@@ -78,16 +82,16 @@ def find_problems(
     for section, noun, items in sections:
         seen: set[str] = set()
         for index, item in enumerate(items):
-            causes = list(_text_faults("the id", item.id))
-            if not causes:
+            found = list(_text_faults("the id", item.id))
+            if not found:
                 if item.id in seen:
-                    causes.append(f"duplicate id: another {noun} has it")
+                    found.append((f"duplicate id: another {noun} has it", ""))
                 seen.add(item.id)
-            causes += faults(item)
-            problems += (Problem(section, index, f"{noun} {item.id!r}", cause) for cause in causes)
+            found += faults(item)
+            problems += (Problem(section, index, f"{noun} {item.id!r}", *fault) for fault in found)
     for index, demand in enumerate(demands):
-        for cause in _demand_faults(demand, vertex_ids):
-            problems.append(Problem("demands", index, _pair(demand), cause))
+        for fault in _demand_faults(demand, vertex_ids):
+            problems.append(Problem("demands", index, _pair(demand), *fault))
     return problems
 
 
@@ -95,52 +99,52 @@ def _pair(demand: Demand) -> str:
     return f"demand {demand.source!r} to {demand.target!r}"
 
 
-def _text_faults(what: str, value: object) -> Iterator[str]:
+def _text_faults(what: str, value: object) -> Iterator[_Fault]:
     if cause := text(value):
-        yield f"{what} {cause}"
+        yield f"{what} {cause}", ""
 
 
-def _attribute_faults(part: Part, but: Sequence[str] = ()) -> Iterator[str]:
+def _attribute_faults(part: Part, but: Sequence[str] = ()) -> Iterator[_Fault]:
     for attribute in ATTRIBUTES[type(part)]:
         if attribute.name not in but and (fault := attribute.fault(getattr(part, attribute.name))):
-            yield fault
+            yield fault, attribute.name
 
 
-def _end_faults(item: Link | Demand, vertex_ids: set[str]) -> Iterator[str]:
+def _end_faults(item: Link | Demand, vertex_ids: set[str]) -> Iterator[_Fault]:
     for end, vertex in (("source", item.source), ("target", item.target)):
         if not isinstance(vertex, str) or vertex not in vertex_ids:
-            yield f"the {end} {vertex!r} is an unknown vertex"
+            yield f"the {end} {vertex!r} is an unknown vertex", end
     if item.source == item.target:
-        yield f"a self-loop: {item.source!r} is both source and target"
+        yield f"a self-loop: {item.source!r} is both source and target", ""
 
 
-def _vertex_faults(vertex: Vertex) -> Iterator[str]:
+def _vertex_faults(vertex: Vertex) -> Iterator[_Fault]:
     yield from _attribute_faults(vertex, but=("x", "y"))
     if (vertex.x, vertex.y) != (None, None) and (finite(vertex.x) or finite(vertex.y)):
-        yield f"the coordinates must be two finite numbers, not {vertex.x!r} and {vertex.y!r}"
+        yield f"the coordinates must be two finite numbers, not {vertex.x!r} and {vertex.y!r}", ""
 
 
-def _link_faults(link: Link, vertex_ids: set[str], circuit_ids: set[str]) -> Iterator[str]:
+def _link_faults(link: Link, vertex_ids: set[str], circuit_ids: set[str]) -> Iterator[_Fault]:
     yield from _end_faults(link, vertex_ids)
     yield from _attribute_faults(link)
     if link.circuit is None and isinstance(link.id, str) and link.id in circuit_ids:
-        yield "it names no circuit, so it is a circuit by itself, but another circuit has its id"
+        yield "it names no circuit, so it is a circuit by itself, but another circuit has its id", "circuit"
 
 
-def _member_faults(item: Group | Srlg, link_ids: set[str]) -> Iterator[str]:
+def _member_faults(item: Group | Srlg, link_ids: set[str]) -> Iterator[_Fault]:
     if not item.links:
-        yield "it names no link"
+        yield "it names no link", "links"
     seen: set[str] = set()
     for link in item.links:
         if not isinstance(link, str) or link not in link_ids:
-            yield f"{link!r} is an unknown link"
+            yield f"{link!r} is an unknown link", "links"
         elif link in seen:
-            yield f"it names link {link!r} twice"
+            yield f"it names link {link!r} twice", "links"
         else:
             seen.add(link)
 
 
-def _demand_faults(demand: Demand, vertex_ids: set[str]) -> Iterator[str]:
+def _demand_faults(demand: Demand, vertex_ids: set[str]) -> Iterator[_Fault]:
     yield from _end_faults(demand, vertex_ids)
     if cause := "is missing" if demand.volume is None else zero_or_more(demand.volume):
-        yield f"the volume {cause}"
+        yield f"the volume {cause}", "volume"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from r3graph.analysis.upgrades.cheapest_upgrade import WIDENING_ASSUMED, Upgrade
+from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.phrasing.naming import failures_in_words, thing_name, vertex_name
 from r3graph.phrasing.sections import Section, Table, records
@@ -55,13 +55,13 @@ def upgrade_sentences(found: Upgrade) -> Iterator[str]:
         return
     if found.caveat:
         yield f"It is not proven cheapest: {found.caveat}."
-        hope = " A longer --time-limit may narrow the gap." if "time limit" in found.caveat else ""
+        hope = " A longer --time-limit may narrow the gap." if found.out_of_time else ""
         yield f"Nothing that will do costs less than {number(found.cost_lower_bound)}.{hope}"
         return
     count = len(found.candidates)
     choice = f", with {counted(count, 'candidate')} to choose from" if count else ""
-    is_guess = any(sentence.startswith(WIDENING_ASSUMED) for sentence in found.assumptions)
-    yield f"Nothing is cheaper{' at the ASSUMED price of widening' if is_guess else ''}{choice}."
+    price = " at the ASSUMED price of widening" if found.widening_assumed else ""
+    yield f"Nothing is cheaper{price}{choice}."
 
 
 def _cut_off(found: Upgrade) -> Iterator[str]:

@@ -72,7 +72,7 @@ class RouterTables:
         """The highest utilization of a link or group under `current_forwarding`."""
         arrays, traffic = self.plan.network.arrays, self.scheme.traffic
         loads = traffic.weights[0] @ self.current_routing.flows(arrays, traffic.supply)
-        return float((arrays.usage @ loads).max(initial=0))
+        return arrays.peak(loads)
 
     @property
     def scheme(self) -> Scheme:
@@ -150,10 +150,8 @@ def router_tables(
     """
     scheme, rounded = plan.scheme, None
     if max_weight_sum is not None:
-        max_sum, next_hops = (
-            checked_weight_sum(max_weight_sum),
-            NextHops.of(plan.network.arrays, scheme.routing),
-        )
+        max_sum = checked_weight_sum(max_weight_sum)
+        next_hops = NextHops.of(plan.network.arrays, scheme.routing)
         rounded = round_scheme(scheme, next_hops, Repairs.of(scheme), max_sum, progress)
     return RouterTables(plan, max_weight_sum, rounded, (state or plan.fail()).outage)
 

@@ -81,7 +81,7 @@ def test_a_target_that_is_met_costs_nothing():
 def test_an_answer_cut_short_is_valid_and_says_so():
     found = r3graph.upgrade(r3graph.read("topohub:sndlib/germany50"), 0.1, time_limit=1e-6)
     assert found.bound <= 0.1 * (1 + 1e-6)
-    assert "time limit" in found.caveat
+    assert "time limit" in found.caveat and found.out_of_time
 
 
 def test_an_unreachable_target_is_explained():

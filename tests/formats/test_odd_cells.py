@@ -128,7 +128,7 @@ def test_quotes_keep_their_names_and_widening_its_assumed_price(reading, write):
     quotes = write("Quote,A End,Z End,Capacity,Price\nQ2,York,Leeds,10G,90000", "quotes")
     assert read_candidates(quotes, network)[0][0].id == "Q2"
     found = r3graph.upgrade(network, 0.8, candidates=quotes)
-    assert found.prices_assumed
+    assert found.prices_assumed and found.widening_assumed
     assert "1 per Mbit/s" in found.assumptions[-1]
     assert "ASSUMED price of widening" in " ".join(upgrade_sentences(found))
     assert not r3graph.upgrade(network, 0.8, candidates=quotes, module={"10G": 5}).assumptions

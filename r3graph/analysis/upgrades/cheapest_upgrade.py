@@ -23,15 +23,13 @@ from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, 
 from r3graph.failures.reach import Reach
 from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.model import Network
+from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
-from r3graph.text import listed
+from r3graph.text import LOOKS_LIKE_A_PERCENTAGE, listed
 
-# Bounds of 2 or 3 occur on real networks. From here on, a percentage is the likelier story.
-_LOOKS_LIKE_A_PERCENTAGE = 5
 _PROOF_SECONDS, _LOWER_BOUND_SECONDS = 5, 3
-WIDENING_ASSUMED = "The price of widening is assumed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +61,8 @@ class Upgrade:
     single_points: pd.DataFrame = field(default_factory=pd.DataFrame)
     unreachable: tuple[tuple[str, str], ...] = ()  # the pairs with traffic that still have no path
     prices_assumed: bool = False
+    widening_assumed: bool = False  # a guess at the price of widening was weighed against real prices
+    out_of_time: bool = False  # the time limit ended the search
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -98,19 +98,17 @@ def upgrade(
     """
     if not isinstance(network, Network):
         raise InputError(f"upgrade takes a Network, such as plan.network, not {type(network).__name__}")
-    if isinstance(target, int | float) and _LOOKS_LIKE_A_PERCENTAGE <= target < math.inf:
+    if isinstance(target, int | float) and LOOKS_LIKE_A_PERCENTAGE <= target < math.inf:
         meant = f"You probably meant {target:g}%: write {target / 100:g}."
         warnings.warn(f"a target of {target:g} is taken as {target:,.0%}. {meant}", stacklevel=2)
     settings = Settings(failures, unit, time_limit=time_limit, vertex_failures=vertex_failures)
-    if candidates is None or isinstance(candidates, bool):
-        return upgrade_with(network, target, settings, module, candidates, survive, progress)
-    if not isinstance(candidates, str | os.PathLike | pd.DataFrame):
-        raise InputError(
-            f"the candidates must be a file, a DataFrame or True, not {type(candidates).__name__}"
-        )
-    return upgrade_with(
-        network, target, settings, module, read_candidates(candidates, network)[0], survive, progress
-    )
+    if isinstance(candidates, str | os.PathLike | pd.DataFrame):
+        table, _ = read_candidates(candidates, network)
+        return upgrade_with(network, target, settings, module, table, survive, progress)
+    if not isinstance(candidates, bool | None):
+        given = type(candidates).__name__
+        raise InputError(f"the candidates must be a file, a DataFrame or True, not {given}")
+    return upgrade_with(network, target, settings, module, candidates, survive, progress)
 
 
 def upgrade_with(
@@ -127,7 +125,7 @@ def upgrade_with(
         raise InputError(f"the target must be a utilization above zero, such as 0.8, not {target!r}")
     settings = replace(settings, model="tight", unit=settings.chosen_unit, limit=None)
     kinds, started, clock = kinds_of(survive), time.monotonic(), Clock.start(settings.seconds)
-    if target == 0 and len(network.arrays.origin) and _carries_traffic(network):
+    if target == 0 and _carries_traffic(network):
         raise InfeasibleError("no added capacity reaches a target of 0: any traffic uses some of it")
     offered = bool(kinds) if candidates is None else candidates
     modules = modules_of(module)
@@ -142,31 +140,28 @@ def upgrade_with(
             raise InfeasibleError(f"no added capacity reaches the target, because {error}") from None
         before = None
     search = PurchaseSearch(market, settings, target or 1e-9, Survival(market, kinds), progress)
-    stopped, kind = None, SolverError
+    stopped, kind, out_of_time = None, SolverError, False
     try:
         search.run(before, started, clock.share(0.8))
     except (KeyboardInterrupt, InterruptedSearchError):
         stopped, kind = "the search ended early (interrupted)", InterruptedSearchError
     except (Stopped, SolverError) as error:
         stopped = f"the search ended early ({error})"
+        out_of_time = isinstance(error, Stopped) and not clock.stop.is_set()
     if search.best is None:
         if stopped:
             raise kind(f"{stopped} before it had a purchase that will do")
-        raise InfeasibleError(_why_nothing_will_do(before is None, bool(kinds)))
+        raise InfeasibleError(_why_nothing_will_do(had_no_plan=before is None))
     best, upgraded = search.best, market.network_with(search.best.purchase)
-    after = best.routing
-    if after.network != upgraded or after.stopped == "gap":
-        # The routing that the purchase was made for starts the new plan, so even a short search is enough.
-        seconds = max(_PROOF_SECONDS, 2 * before.seconds["solve"] if before else 0)
-        brief = replace(settings, time_limit=max(min(clock.left, seconds), 0.1))
-        after = plan_with(upgraded, brief, start=best.routing, bound_only=True, progress=progress)
+    seconds = min(clock.left, max(_PROOF_SECONDS, 2 * before.seconds["solve"] if before else 0))
+    after = _proof(upgraded, best.routing, replace(settings, time_limit=max(seconds, 0.1)), progress)
     if after.bound > target * (1 + 1e-6):
         raise SolverError(
             f"a plan of the upgraded network misses the target, with a bound of {after.bound:.6g}"
         )
     lower = search.sure_lower(min(_LOWER_BOUND_SECONDS, clock.left))
     prices_assumed = bool(assumed)
-    if not assumed and (guess := _assumed_widening(market, modules)):
+    if guess := None if assumed else _assumed_widening(market, modules):
         bought = compress(market.items, best.purchase.amounts)
         prices_assumed = not all(item.is_priced for item in bought)
         assumed = () if guess in network.assumptions else (guess,)
@@ -190,14 +185,22 @@ def upgrade_with(
         single_points=_single_points(upgraded),
         unreachable=after.unreachable,
         prices_assumed=prices_assumed,
+        widening_assumed=bool(guess),
+        out_of_time=out_of_time,
     )
+
+
+def _proof(upgraded: Network, routing: Plan, settings: Settings, progress: OnProgress) -> Plan:
+    """The routing that the purchase was made for starts the new plan, so even a short search is enough."""
+    if routing.network == upgraded and routing.stopped != "gap":
+        return routing
+    return plan_with(upgraded, settings, start=routing, bound_only=True, progress=progress)
 
 
 def _carries_traffic(network: Network) -> bool:
     arrays = network.arrays
-    return bool(
-        Reach(arrays, np.ones(arrays.link_count, bool)).joins(arrays.origin, arrays.destination).any()
-    )
+    reach = Reach(arrays, np.ones(arrays.link_count, bool))
+    return bool(reach.joins(arrays.origin, arrays.destination).any())
 
 
 def _market(
@@ -229,16 +232,15 @@ def _assumed_widening(market: Market, modules: Sequence[Module]) -> str | None:
     if not unpriced or (is_all and not market.candidates and all(each.price is None for each in modules)):
         return None
     return (
-        f"{WIDENING_ASSUMED} to be 1 per {'Mbit/s' if market.network.in_mbps else 'unit'}"
+        f"The price of widening is assumed to be 1 per {'Mbit/s' if market.network.in_mbps else 'unit'}"
         f"{'' if is_all else f' for {listed(unpriced, 3)}'}, and is weighed against real prices. "
         "Give the links a cost, or give --module SIZE@PRICE."
     )
 
 
-def _why_nothing_will_do(had_no_plan: bool, must_survive: bool) -> str:
+def _why_nothing_will_do(*, had_no_plan: bool) -> str:
     if had_no_plan:
         return "no purchase reaches the target: the LP is infeasible, and no choice of candidates cures that"
-    assert must_survive
     return (
         "no purchase both reaches the target and cures the single points of failure: the candidates that "
         "cure them are too narrow for the traffic that they would take over. Offer wider ones, or raise "
@@ -259,13 +261,13 @@ def _why_unproven(market: Market, settings: Settings) -> str:
 
 def _additions(market: Market, purchase: Purchase) -> pd.DataFrame:
     built = compress(market.candidates, purchase.built)
-    rows = [("new", each.id, max(link.capacity for link in each.links), each.cost) for each in built]
+    rows = [("new", each.id, each.capacity, each.cost) for each in built]
     for item, amount in zip(market.items, purchase.amounts, strict=True):
         added, cost = item.order(amount)
-        rows += [(item.kind, item.id, added, cost)] if added else []
-    frame = pd.DataFrame(rows, columns=["kind", "id", "added", "cost"]).astype(
-        {"added": float, "cost": float}
-    )
+        if added:
+            rows.append((item.kind, item.id, added, cost))
+    frame = pd.DataFrame(rows, columns=["kind", "id", "added", "cost"])
+    frame = frame.astype({"added": float, "cost": float})
     return frame.sort_values("cost", ascending=False, kind="stable", ignore_index=True)
 
 
@@ -282,9 +284,8 @@ def _modules(market: Market, purchase: Purchase) -> pd.DataFrame:
 
 def _candidates(market: Market, purchase: Purchase) -> pd.DataFrame:
     rows = [
-        (each.id, first.source, first.target, max(link.capacity for link in each.links), each.cost, built)
+        (each.id, each.links[0].source, each.links[0].target, each.capacity, each.cost, built)
         for each, built in zip(market.candidates, purchase.built, strict=True)
-        for first in each.links[:1]
     ]
     return pd.DataFrame(rows, columns=["id", "source", "target", "capacity", "cost", "built"])
 

@@ -63,9 +63,8 @@ class CutNeeds:
         starts = self._random.permutation(np.tile(np.arange(count), 4))
         starts = starts[: max(2, _MAX_CELLS // (2 * count * max(arrays.link_count, count)))]
         rows = np.arange(len(starts))
-        eagerness = self._random.lognormal(0, 0.3, (len(starts), count)) / (ties.sum(axis=0) + 1e-300) ** (
-            self._random.uniform(0.5, 1, (len(starts), 1))
-        )
+        noise = self._random.lognormal(0, 0.3, (len(starts), count))
+        eagerness = noise / (ties.sum(axis=0) + 1e-300) ** self._random.uniform(0.5, 1, (len(starts), 1))
         inside, pull = np.zeros((len(starts), count), dtype=bool), np.zeros((len(starts), count))
         grown, newest = [np.eye(count, dtype=bool), self._kept], starts
         for _ in range(count - 1):
@@ -88,15 +87,8 @@ class CutNeeds:
         for side in self._shortest(leaving, (crossing & ~down) @ width, _MOST_NEEDS):
             failed = tuple(np.flatnonzero(crossing[side] & down[side]).tolist())
             repairs = ((failed, tuple(np.flatnonzero(down[side]).tolist())),) if failed else ()
-            yield (
-                side,
-                Need(
-                    self._weights(crossing[side] & ~down[side]),
-                    leaving[side] / self._target,
-                    repairs,
-                    is_cut=True,
-                ),
-            )
+            weights = self._weights(crossing[side] & ~down[side])
+            yield side, Need(weights, leaving[side] / self._target, repairs, is_cut=True)
 
     def _with_vertex_down(self, sides: Bools, crossing: Bools, width: Floats) -> Iterator[tuple[int, Need]]:
         arrays = self._market.arrays

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from r3graph.analysis.upgrades.market import Market
-from r3graph.analysis.upgrades.purchase_program import Links, Need
+from r3graph.analysis.upgrades.purchase_program import LinkNumbers, Need
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.scenarios import Units
 from r3graph.planning.plan_result import Binding
@@ -55,7 +55,7 @@ class DualNeeds:
         weights[: arrays.link_count] += np.where(present, 0, worth)
         return Need(weights, least / self._target, tuple({(links, links): 0 for _, links in rows if links}))
 
-    def _scenario(self, limit: Binding) -> Links | None:
+    def _scenario(self, limit: Binding) -> LinkNumbers | None:
         """None unless its links are whole units: only then is it a scenario under any other purchase."""
         down = self._market.arrays.link_mask(limit.scenario)
         inside = self._units.links[~(self._units.links & ~down).any(axis=1)]
@@ -85,9 +85,8 @@ class DualNeeds:
             over = earned > cost * (1 + 1e-8)
             if not over.any():
                 break
-            terms[is_room] *= np.divide(cost, earned, out=np.ones(len(cost)), where=over) * (
-                attempts_left > 1
-            )
+            cut_back = np.divide(cost, earned, out=np.ones(len(cost)), where=over)
+            terms[is_room] *= cut_back if attempts_left > 1 else 0
         return np.minimum(distance, cost[links, None]), np.maximum(cost - earned, 0)
 
     def _routes(self, lengths: Floats) -> tuple[float, Floats]:

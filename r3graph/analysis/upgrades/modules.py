@@ -45,7 +45,7 @@ def module_of(given: Any) -> Module:
         from r3graph.formats.values.numbers import Notation, parse_rate
 
         try:
-            size, in_mbps = parse_rate(size, Notation.declared(None))
+            size, in_mbps = parse_rate(size, Notation())
         except ValueError as error:
             raise InputError(f"the module's size {error}") from None
     if above_zero(size):

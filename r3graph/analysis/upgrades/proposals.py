@@ -38,16 +38,16 @@ class Proposer:
             self._is_new = False
             for rounds_left in range(_CUT_ROUNDS * (3 if relaxed else 1), -1, -1):
                 clock.check()
-                proposal = self.program.propose(below, clock.left * self._share, relaxed=relaxed)
-                self.lower = max(self.lower, proposal.lower)
+                lower, proposal = self.program.propose(below, clock.left * self._share, relaxed=relaxed)
+                self.lower = max(self.lower, lower)
                 if self.has_none_below(below):
                     return None
-                if proposal.shares is None:
+                if proposal is None:
                     self._share = min(2 * self._share, 1)
                     return None
                 if not rounds_left or not self._find_faults(self.program, proposal):
                     break
-        return proposal.purchase if self.survives(proposal.purchase.built) else None
+        return self._if_it_survives(proposal)
 
     def cautious(self, margin: float, clock: Clock) -> Purchase | None:
         """One whose cuts are `margin` times as wide as their traffic needs.
@@ -61,12 +61,12 @@ class Proposer:
             program.require_one_of(candidates)
         for rounds_left in range(_CUT_ROUNDS // 2, -1, -1):
             clock.check()
-            proposal = program.propose(math.inf, clock.left / 30, gap=0.03)
-            if proposal.shares is None:
+            _, proposal = program.propose(math.inf, clock.left / 30, gap=0.03)
+            if proposal is None:
                 return None
             if not rounds_left or not self._find_faults(program, proposal, margin):
                 break
-        return proposal.purchase if self.survives(proposal.purchase.built) else None
+        return self._if_it_survives(proposal)
 
     def sure_lower(self, cost: float, clock: Clock) -> float:
         """A lower bound on all purchases, which credits each item with the utmost that it could do."""
@@ -74,16 +74,18 @@ class Proposer:
         for need, built in self.program.needs:
             program.require(need, built)
         for done in range(_CUT_ROUNDS):
-            proposal = program.propose(cost, clock.left)
-            lower = max(lower, proposal.lower)
+            least, proposal = program.propose(cost, clock.left)
+            lower = max(lower, least)
             # One round of cuts is worth it even when time is up: without any, the bound is zero.
             is_late = done > 0 and clock.spent
-            if proposal.shares is None or is_late or not self._find_faults(program, proposal):
+            if proposal is None or is_late or not self._find_faults(program, proposal):
                 break
         return min(lower, cost)
 
+    def _if_it_survives(self, proposal: Proposal | None) -> Purchase | None:
+        return proposal.purchase if proposal and self.survives(proposal.purchase.built) else None
+
     def _find_faults(self, program: PurchaseProgram, proposal: Proposal, margin: float = 1) -> bool:
-        assert proposal.shares is not None and proposal.amounts is not None
         known, built = program.size, proposal.purchase.built
         for candidates in self._survival.shortfalls(built):
             program.require_one_of(candidates)

@@ -22,7 +22,7 @@ SAVING = 2e-6
 _PARAMETERS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-7\n"
 _PARAMETERS += "separating/maxroundsroot = 5\nseparating/maxrounds = 1\npresolving/maxrestarts = 0"
 
-Links = tuple[int, ...]
+LinkNumbers = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +35,18 @@ class Need:
 
     weights: Floats
     least: float
-    repairs: tuple[tuple[Links, Links], ...] = ()
+    repairs: tuple[tuple[LinkNumbers, LinkNumbers], ...] = ()
     only_with: Bools | None = None  # it holds only where exactly these candidates are built
     is_cut: bool = False  # it ignores how detours work, so a plan usually needs more
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    lower: float  # nothing that meets the needs costs less
-    shares: Floats | None = None  # per candidate: 0 or 1, unless the program was relaxed. None: none found
-    amounts: Floats | None = None
+    shares: Floats  # per candidate: 0 or 1, unless the program was relaxed
+    amounts: Floats
 
     @property
     def purchase(self) -> Purchase:
-        assert self.shares is not None and self.amounts is not None
         return Purchase(self.shares > 0.5, self.amounts)
 
 
@@ -72,7 +70,7 @@ class PurchaseProgram:
         self._is_whole = (np.arange(len(owners)) < count) | market.in_modules
         self._rows: list[tuple[dict[int, float], float]] = []  # the terms, and what they must reach
         self._known: set[Hashable] = set()
-        self._repair_variables: dict[tuple[Links, Links], int | None] = {}
+        self._repair_variables: dict[tuple[LinkNumbers, LinkNumbers], int | None] = {}
 
     @property
     def size(self) -> int:
@@ -107,13 +105,12 @@ class PurchaseProgram:
         self._add(terms, least)
 
     def _add(self, terms: dict[int, float], least: float) -> None:
-        if (
-            key := (tuple((each, round(value, 9)) for each, value in terms.items()), least)
-        ) not in self._known:
+        key = tuple((each, round(value, 9)) for each, value in terms.items()), least
+        if key not in self._known:
             self._known.add(key)
             self._rows.append((terms, least))
 
-    def _repair_variable(self, links: Links, down: Links, built: Bools) -> int | None:
+    def _repair_variable(self, links: LinkNumbers, down: LinkNumbers, built: Bools) -> int | None:
         """It is 1 where candidates are known to give these links a way round. None if they have one."""
         key, alone = (links, down), np.eye(len(built), dtype=bool)
         if key not in self._repair_variables:
@@ -127,12 +124,11 @@ class PurchaseProgram:
             needed = built.copy()
             while (spare := needed & self._repairs(links, down, needed & ~alone)).any():
                 needed[spare.argmax()] = False
-            self._add(
-                {variable: 1} | dict.fromkeys(np.flatnonzero(needed).tolist(), -1), 1 - int(needed.sum())
-            )
+            helpers = np.flatnonzero(needed).tolist()
+            self._add({variable: 1} | dict.fromkeys(helpers, -1), 1 - len(helpers))
         return variable
 
-    def _repairs(self, links: Links, down: Links, choices: Bools) -> Bools:
+    def _repairs(self, links: LinkNumbers, down: LinkNumbers, choices: Bools) -> Bools:
         """Per choice of candidates: all these links have a way round."""
         gone = ~np.column_stack([choices, np.ones(len(choices), dtype=bool)])[:, self.market.candidate_of]
         gone[:, list(down)] = True
@@ -144,8 +140,13 @@ class PurchaseProgram:
     def _width(self) -> int:
         return len(self._costs) + sum(each is not None for each in self._repair_variables.values())
 
-    def propose(self, below: float, seconds: float, *, relaxed: bool = False, gap: float = 0) -> Proposal:
-        """The cheapest purchase that costs less than `below`. If `relaxed`, parts of things can be bought."""
+    def propose(
+        self, below: float, seconds: float, *, relaxed: bool = False, gap: float = 0
+    ) -> tuple[float, Proposal | None]:
+        """What nothing that meets the needs costs less than, and the cheapest purchase found under `below`.
+
+        If `relaxed`, parts of things can be bought.
+        """
         scale = below if below < math.inf else float(np.median(self._costs[self._costs > 0].tolist() or 1))
         solver = ortools.ModelSolverHelper("scip")
         solver.set_solver_specific_parameters(f"{_PARAMETERS}\nlimits/gap = {gap}")
@@ -158,15 +159,15 @@ class PurchaseProgram:
                 solver.interrupt_solve()
         status = solver.status()
         if status == ortools.SolveStatus.INFEASIBLE:
-            return Proposal(below)
+            return below, None
         if status == ortools.SolveStatus.NOT_SOLVED:
-            return Proposal(0)
+            return 0, None
         if not solver.has_solution():
             raise SolverError(f"SCIP could not choose a purchase: {status.name.lower()}")
         values = np.maximum(solver.variable_values()[: len(self._costs)], 0)
         bought = self._bought @ (values if relaxed else np.where(self._is_whole, values.round(), values))
         shares, amounts = np.split(np.where(bought > 1e-9, bought, 0), [len(self.market.candidates)])
-        return Proposal(max(solver.best_objective_bound(), 0) * scale, shares, amounts)
+        return max(solver.best_objective_bound(), 0) * scale, Proposal(shares, amounts)
 
     def _model(self, scale: float, is_capped: bool, relaxed: bool) -> Any:
         costs, upper = np.zeros(self._width), np.ones(self._width)

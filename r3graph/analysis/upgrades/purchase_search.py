@@ -18,7 +18,7 @@ from r3graph.analysis.upgrades.proposals import Proposer
 from r3graph.analysis.upgrades.purchase_program import SAVING, Need
 from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
-from r3graph.errors import InfeasibleError
+from r3graph.errors import InfeasibleError, SolverError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
@@ -41,7 +41,7 @@ _KEPT_SHOPPERS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class ProvenPurchase:
     purchase: Purchase
     cost: float
     routing: Plan  # for its links, and within the target once they are widened
@@ -65,7 +65,7 @@ class PurchaseSearch:
         self._tried: set[bytes] = set()  # whole purchases
         self._margin = 1.0  # by how much plans have needed more than cuts show
         self._closed_lower = math.inf  # of the sets of candidates that are proposed no more
-        self.best: Answer | None = None
+        self.best: ProvenPurchase | None = None
 
     @property
     def cost(self) -> float:
@@ -149,6 +149,9 @@ class PurchaseSearch:
         except InfeasibleError:
             self._close(built, math.inf)
             return None
+        except SolverError:
+            clock.check()  # No plan in no time is not the solver's failure.
+            raise
         if self._is_enough(plan):
             self._offer(purchase, plan)
         elif self._duals:
@@ -220,7 +223,7 @@ class PurchaseSearch:
 
     def _offer(self, purchase: Purchase, routing: Plan) -> None:
         if (cost := self._market.cost(purchase)) < self.cost:
-            self.best = Answer(purchase, cost, routing)
+            self.best = ProvenPurchase(purchase, cost, routing)
 
     def _close(self, built: Bools, lower: float) -> None:
         """Propose these candidates no more. No purchase with just them costs less than `lower`."""
@@ -240,7 +243,7 @@ class PurchaseSearch:
             with suppress(InfeasibleError):
                 if self._proposer.survives(fewer.built):
                     plan = plan_bound(self._market.network_with(fewer), self._settings, clock)
-                    self.best = Answer(fewer, best.cost, plan) if self._is_enough(plan) else best
+                    self.best = ProvenPurchase(fewer, best.cost, plan) if self._is_enough(plan) else best
 
     def _report(self) -> None:
         so_far = f": {number(self.cost)} so far, and at least {number(self.lower)}" if self.best else ""

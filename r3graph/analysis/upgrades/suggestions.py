@@ -11,9 +11,10 @@ from r3graph.analysis.upgrades.survival import KINDS, separations
 from r3graph.errors import InputError
 from r3graph.formats.candidates import Candidate
 from r3graph.network.arrays import Floats
+from r3graph.network.circuit_ids import taken_circuit_ids
 from r3graph.network.model import Network
 from r3graph.network.parts import Link
-from r3graph.network.route_lengths import great_circle_km
+from r3graph.network.route_lengths import coordinates, distances_between
 from r3graph.text import number
 
 _NEIGHBOURS = 2  # per vertex, and per part that one failure cuts off
@@ -40,7 +41,7 @@ def suggested(market: Market, target: float, failures: int) -> list[Candidate]:
     widest = np.zeros(arrays.vertex_count)
     np.maximum.at(widest, np.append(arrays.source, arrays.target), np.tile(arrays.capacity, 2))
     usual = float(np.median(arrays.capacity)) if arrays.link_count else 1.0
-    taken, candidates = {*network.circuits, *(link.rstrip("+-") for link in arrays.link_ids)}, []
+    taken, candidates = taken_circuit_ids(network), []
     for (a, b), need in sorted(needs.items()):
         capacity = float(min(widest[a], widest[b], usual)) or usual
         capacity = capacity if capacity >= need else _standard_rate(need)
@@ -85,7 +86,7 @@ def with_assumed_prices(market: Market, candidates: Sequence[Candidate]) -> tupl
         first = candidate.links[0]
         length = distance[arrays.vertex_number[first.source], arrays.vertex_number[first.target]]
         share = length / usual if math.isfinite(length) and math.isfinite(usual) else 1
-        price = max(link.capacity for link in candidate.links) * rate * (1 + share)
+        price = candidate.capacity * rate * (1 + share)
         priced.append(replace(candidate, cost=float(f"{price:.3g}")))
     per = "Mbit/s" if market.network.in_mbps else "unit of capacity"
     return priced, (
@@ -101,23 +102,19 @@ def _standard_rate(least: float) -> float:
 
 def _distances(network: Network) -> Floats:
     """vertices x vertices. Infinite from a vertex to itself, and where one has no place."""
-    x, y = _places(network).T
-    if (abs(x) > 180).any() or (abs(y) > 90).any():
-        distance = np.hypot(x[:, None] - x, y[:, None] - y)
-    else:
-        distance = great_circle_km(x[:, None], y[:, None], x, y)
+    everyone = np.arange(len(network.vertices))
+    distance = distances_between(_places(network), everyone[:, None], everyone)
     np.fill_diagonal(distance, np.inf)
     return np.where(np.isnan(distance), np.inf, distance)
 
 
 def _places(network: Network) -> Floats:
     """A vertex without coordinates is put amid its neighbours, unless it is a stand-in that cannot fail."""
-    arrays = network.arrays
-    places = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2)
+    arrays, places = network.arrays, coordinates(network)
     is_site = np.array([vertex.can_fail for vertex in network.vertices], dtype=bool)
     ends, others = np.append(arrays.source, arrays.target), np.append(arrays.target, arrays.source)
     while True:
-        is_placed = ~np.isnan(places).any(axis=1)
+        is_placed = ~np.isnan(places.sum(axis=1))
         next_to_placed = (is_site & ~is_placed)[ends] & is_placed[others]
         if not next_to_placed.any():
             return places

@@ -10,7 +10,7 @@ from r3graph.formats.completion.radios import radio_groups
 from r3graph.formats.completion.traffic import matched_matrices, uplink_capacities, with_traffic
 from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.completion.written_units import compare_written_units
-from r3graph.formats.draft import Draft, Edge, Placed
+from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
 from r3graph.network.model import Network
@@ -25,9 +25,9 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     if not draft.edges:
         log.raise_faults()
         log.refuse("", "there are no links. A file of demands goes with --demands")
-    if options.vertices and draft.format not in ("CSV", "TSV", "xlsx"):
+    if options.vertices and not draft.is_table:
         log.fault("", "--vertices goes with a file that is a table of links")
-    if options.sheet and draft.format != "xlsx":
+    if options.sheet and not draft.is_workbook:
         log.fault("", "--sheet goes with a workbook")
     if options.demand_model:
         draft.drop_demands("--demand-model")
@@ -94,26 +94,27 @@ def _with_gateways(draft: Draft, names: VertexNames, options: Options) -> tuple[
 
 def log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge]) -> None:
     """Tell validation's findings by the source's own rows and lines."""
-    places = draft.places | {"links": [Placed(draft.log, link.place) for link in links]}
     # Both directions of an edge have the same faults: those of the first say it all.
     first_at: dict[str, int] = {}
-    told: set[tuple[str, str]] = set()
+    told: set[tuple[str, object]] = set()
     for problem in problems:
-        known = places.get(problem.section, [])
-        if problem.index is None or problem.index >= len(known):
-            draft.log.fault(problem.element, problem.cause)
-            continue
-        log, place = known[problem.index]
-        if problem.section == "links":
-            gist = place, problem.cause.replace("the source", "the target")
-            if first_at.setdefault(place, problem.index) != problem.index and gist in told:
+        index, cause, known = problem.index, problem.cause, draft.places.get(problem.section, [])
+        if problem.section == "links" and index is not None:
+            link = links[index]
+            unknown_end = {"source": link.source, "target": link.target}.get(problem.field)
+            gist = link.place, problem.cause if unknown_end is None else ("end", unknown_end)
+            if first_at.setdefault(link.place, index) != index and gist in told:
                 continue
             told.add(gist)
-        is_named_by_source = problem.section != "links" or draft.direction == "exact"
-        cause = problem.cause
-        if problem.section == "links" and cause.startswith("the capacity must be above zero"):
-            cause += ": write its rate, or remove the link if it carries nothing"
-        log.fault(f"{place}, {problem.element}" if is_named_by_source else place, cause)
+            if problem.field == "capacity" and link.capacity is not None and link.capacity <= 0:
+                cause += ": write its rate, or remove the link if it carries nothing"
+            has_own_id = draft.direction == "exact"
+            draft.log.fault(f"{link.place}, {problem.element}" if has_own_id else link.place, cause)
+        elif index is not None and index < len(known):
+            log, place = known[index]
+            log.fault(f"{place}, {problem.element}", cause)
+        else:
+            draft.log.fault(problem.element, cause)
 
 
 def _note_parts(vertices: tuple[Vertex, ...], links: list[Edge], log: Log) -> None:

@@ -39,7 +39,7 @@ def find_vertices(grid: Grid) -> HeadedTable | None:
 
 
 def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: Options) -> Draft:
-    draft = Draft(format_name, links.log, direction="either", lenient=False)
+    draft = Draft(format_name, links.log, direction="either", lenient=False, is_table=True)
     read_edges(links, draft, options)
     if vertices:
         _read_vertices(vertices, draft, options)

@@ -38,6 +38,7 @@ def read_workbook(
         (each for each in others if _title(each) == "vertices" and find_vertices(each)), None
     )
     draft = read_tables("xlsx", links, vertices, options)
+    draft.is_workbook = True
     unused = []
     for sheet in others:
         title = _title(sheet)

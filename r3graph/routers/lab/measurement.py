@@ -122,8 +122,8 @@ def measure(
     frame = pd.DataFrame(
         {
             "id": arrays.link_ids + arrays.group_ids,
-            "predicted": arrays.usage @ predict(routes, down, volumes).loads[0],
-            "measured": arrays.usage @ carried * volume_per_packet,
+            "predicted": arrays.utilization(predict(routes, down, volumes).loads[0]),
+            "measured": arrays.utilization(carried * volume_per_packet),
         }
     )
     links = frame.iloc[: arrays.link_count].assign(
