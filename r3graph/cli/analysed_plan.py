@@ -1,17 +1,19 @@
-"""What `explain`, `compare` and `report` share: which plan they look at, and how findings are printed."""
+"""What the commands that analyse a plan share: which plan they look at, and how findings are printed."""
 
 import textwrap
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from r3graph.analysis.attempts import qualified
-from r3graph.cli.arguments import positive_number, whole_number
+from r3graph.cli.arguments import add_time_limit, whole_number
 from r3graph.cli.connecting import open_database
-from r3graph.cli.executors import add_executor_options
+from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options, overridden
 from r3graph.cli.terminal import Terminal
+from r3graph.phrasing.plan_summary import plan_heading, risk_fields
 from r3graph.phrasing.risk_facts import risk_facts
 from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
@@ -21,18 +23,15 @@ from r3graph.text import printable
 if TYPE_CHECKING:
     from r3graph.phrasing.sections import Section
 
+Findings = TypeVar("Findings")
+
 _LINE_LENGTH = 100
 
 
 def add_analysis_arguments(parser: ArgumentParser, seconds: float) -> None:
     add_network_argument(parser)
     add_plan_options(parser, as_planned=True)
-    parser.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=positive_number,
-        help=f"then mark what is unfinished (default: {seconds:g})",
-    )
+    add_time_limit(parser, f"then mark what is unfinished (default: {seconds:g})")
     add_executor_options(parser)
 
 
@@ -51,8 +50,7 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
 
     if reading := read_if_source(args):
         network, settings, down = reading.network, Settings.among(vars(args)), []
-        for note in (f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)):
-            terminal.note(note)
+        terminal.notes([f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)])
     else:
         with open_database(terminal) as database:
             stored = database.stored_plan(args.network)
@@ -65,12 +63,27 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
     return planner.plan_with(network, settings, down=down, progress=terminal.progress)
 
 
-def show_verdict(plan: Plan, terminal: Terminal) -> None:
+def analysed(
+    analysis: Callable[..., Findings], args: Namespace, terminal: Terminal, **options: object
+) -> tuple[Plan, Findings]:
+    """The plan, and what the analysis finds of it with the flags of `add_analysis_arguments`."""
+    with open_executor(args) as executor:
+        plan = plan_to_analyse(args, terminal)
+        return plan, analysis(
+            plan, time_limit=args.time_limit, executor=executor, progress=terminal.progress, **options
+        )
+
+
+def show_findings(plan: Plan, found: object, sections: list["Section"], terminal: Terminal) -> None:
+    """Under the plan's verdict."""
+    terminal.json(plan_heading(plan) | risk_fields(plan) | vars(found))
     terminal.line(verdict(plan))
     terminal.facts(fact[:2] for fact in risk_facts(plan))
+    show_sections(sections, terminal)
+    show_assumptions(plan.network.assumptions, terminal)
 
 
-def show_sections(plan: Plan, sections: list["Section"], terminal: Terminal) -> None:
+def show_sections(sections: list["Section"], terminal: Terminal) -> None:
     for section in sections:
         terminal.lines(["", section.title])
         paragraph = printable(" ".join(section.sentences))
@@ -80,5 +93,8 @@ def show_sections(plan: Plan, sections: list["Section"], terminal: Terminal) -> 
             terminal.table(table.headers, table.rows, "  ")
             if table.left_out:
                 terminal.line(f"  and {table.left_out:,} more: see --top or --json")
-    if plan.network.assumptions:
-        terminal.lines(["", "Assumptions", *(f"  {sentence}" for sentence in plan.network.assumptions)])
+
+
+def show_assumptions(assumptions: Sequence[str], terminal: Terminal) -> None:
+    if assumptions:
+        terminal.lines(["", "Assumptions", *(f"  {sentence}" for sentence in assumptions)])

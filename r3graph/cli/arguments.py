@@ -4,6 +4,7 @@ import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import TypeVar
 
 from r3graph.errors import InputError
@@ -23,23 +24,10 @@ def whole_number(least: int, most: int | None = None) -> Callable[[str], int]:
 
 
 def positive_number(word: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 < float(word) < math.inf:
             return float(word)
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"must be a number above zero, not {word!r}")
-
-
-def rate(word: str) -> float:
-    """A number, or a rate with a unit, in Mbit/s."""
-    from r3graph.formats.values.numbers import Notation, parse_rate
-
-    try:
-        value, _ = parse_rate(word, Notation.declared(None))
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
-    return positive_number(str(value))
 
 
 def unicode_text(word: str) -> str:
@@ -71,46 +59,19 @@ def add_stored_network(parser: ArgumentParser) -> None:
     parser.add_argument("network", metavar="NETWORK", type=unicode_text, help="the name of a stored network")
 
 
-def add_scenario_options(parser: ArgumentParser, *, as_planned: bool = False) -> None:
-    """`-F` and `--unit`. With `as_planned`, both are None unless given, which stands for the plan's own."""
-    from r3graph.network.scenarios import UNITS
-
-    parser.add_argument(
-        "-F",
-        "--failures",
-        metavar="N",
-        type=whole_number(0),
-        default=None if as_planned else 1,
-        help=f"how many units can be down at once (default: {'as planned' if as_planned else 1})",
-    )
-    parser.add_argument(
-        "--unit",
-        choices=UNITS,
-        help=f"what counts as one failure (default: {'as planned' if as_planned else 'circuit'})",
-    )
+def add_time_limit(parser: ArgumentParser, explanation: str) -> None:
+    parser.add_argument("--time-limit", metavar="SECONDS", type=positive_number, help=explanation)
 
 
-def add_solver_options(parser: ArgumentParser) -> None:
-    """`--time-limit` and `--gap`. Both are None unless given."""
-    from r3graph.planning.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
-
+def add_top(parser: ArgumentParser, explanation: str) -> None:
     parser.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=positive_number,
-        help=f"then take the best plan so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g})",
-    )
-    parser.add_argument(
-        "--gap",
-        metavar="SHARE",
-        type=_gap,
-        help=f"stop this close to the optimum, such as 0.01 or 1%% (default: {DEFAULT_GAP:g})",
+        "--top", metavar="N", type=whole_number(1), default=10, help=f"{explanation} (default: 10)"
     )
 
 
 def utilization(word: str) -> float:
     """0.8 or 80%. A bare 80 means 8,000%, with a warning."""
-    share = _share(word, math.inf, "a utilization such as 0.8 or 80%")
+    share = _share(word, lambda share: 0 <= share < math.inf, "a utilization such as 0.8 or 80%")
     if share >= LOOKS_LIKE_A_PERCENTAGE and not word.endswith("%"):
         print(
             f"r3graph: warning: a utilization of {share:g} is taken as {share:,.0%}. "
@@ -120,17 +81,18 @@ def utilization(word: str) -> float:
     return share
 
 
-def _gap(word: str) -> float:
-    return _share(word, 1, "a share from 0 to below 1, such as 0.01 or 1%")
+def gap(word: str) -> float:
+    return _share(word, lambda share: 0 <= share < 1, "a share from 0 to below 1, such as 0.01 or 1%")
 
 
-def _share(word: str, limit: float, expected: str) -> float:
-    try:
-        share = float(word[:-1]) / 100 if word.endswith("%") else float(word)
-        if 0 <= share < limit:
+def share_of_time(word: str) -> float:
+    return _share(word, lambda share: 0 < share <= 1, "a share of time up to 1, such as 0.999 or 99.9%")
+
+
+def _share(word: str, is_allowed: Callable[[float], bool], expected: str) -> float:
+    with suppress(ValueError):
+        if is_allowed(share := float(word[:-1]) / 100 if word.endswith("%") else float(word)):
             return share
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"must be {expected}, not {word!r}")
 
 

@@ -15,7 +15,7 @@ from r3graph.cli import commands
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InfeasibleError, InputError, R3GraphError
 
-_BAD_INPUT, _TROUBLE, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
+_FINDING, _BAD_INPUT, _TROUBLE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 3, 130, 141
 _FIRST_IN_HELP = ("load", "plan", "verify", "fail", "restore", "status", "watch", "query", "cypher")
 _OVERVIEW = """\
 usage: r3graph COMMAND [ARGUMENT ...]
@@ -65,7 +65,7 @@ def _run_reporting_errors(words: list[str], terminal: Terminal) -> int:
     except KeyboardInterrupt:
         message, status = "interrupted", _INTERRUPTED
     except InfeasibleError as error:
-        message, status = str(error), 1
+        message, status = str(error), _FINDING
     except InputError as error:
         message, status = str(error), _BAD_INPUT
     except (R3GraphError, OSError) as error:

@@ -3,8 +3,26 @@
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 
-from r3graph.cli.arguments import add_scenario_options, utilization
+from r3graph.cli.arguments import utilization, whole_number
+from r3graph.network.scenarios import UNITS
 from r3graph.planning.settings import Settings
+
+
+def add_scenario_options(parser: ArgumentParser, *, as_planned: bool = False) -> None:
+    """`-F` and `--unit`. With `as_planned`, both are None unless given, which stands for the plan's own."""
+    parser.add_argument(
+        "-F",
+        "--failures",
+        metavar="N",
+        type=whole_number(0),
+        default=None if as_planned else 1,
+        help=f"how many units can be down at once (default: {'as planned' if as_planned else 1})",
+    )
+    parser.add_argument(
+        "--unit",
+        choices=UNITS,
+        help=f"what counts as one failure (default: {'as planned' if as_planned else 'circuit'})",
+    )
 
 
 def add_plan_options(parser: ArgumentParser, *, as_planned: bool = False) -> None:
@@ -33,7 +51,7 @@ def overridden(planned: Settings, args: Namespace) -> Settings:
         "vertex_failures": planned.vertex_failures,
         "limit": planned.limit,
     }
-    changes = {name: getattr(args, name) for name in own if getattr(args, name) not in (None, own[name])}
+    changes = {name: vars(args)[name] for name in own if vars(args).get(name) not in (None, own[name])}
     if changes.keys() - {"failures"}:  # The paper's model has no other option.
         return replace(planned, model="tight", **{"unit": planned.chosen_unit, **changes})
     return replace(planned, **changes)

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from r3graph.cli.arguments import assignment, refuse_together
+from r3graph.cli.arguments import assignment
 from r3graph.cli.terminal import Terminal
 from r3graph.phrasing import strict_json
 
@@ -20,16 +20,12 @@ def add_result_options(parser: ArgumentParser, param_help: str) -> None:
     parser.add_argument("--csv", action="store_true", help="print the rows as CSV")
 
 
-def check_result_options(args: Namespace) -> None:
-    refuse_together(args, "csv", "json")
-
-
 def show_table(table: "Table", args: Namespace, terminal: Terminal) -> None:
     """Importing pandas takes longer than most queries do, so only CSV goes through a DataFrame."""
     from r3graph.store.driver.result_frames import plain, to_frame
 
     if args.csv:
-        show_result(to_frame(table), args, terminal)
+        show_frame(to_frame(table), args, terminal)
         return
     columns, rows = table
     if not {type(cell) for row in rows for cell in row} <= {str, float, int, bool, type(None)}:
@@ -42,7 +38,7 @@ def show_table(table: "Table", args: Namespace, terminal: Terminal) -> None:
         terminal.line("No rows.")
 
 
-def show_result(rows: "pd.DataFrame", args: Namespace, terminal: Terminal) -> None:
+def show_frame(rows: "pd.DataFrame", args: Namespace, terminal: Terminal) -> None:
     terminal.json(rows)
     if args.csv:
         nested = [name for name in rows if rows[name].dtype == object]
@@ -55,7 +51,8 @@ def show_result(rows: "pd.DataFrame", args: Namespace, terminal: Terminal) -> No
     elif rows.empty:
         terminal.line("No rows.")
     else:
-        terminal.frame(rows)
+        cells = (list(map(strict_json.plain, row)) for row in rows.itertuples(index=False, name=None))
+        terminal.table(list(map(str, rows.columns)), cells)
 
 
 def _flattened(column: "pd.Series") -> "pd.Series":

@@ -97,15 +97,12 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_source(source: str, args: argparse.Namespace) -> Reading:
-    return read_with_notes(source, **{keyword: getattr(args, keyword) for keyword in _given(args).values()})
+    keywords = given_source_options(args).values()
+    return read_with_notes(source, **{keyword: getattr(args, keyword) for keyword in keywords})
 
 
-def given_source_options(args: argparse.Namespace) -> list[str]:
-    """The reading flags that the user set."""
-    return list(_given(args))
-
-
-def _given(args: argparse.Namespace) -> dict[str, str]:
+def given_source_options(args: argparse.Namespace) -> dict[str, str]:
+    """The reading flags that the user set, each with its keyword for `read`."""
     keywords = {
         flag: settings.get("dest", flag.removeprefix("--").replace("-", "_"))
         for flags in _FLAGS.values()

@@ -44,10 +44,6 @@ class Terminal:
         if not self.wants_json:
             self.lines(indent + line for line in text.table(headers, rows))
 
-    def frame(self, frame: "pd.DataFrame", indent: str = "") -> None:
-        rows = (list(map(strict_json.plain, row)) for row in frame.itertuples(index=False, name=None))
-        self.table(list(map(str, frame.columns)), rows, indent)
-
     def json(self, document: object) -> None:
         """A document on one line. DataFrames, dataclasses and NumPy's values may be in it."""
         if self.wants_json:
@@ -78,9 +74,12 @@ class Terminal:
         self._clear()
         print(text.printable(line), file=sys.stderr, flush=True)
 
-    def error(self, message: str) -> None:
-        for line in f"r3graph: error: {message}".split("\n"):
+    def notes(self, lines: Iterable[str]) -> None:
+        for line in lines:
             self.note(line)
+
+    def error(self, message: str) -> None:
+        self.notes(f"r3graph: error: {message}".split("\n"))
         if not self._has_printed:
             self.json({"error": message})
 

@@ -111,9 +111,9 @@ def test_the_command_line_has_every_option(write):
         "columns",
         "best_utilization",
     }
-    assert given_source_options(parser.parse_args([])) == []
+    assert given_source_options(parser.parse_args([])) == {}
     args = parser.parse_args(["--default-capacity", "1G", "--gateway", "a", "--demand-model", "gateway"])
-    assert given_source_options(args) == ["--default-capacity", "--demand-model", "--gateway"]
+    assert list(given_source_options(args)) == ["--default-capacity", "--demand-model", "--gateway"]
     network = read_source(str(write("from,to\na,b\nb,c\n")), args).network
     assert (network.links[0].capacity, len(network.demands)) == (1000, 4)
 

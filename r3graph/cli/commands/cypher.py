@@ -8,9 +8,9 @@ import re
 import sys
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.arguments import parameters_of, unicode_text
+from r3graph.cli.arguments import parameters_of, refuse_together, unicode_text
 from r3graph.cli.connecting import open_database
-from r3graph.cli.query_results import add_result_options, check_result_options, show_result
+from r3graph.cli.query_results import add_result_options, show_frame
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 
@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace, terminal: Terminal) -> None:
-    check_result_options(args)
+    refuse_together(args, "csv", "json")
     given = parameters_of(args.param)
     parameters = parameters_of(_typed(name, value) for name, value in given.items())
     text = _standard_input(args.query) if args.query in (None, "-") else args.query
@@ -43,9 +43,9 @@ def run(args: Namespace, terminal: Terminal) -> None:
             result = database.cypher(text, parameters, write=args.write)
         except InputError as error:
             raise InputError("\n".join([str(error), *hints])) from None
-    show_result(result, args, terminal)
-    for hint in hints if result.empty else ():
-        terminal.note(hint)
+    show_frame(result, args, terminal)
+    if result.empty:
+        terminal.notes(hints)
 
 
 def _typed(name: str, value: str) -> tuple[str, object]:

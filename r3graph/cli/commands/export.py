@@ -14,8 +14,8 @@ tables:
 """
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
@@ -24,15 +24,15 @@ from r3graph.cli.export_tables import PLAN_TABLES, ROUTER_TABLES, as_one_table, 
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
+from r3graph.failures.state import State
+from r3graph.formats.syntax.csv_output import write_csv
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.plan_summary import plan_heading
 from r3graph.phrasing.rounding_summary import rounding_in_words
-from r3graph.routers.router_tables import MAX_WEIGHT_SUM, RouterTables, router_tables
+from r3graph.planning.plan_result import Plan
+from r3graph.routers.router_tables import MAX_WEIGHT_SUM, router_tables
 from r3graph.text import counted
 from r3graph.whole_files import replacing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -67,19 +67,29 @@ def run(args: Namespace, terminal: Terminal) -> None:
     if chosen_format == "native":
         _export_network(args, terminal)
         return
+    with open_database(terminal) as database:
+        plan, state = database.stored_plan(args.network), database.status(args.network)
     if chosen_format == "linux":
-        _export_for_linux(args, terminal)
-        return
-    heading, tables = _read_plan(args, terminal)
+        _export_for_linux(plan, state, args, terminal)
+    else:
+        _export_tables(plan, state, args, terminal, as_csv=chosen_format == "csv")
+
+
+def _export_tables(plan: Plan, state: State, args: Namespace, terminal: Terminal, *, as_csv: bool) -> None:
+    tables = router_tables(plan, args.max_weight_sum, state=state, progress=terminal.progress)
+    heading = plan_heading(plan) | {"down": state.down}
+    if args.max_weight_sum:
+        facts = "max_weight_sum", "bound", "unrounded_bound", "current_utilization"
+        heading["rounding"] = {fact: getattr(tables, fact) for fact in facts}
     names = args.table or default_tables(tables, for_routers=args.routers)
     frames = {name: table_of(tables, name) for name in names}
-    if chosen_format == "csv":
-        _write_csv(as_one_table(frames), args, terminal)
-    elif args.output:
-        with replacing(args.output) as stream:
+    with replacing(args.output) if args.output else nullcontext(terminal.stream()) as stream:
+        if not as_csv:
             stream.writelines(strict_json.pieces(heading | frames))
-    else:
-        terminal.stream().writelines(strict_json.pieces(heading | frames))
+        elif args.output:
+            write_csv(as_one_table(frames), stream)
+        else:
+            terminal.csv(as_one_table(frames))
     if args.output:
         terminal.json(heading | {"output": str(args.output)})
         terminal.line(f"Wrote {', '.join(frames)} to {args.output}.")
@@ -111,12 +121,10 @@ def _checked_format(args: Namespace) -> str:
     return chosen
 
 
-def _export_for_linux(args: Namespace, terminal: Terminal) -> None:
+def _export_for_linux(plan: Plan, state: State, args: Namespace, terminal: Terminal) -> None:
     from r3graph.phrasing.linux_summary import linux_document, linux_facts
     from r3graph.routers.linux.linux_tables import linux_tables
 
-    with open_database(terminal) as database:
-        plan, state = database.stored_plan(args.network), database.status(args.network)
     tables = linux_tables(
         plan, args.addresses, state=state, max_weight_sum=args.max_weight_sum, progress=terminal.progress
     )
@@ -140,24 +148,3 @@ def _export_network(args: Namespace, terminal: Terminal) -> None:
         terminal.line(f"Wrote {network.name} to {args.output}.")
     else:
         terminal.stream().writelines(strict_json.pieces(to_document(network)))
-
-
-def _read_plan(args: Namespace, terminal: Terminal) -> tuple[dict[str, object], RouterTables]:
-    with open_database(terminal) as database:
-        plan, state = database.stored_plan(args.network), database.status(args.network)
-    tables = router_tables(plan, args.max_weight_sum, state=state, progress=terminal.progress)
-    heading = plan_heading(plan) | {"down": state.down}
-    if args.max_weight_sum:
-        facts = "max_weight_sum", "bound", "unrounded_bound", "current_utilization"
-        heading["rounding"] = {fact: getattr(tables, fact) for fact in facts}
-    return heading, tables
-
-
-def _write_csv(frame: "pd.DataFrame", args: Namespace, terminal: Terminal) -> None:
-    from r3graph.formats.syntax.csv_output import write_csv
-
-    if args.output:
-        with replacing(args.output) as stream:
-            write_csv(frame, stream)
-    else:
-        terminal.csv(frame)

@@ -10,10 +10,11 @@ import signal
 from argparse import ArgumentParser, Namespace
 
 from r3graph.cli.analysed_plan import plan_to_analyse
-from r3graph.cli.arguments import positive_number, refuse_together, whole_number
+from r3graph.cli.arguments import add_time_limit, positive_number, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options
+from r3graph.cli.signals import handling
 from r3graph.cli.terminal import Terminal
 from r3graph.failures.state import State
 from r3graph.formats.reading import looks_like_source
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
     add_network_argument(parser)
     add_plan_options(parser, as_planned=True)
-    parser.add_argument("--time-limit", metavar="SECONDS", type=positive_number, help="for planning a source")
+    add_time_limit(parser, "for planning a source")
     lab = parser.add_argument_group("the lab")
     lab.add_argument(
         "--fail",
@@ -69,14 +70,8 @@ def run(args: Namespace, terminal: Terminal) -> int | None:
         _tend_kept_lab(args, terminal)
         return None
     # Being told to end is like Ctrl-C: a lab that is half built is removed.
-    handlers = {
-        each: signal.signal(each, signal.default_int_handler) for each in (signal.SIGTERM, signal.SIGHUP)
-    }
-    try:
+    with handling(signal.default_int_handler, signal.SIGTERM, signal.SIGHUP):
         return _build_and_try(args, terminal)
-    finally:
-        for each, handler in handlers.items():
-            signal.signal(each, handler)
 
 
 def _tend_kept_lab(args: Namespace, terminal: Terminal) -> None:

@@ -8,14 +8,14 @@ Ctrl-C or SIGTERM stops it.
   r3graph linkstate NETWORK --lab                                              for a kept lab
 """
 
-import signal
-import threading
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from r3graph.cli.arguments import add_stored_network, refuse_together
 from r3graph.cli.connecting import open_database
 from r3graph.cli.deployment_options import add_addresses_option, command_words
+from r3graph.cli.signals import stop_request
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.live.events import Event
@@ -55,15 +55,9 @@ def run(args: Namespace, terminal: Terminal) -> None:
         terminal.line(f"{event.time} {event.event:12} {event.detail}".rstrip())
 
     with open_database(terminal) as database:
-        sources, stop = _sources(database.network(args.network), args), threading.Event()
-        handlers = [
-            (each, signal.signal(each, lambda *_: stop.set())) for each in (signal.SIGINT, signal.SIGTERM)
-        ]
-        try:
+        sources = _sources(database.network(args.network), args)
+        with stop_request() as stop:
             report_link_state(database, args.network, sources, report, stop)
-        finally:
-            for handler in handlers:
-                signal.signal(*handler)
 
 
 def _sources(network: Network, args: Namespace) -> list["Source"]:
@@ -84,18 +78,13 @@ def _sources(network: Network, args: Namespace) -> list["Source"]:
             own.setdefault(link.circuit or link.id, []).append(ports[link.id].interface)
     if not circuits:
         raise InputError("no link leaves these routers")
-    if args.lab:
-        sandbox = Sandbox.kept(network.name)
-        return [
-            Source(each, sandbox.inside(sandbox.namespace(files[each])), circuits[each]) for each in circuits
-        ]
     if args.through and len(circuits) > 1 and not any("{}" in word for word in args.through):
         raise InputError("for several routers, --through needs {} where the router's name goes")
-    return [
-        Source(
-            each,
-            [word.replace("{}", files[each].removesuffix(".sh")) for word in args.through or ()],
-            circuits[each],
-        )
-        for each in circuits
-    ]
+    sandbox = Sandbox.kept(network.name) if args.lab else None
+
+    def way_in(file: str) -> Sequence[str]:
+        if sandbox:
+            return sandbox.inside(sandbox.namespace(file))
+        return [word.replace("{}", file.removesuffix(".sh")) for word in args.through or ()]
+
+    return [Source(router, way_in(files[router]), own) for router, own in circuits.items()]

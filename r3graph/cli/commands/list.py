@@ -17,15 +17,8 @@ def run(args: Namespace, terminal: Terminal) -> None:
     if not networks:
         terminal.line("No network is stored. `r3graph load SOURCE` adds one.")
         return
-    rows = [
-        [
-            n.name,
-            n.vertices,
-            n.links,
-            n.demands,
-            n.down,
-            "stale" if n.stale else "fits" if n.planned else "none",
-        ]
-        for n in networks
-    ]
+    rows = []
+    for each in networks:
+        plan = "stale" if each.stale else "fits" if each.planned else "none"
+        rows.append([each.name, each.vertices, each.links, each.demands, each.down, plan])
     terminal.table(["network", "vertices", "links", "demands", "links down", "plan"], rows)

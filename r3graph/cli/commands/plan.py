@@ -6,8 +6,9 @@ Ctrl-C ends the search, and stores the best plan so far with its true bound.
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.arguments import add_solver_options
-from r3graph.cli.network_argument import add_network_argument, open_network
+from r3graph.cli.arguments import add_time_limit, gap
+from r3graph.cli.connecting import open_database
+from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options
 from r3graph.cli.state_output import show_state
 from r3graph.cli.terminal import Terminal
@@ -16,11 +17,12 @@ from r3graph.failures.survey.worst_failure import worst_failures
 from r3graph.phrasing.naming import shortest_id, things_in_words
 from r3graph.phrasing.operator_standing import changed_settings
 from r3graph.phrasing.plan_summary import plan_document, plan_facts
+from r3graph.phrasing.reading_summary import reading_lines
 from r3graph.phrasing.risk_facts import marked
 from r3graph.phrasing.state_summary import state_document
 from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
-from r3graph.planning.settings import MODELS, Settings
+from r3graph.planning.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, MODELS, Settings
 from r3graph.text import command_line
 
 
@@ -33,7 +35,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         default="tight",
         help="tight bounds the real loads; paper is WR3LP as printed, whose unit is link (default: tight)",
     )
-    add_solver_options(parser)
+    add_time_limit(
+        parser, f"then take the best plan so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g})"
+    )
+    parser.add_argument(
+        "--gap",
+        metavar="SHARE",
+        type=gap,
+        help=f"stop this close to the optimum, such as 0.01 or 1%% (default: {DEFAULT_GAP:g})",
+    )
     parser.add_argument(
         "--show-failure",
         action="store_true",
@@ -44,7 +54,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace, terminal: Terminal) -> None:
     # Options that contradict each other must be refused before a source replaces anything.
     settings = Settings.among(vars(args))
-    with open_network(args, terminal) as (database, name):
+    reading = read_if_source(args)
+    name = reading.network.name if reading else args.network
+    with open_database(terminal) as database:
+        if reading:
+            terminal.notes(reading_lines(reading, database.load(reading.network)))
         changed = changed_settings(database.earlier_settings(name), settings)
         plan = database.plan_with(name, settings, terminal.progress)
     document = plan_document(plan) | {"changed": changed}
@@ -66,7 +80,8 @@ def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
         return None
     worst, *others = failures
     state = plan.fail(worst)
-    among = " that cuts nothing off" if others and plan.fail(others[0]).lost > state.lost else ""
+    another_loses_more = bool(others) and plan.fail(others[0]).lost > state.lost
+    among = " that cuts nothing off" if another_loses_more else ""
     name = things_in_words(network, [worst])
     terminal.line(f"The worst single failure{among} is that of {name}. If it happens:")
     show_state(state, terminal)
@@ -76,7 +91,7 @@ def _show_worst_failure(plan: Plan, terminal: Terminal) -> State | None:
         peak = marked(max([after.max_utilization, *after.matrix_utilization.values()]))
         terminal.line(
             f"Most traffic is LOST with {name} down, and the rest peaks at {peak}."
-            if among
+            if another_loses_more
             else f"Of those that cut nothing off, the worst is {name}: {peak}."
         )
     command = command_line("fail", network.name, shortest_id(network, *worst.split(":", 1)))

@@ -5,9 +5,9 @@ With no QUERY they are listed. With no NETWORK the query's Cypher is printed, re
 
 from argparse import ArgumentParser, Namespace
 
-from r3graph.cli.arguments import parameters_of, unicode_text
+from r3graph.cli.arguments import parameters_of, refuse_together, unicode_text
 from r3graph.cli.connecting import open_database
-from r3graph.cli.query_results import add_result_options, check_result_options, show_table
+from r3graph.cli.query_results import add_result_options, show_table
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.store.driver.cypher_files import REPEATABLE, Query, operator_queries, operator_query
@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace, terminal: Terminal) -> None:
-    check_result_options(args)
+    refuse_together(args, "csv", "json")
     if args.network is None and (args.param or args.csv):
         raise InputError("to run a query, give both QUERY and NETWORK")
     if args.query is None:

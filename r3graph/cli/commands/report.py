@@ -7,9 +7,8 @@ The file works offline.
 from argparse import ArgumentParser, Namespace
 
 from r3graph.analysis.attempts import REPORT_SECONDS
-from r3graph.cli.analysed_plan import add_analysis_arguments, add_max_failures, plan_to_analyse
+from r3graph.cli.analysed_plan import add_analysis_arguments, add_max_failures, analysed
 from r3graph.cli.arguments import utilization
-from r3graph.cli.executors import open_executor
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
 from r3graph.phrasing.plan_summary import plan_heading
@@ -34,16 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.report.page import write_report
 
-    with open_executor(args) as executor:
-        plan = plan_to_analyse(args, terminal)
-        write_report(
-            plan,
-            args.output,
-            target=args.target,
-            max_failures=args.max_failures,
-            time_limit=args.time_limit,
-            executor=executor,
-            progress=terminal.progress,
-        )
+    plan, _ = analysed(
+        write_report, args, terminal, path=args.output, target=args.target, max_failures=args.max_failures
+    )
     terminal.json(plan_heading(plan) | {"output": str(args.output)})
     terminal.lines([verdict(plan), f"Wrote the report to {args.output}."])

@@ -10,11 +10,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from r3graph.analysis.upgrades.modules import Module, module_of
-from r3graph.cli.arguments import add_scenario_options, positive_number, utilization
+from r3graph.cli.analysed_plan import show_assumptions
+from r3graph.cli.arguments import add_time_limit, utilization
 from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.output_file import output_path
-from r3graph.cli.plan_options import overridden
+from r3graph.cli.plan_options import add_scenario_options, overridden
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.formats.reading import looks_like_source
@@ -71,11 +72,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         help="leave no single thing of this kind that cuts traffic off; repeatable, and implies --candidates",
     )
-    parser.add_argument(
-        "--time-limit",
-        metavar="SECONDS",
-        type=positive_number,
-        help=f"then take the cheapest answer so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g}, "
+    add_time_limit(
+        parser,
+        f"then take the cheapest answer so far, as Ctrl-C does (default: {DEFAULT_TIME_LIMIT:g}, "
         "of which about 35 go to improving on the first answer)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", type=output_path, help="save the upgraded network")
@@ -94,12 +93,12 @@ def run(args: Namespace, terminal: Terminal) -> int:
     from r3graph.phrasing import upgrade_summary as words
 
     network, planned = _subject(args, terminal)
-    target = next(
-        (each for each in (args.target, planned.limit, args.survive and 1.0) if each is not None), None
-    )
+    target = planned.limit if args.target is None else args.target
     if target is None:
-        raise InputError("give the bound to reach with --target, such as --target 80%")
-    settings = replace(overridden(planned, Namespace(**vars(args), limit=None)), time_limit=args.time_limit)
+        if not args.survive:
+            raise InputError("give the bound to reach with --target, such as --target 80%")
+        target = 1.0
+    settings = replace(overridden(planned, args), time_limit=args.time_limit)
     candidates = _candidates(args, network, terminal)
     found = upgrade_with(
         network, target, settings, args.module, candidates, args.survive or (), terminal.progress
@@ -116,8 +115,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
     if (table := words.purchase_table(found)).rows:
         terminal.line()
         terminal.table(table.headers, table.rows, "  ")
-    if found.assumptions:
-        terminal.lines(["", "Assumptions", *(f"  {sentence}" for sentence in found.assumptions)])
+    show_assumptions(found.assumptions, terminal)
     if args.output:
         terminal.line(f"Saved the upgraded network as {args.output}.")
     return 0 if found.survives else 1
@@ -137,8 +135,7 @@ def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
             ) from None
         raise
     if reading:
-        for note in reading.notes:
-            terminal.note(note)
+        terminal.notes(reading.notes)
         return reading.network, Settings()
     with open_database(terminal) as database:
         return database.network(args.network), database.asked_settings(args.network)
@@ -153,6 +150,5 @@ def _candidates(
         return args.candidates and True
     options = {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name)) is not None}
     candidates, notes = read_candidates(args.candidates, network, columns=args.candidate_column, **options)
-    for note in notes:
-        terminal.note(f"{args.candidates}: {note}")
+    terminal.notes(f"{args.candidates}: {note}" for note in notes)
     return candidates

@@ -4,13 +4,12 @@ It logs one line per event, and with --json one JSON object per line. Ctrl-C or 
 Replans have the options of the last `r3graph plan`, and what is left of its F.
 """
 
-import signal
-import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import asdict
 
 from r3graph.cli.arguments import add_stored_network
 from r3graph.cli.deployment_options import add_deployment_options, on_change_of
+from r3graph.cli.signals import stop_request
 from r3graph.cli.terminal import Terminal
 from r3graph.live.events import Event
 
@@ -46,13 +45,9 @@ def run(args: Namespace, terminal: Terminal) -> None:
     on_change = on_change_of(args)
     if on_change and on_change.addresses is None:
         terminal.note(f"Warning: the addresses in the tables {lab_addresses(args.network)}.")
-    address, stop = Address.choose(terminal.progress), threading.Event()
-    former = {each: signal.signal(each, lambda *_: stop.set()) for each in (signal.SIGINT, signal.SIGTERM)}
-    try:
+    address = Address.choose(terminal.progress)
+    with stop_request() as stop:
         watch(address, args.network, report, stop, on_change, wait=args.wait, metrics=args.metrics)
-    finally:
-        for each, handler in former.items():
-            signal.signal(each, handler)
 
 
 def _host_and_port(word: str) -> tuple[str, int]:
