@@ -54,8 +54,7 @@ def read_candidates(
     draft = Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
     read_edges(grid, draft, chosen, are_candidates=True)
     if not draft.edges:
-        log.raise_faults()
-        log.refuse("", "there are no candidates")
+        log.refuse_empty("there are no candidates")
     log.check_stated_columns()
     _fit_to(network, draft)
     edges = with_capacities(directed_links(draft, chosen), draft, chosen)
@@ -80,7 +79,7 @@ def _grid(source: "PathLike | pd.DataFrame", options: Options) -> Grid:
     log = Log(os.fspath(source), options.stated_columns)
     file = InputFile(Path(source), options, log)
     if file.is_workbook:
-        return link_sheet(file.sheets, options, log)
+        return link_sheet(file)
     grid = parse_delimited(file.text, file.path.stem, log, find_links)
     return grid or log.refuse("", NO_LINK_HEADER)
 
@@ -96,9 +95,8 @@ def _fit_to(network: Network, draft: Draft) -> None:
                 draft.log.fault(edge.place, f"the {end} {names.why_unknown(name)}")
         edge.source, edge.target = (names.find(name) or name for name in (edge.source, edge.target))
         for clash in taken & {edge.id, edge.circuit}:
-            draft.log.fault(
-                edge.place, f"the network already has a circuit {shown(clash)}: choose another id"
-            )
+            cause = f"the network already has a circuit {shown(clash)}: choose another id"
+            draft.log.fault(edge.place, cause)
         if not (edge.id or edge.circuit):
             edge.id = f"new{number}"
             while edge.id in in_use:

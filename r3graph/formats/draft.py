@@ -1,7 +1,10 @@
 """What a reader found, before directions, missing capacities and radios are settled."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from r3graph.formats.notes_and_faults import Log, some
@@ -37,6 +40,9 @@ class Edge:
     ports: tuple[str, str] | None = None  # at the source and the target
     live: bool = True  # else it gives no link, and only takes its turn among the made-up ids
     attributes: dict[str, Any] = field(default_factory=dict)  # its links' other attributes, such as delay
+
+    def rename_ends(self, names: Mapping[str, str]) -> None:
+        self.source, self.target = names.get(self.source, self.source), names.get(self.target, self.target)
 
 
 class Placed(NamedTuple):
@@ -99,6 +105,7 @@ class Draft:
     is_table: bool = False
     is_workbook: bool = False
     source: str | None = None  # the files or the key, as a report may name them
+    demand_file: Path | None = None  # beside the source, for a format that keeps its demands apart
     wants_no_demands: bool = False  # it has none on purpose, so no model is to supply any
     vertices: list[Vertex] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
@@ -110,9 +117,7 @@ class Draft:
     hints: dict[str, str] = field(default_factory=dict)  # why a name that the source has is no vertex
     transit: set[str] = field(default_factory=set)  # no routers, such as a LAN: models give them no traffic
     written_unit: WrittenUnit = field(default_factory=WrittenUnit)
-    places: dict[str, list[Placed]] = field(
-        default_factory=lambda: {"vertices": [], "groups": [], "srlgs": []}
-    )
+    places: dict[str, list[Placed]] = field(default_factory=lambda: defaultdict(list))  # by section
 
     def add_vertex(self, vertex: Vertex, record: Record) -> None:
         if len(self.vertices) == MAX_VERTICES:
@@ -131,9 +136,19 @@ class Draft:
     def add_shared(self, item: Group | Srlg, record: Record) -> None:
         if isinstance(item, Group):
             self.groups.append(item)
+            self.places["groups"].append(Placed(record.log, record.place))
         else:
             self.srlgs.append(item)
-        self.places["groups" if isinstance(item, Group) else "srlgs"].append(Placed(record.log, record.place))
+            self.places["srlgs"].append(Placed(record.log, record.place))
+
+    def assume_bare_capacities_in_mbps(self) -> None:
+        self.log.assume("Capacities with no unit are taken as Mbit/s; --rate-unit says otherwise.")
+
+    def unused_circuit_ids(self) -> Iterator[str]:
+        """c1, c2, ..., but none that a vertex or an edge has so far."""
+        taken = {vertex.id for vertex in self.vertices}
+        taken |= {name.rstrip("+-") for edge in self.edges for name in (edge.id, edge.circuit) if name}
+        return (name for number in count(1) if (name := f"c{number}") not in taken)
 
     def drop_demands(self, replacement: str) -> None:
         """Make way for other demands, and forget what was assumed about these."""
@@ -146,9 +161,9 @@ class Draft:
         """To Mbit/s, for the formats that have plain numbers and so leave units alone."""
         if self.in_mbps is False:
             self.convert_bare_capacities(factor)
-        for matrix in self.demand_sets:
-            if matrix.in_mbps is False:
-                matrix.convert(factor)
+        for demand_set in self.demand_sets:
+            if demand_set.in_mbps is False:
+                demand_set.convert(factor)
 
     def convert_bare_capacities(self, factor: float) -> None:
         for edge in self.edges:
@@ -193,21 +208,17 @@ class Draft:
         if not all(edge.source in ids and edge.target in ids for edge in self.edges):
             return
         for edge in self.edges:
-            edge.source, edge.target = names[edge.source], names[edge.target]
+            edge.rename_ends(names)
         for demand_set in self.demand_sets:
-            if not demand_set.by_position:
-                demand_set.demands = [
-                    Demand(
-                        names.get(each.source, each.source), names.get(each.target, each.target), each.volume
-                    )
-                    for each in demand_set.demands
-                ]
-        self.vertices = [
-            replace(
-                vertex, id=names[vertex.id], label=None if names[vertex.id] == vertex.label else vertex.label
+            demand_set.demands = [
+                Demand(names.get(each.source, each.source), names.get(each.target, each.target), each.volume)
+                for each in demand_set.demands
+            ]
+        for number, vertex in enumerate(self.vertices):
+            name = names[vertex.id]
+            self.vertices[number] = replace(
+                vertex, id=name, label=None if name == vertex.label else vertex.label
             )
-            for vertex in self.vertices
-        ]
         self.aliases |= names
         self.transit = {names.get(name, name) for name in self.transit}
         self.log.note("Vertices are named by their labels.")

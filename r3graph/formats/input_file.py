@@ -62,16 +62,21 @@ class InputFile:
     def start(self) -> str:
         return self.text.lstrip()[:_START]
 
-    @cached_property
-    def json(self) -> Record | None:
-        """None if it does not start like JSON. If it does, it must be valid."""
-        return parse_json(self.text, self.log) if _JSON.match(self.start) else None
+    @property
+    def is_json(self) -> bool:
+        """Whether it starts like JSON. If it does, it must be valid."""
+        return bool(_JSON.match(self.start))
+
+    @property
+    def is_xml(self) -> bool:
+        return bool(_XML.match(self.start))
 
     @cached_property
-    def xml(self) -> "Element | None":
-        """None if it does not start like XML. If it does, it must be valid."""
-        if not _XML.match(self.start):
-            return None
+    def json(self) -> Record:
+        return parse_json(self.text, self.log)
+
+    @cached_property
+    def xml(self) -> "Element":
         from r3graph.formats.syntax.xml_files import parse_xml
 
         return parse_xml(self.text, self.log)

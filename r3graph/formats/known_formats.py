@@ -3,8 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
-from types import ModuleType
+from pkgutil import resolve_name
 
 from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.input_file import InputFile
@@ -13,18 +12,26 @@ from r3graph.formats.values.records import Record
 
 Sign = Callable[[InputFile], object]
 
+_READERS = "r3graph.formats.readers"
+
 
 @dataclass(frozen=True)
 class Format:
     name: str
     sign: Sign
-    module: str  # below `readers`, imported only once the sign has shown
-    network: Callable[[ModuleType, InputFile], Draft]
-    demands: Callable[[ModuleType, InputFile], list[DemandSet]] | None = None
+    # The readers, as `module:function` below `readers`. They are imported only once the sign has shown.
+    network_reader: str
+    demand_reader: str | None = None
 
-    @property
-    def reader(self) -> ModuleType:
-        return import_module(f"r3graph.formats.readers.{self.module}")
+    def read_network(self, file: InputFile) -> Draft:
+        read: Callable[[InputFile], Draft] = resolve_name(f"{_READERS}.{self.network_reader}")
+        return read(file)
+
+    def read_demands(self, file: InputFile) -> list[DemandSet]:
+        if not self.demand_reader:
+            file.log.refuse("", f"there are no demands: this is {self.name}, which holds only a network")
+        read: Callable[[InputFile], list[DemandSet]] = resolve_name(f"{_READERS}.{self.demand_reader}")
+        return read(file)
 
 
 def in_text(*patterns: str) -> Sign:
@@ -34,12 +41,12 @@ def in_text(*patterns: str) -> Sign:
 
 
 def in_json(test: Callable[[Record], object]) -> Sign:
-    return lambda file: file.json and test(file.json)
+    return lambda file: file.is_json and test(file.json)
 
 
 def xml_root(tag: str, *any_child: str) -> Sign:
     return lambda file: (
-        (root := file.xml) and root.tag == tag and (not any_child or any(map(root.find, any_child)))
+        file.is_xml and file.xml.tag == tag and (not any_child or any(map(file.xml.find, any_child)))
     )
 
 
@@ -49,16 +56,32 @@ def first_keys(document: Record, key: str) -> set[str]:
     return set(items[0]) if isinstance(items, list) and items and isinstance(items[0], dict) else set()
 
 
+def _lists(document: Record, key: str) -> bool:
+    return isinstance(document.values.get(key), list)
+
+
+def _is_netjson(document: Record) -> bool:
+    return squeezed(str(document.values.get("type"))) in ("networkgraph", "networkcollection")
+
+
+def _is_jsoninfo(document: Record) -> bool:
+    is_early_version = "systemTime" in document.values and first_keys(document, "data")
+    return bool(is_early_version or first_keys(document, "topology") & {"lastHopIP", "destinationIP"})
+
+
+def _is_terragraph(document: Record) -> bool:
+    has_its_links = first_keys(document, "links") & {"a_node_name", "z_node_name"}
+    return bool(has_its_links) or "pop_node" in first_keys(document, "nodes")
+
+
+def _is_native(document: Record) -> bool:
+    keys = document.values.keys()
+    return "vertices" in keys or ("nodes" not in keys and not keys.isdisjoint({"demands", "matrices"}))
+
+
 def _is_meshviewer(document: Record) -> bool:
-    nodes = document.values.get("nodes")
-    return isinstance(nodes, list) and any(isinstance(node, dict) and node.get("node_id") for node in nodes)
-
-
-def _native_demands(_: ModuleType, file: InputFile) -> list[DemandSet]:
-    from r3graph.formats.readers.native import read_native_demands
-
-    assert file.json
-    return read_native_demands(file.json, file.path.stem)
+    nodes = document.values["nodes"] if _lists(document, "nodes") else ()
+    return any(isinstance(node, dict) and node.get("node_id") for node in nodes)
 
 
 # The first sign that shows decides. Text that may start like JSON stands before it, since a sign
@@ -67,152 +90,64 @@ FORMATS = (
     Format(
         "OSPF",
         in_text(r"^(LS Type: (?i:router|network)|(Router|Network)[ *]++[\d.]++ ++[\d.]++ ++0x)"),
-        "link_state.ospf",
-        lambda reader, file: reader.read_ospf(file.text, file.log),
+        "link_state.ospf:read_ospf",
     ),
     Format(
         "IS-IS",
         in_text(r"^\S+\.[0-9A-Fa-f]{2}-[0-9A-Fa-f]{2}[\s*\\]++(0x|Sequence: |\d++ ++(0x|\d++ ++\d))"),
-        "link_state.isis",
-        lambda reader, file: reader.read_isis(file.text, file.log),
+        "link_state.isis:read_isis",
     ),
-    Format(
-        "OLSR txtinfo",
-        in_text(r"^Table: Topology[ \t]*+$"),
-        "meshes.olsr",
-        lambda reader, file: reader.read_txtinfo(file.text, file.log),
-    ),
-    Format(
-        "batadv-vis",
-        in_text(r'\A\{ ?"primary" ?: ?"[\w:]++" ?\}'),
-        "meshes.batman",
-        lambda reader, file: reader.read_vis_lines(file.text, file.log),
-    ),
+    Format("OLSR txtinfo", in_text(r"^Table: Topology[ \t]*+$"), "meshes.olsr:read_txtinfo"),
+    Format("batadv-vis", in_text(r'\A\{ ?"primary" ?: ?"[\w:]++" ?\}'), "meshes.batman:read_vis_lines"),
     Format(
         "batadv-vis",
         in_text(r'\Adigraph \{\s*+subgraph "cluster_(\w\w:){5}\w\w"'),
-        "meshes.batman",
-        lambda reader, file: reader.read_vis_dot(file.text, file.log),
+        "meshes.batman:read_vis_dot",
     ),
     Format(
         "pyNTM",
         in_text(r'^"?(INTERFACES_TABLE\b|node_object_name\W++remote_node_object_name)'),
-        "lab_models.pyntm",
-        lambda reader, file: reader.read_pyntm(file.text, file.log, wants_demands=file.wants_demands),
-        lambda reader, file: reader.read_pyntm(file.text, file.log, wants_demands=True).demand_sets,
+        "lab_models.pyntm:read_pyntm",
+        "lab_models.pyntm:read_pyntm_demands",
     ),
     Format(
         "containerlab",
         in_text(r"^topology:[ \t]*+(#|$)", r"(?<=\n)[ \t]++nodes:"),
-        "lab_models.containerlab",
-        lambda reader, file: reader.read_containerlab(file.text, file.log),
+        "lab_models.containerlab:read_containerlab",
     ),
+    Format("NetJSON", in_json(_is_netjson), "meshes.netjson:read_netjson"),
+    Format("OLSR jsoninfo", in_json(_is_jsoninfo), "meshes.olsr:read_jsoninfo"),
     Format(
-        "NetJSON",
-        in_json(
-            lambda document: (
-                squeezed(str(document.values.get("type"))) in ("networkgraph", "networkcollection")
-            )
-        ),
-        "meshes.netjson",
-        lambda reader, file: reader.read_netjson(file.json, file.options),
+        "batadv-vis", in_json(lambda document: _lists(document, "vis")), "meshes.batman:read_vis_document"
     ),
-    Format(
-        "OLSR jsoninfo",
-        in_json(
-            lambda document: (
-                first_keys(document, "topology") & {"lastHopIP", "destinationIP"}
-                or ("systemTime" in document.values and first_keys(document, "data"))
-            )
-        ),
-        "meshes.olsr",
-        lambda reader, file: reader.read_jsoninfo(file.json),
-    ),
-    Format(
-        "batadv-vis",
-        in_json(lambda document: isinstance(document.values.get("vis"), list)),
-        "meshes.batman",
-        lambda reader, file: reader.read_vis_document(file.json),
-    ),
-    Format(
-        "Terragraph",
-        in_json(
-            lambda document: (
-                first_keys(document, "links") & {"a_node_name", "z_node_name"}
-                or "pop_node" in first_keys(document, "nodes")
-            )
-        ),
-        "meshes.terragraph",
-        lambda reader, file: reader.read_terragraph(file.json),
-    ),
-    Format(
-        "native JSON",
-        in_json(
-            lambda document: (
-                "vertices" in document.values
-                or ("nodes" not in document.values and document.values.keys() & {"demands", "matrices"})
-            )
-        ),
-        "native",
-        lambda reader, file: reader.read_native(file.json),
-        _native_demands,
-    ),
-    Format(
-        "meshviewer.json",
-        in_json(_is_meshviewer),
-        "meshes.meshviewer",
-        lambda reader, file: reader.read_meshviewer(file.json, file.options),
-    ),
+    Format("Terragraph", in_json(_is_terragraph), "meshes.terragraph:read_terragraph"),
+    Format("native JSON", in_json(_is_native), "native:read_native", "native:read_native_demands"),
+    Format("meshviewer.json", in_json(_is_meshviewer), "meshes.meshviewer:read_meshviewer"),
     Format(
         "node-link JSON",
-        in_json(lambda document: isinstance(document.values.get("nodes"), list)),
-        "graphs.attributed_graphs",
-        lambda reader, file: reader.use_labels(
-            reader.read_node_link(file.json, "node-link JSON", file.options)
-        ),
-        _native_demands,
+        in_json(lambda document: _lists(document, "nodes")),
+        "graphs.attributed_graphs:read_node_link",
+        "native:read_native_demands",
     ),
-    Format(
-        "GraphML",
-        xml_root("graphml"),
-        "graphs.graphml",
-        lambda reader, file: reader.read_graphml(file.xml, file.options, file.log),
-    ),
-    Format(
-        "CNML",
-        xml_root("cnml"),
-        "meshes.cnml",
-        lambda reader, file: reader.read_cnml(file.xml, file.options, file.log),
-    ),
+    Format("GraphML", xml_root("graphml"), "graphs.graphml:read_graphml"),
+    Format("CNML", xml_root("cnml"), "meshes.cnml:read_cnml"),
     Format(
         "SNDlib",
         xml_root("network", "networkStructure", "demands"),
-        "libraries.sndlib",
-        lambda reader, file: reader.read_sndlib(reader.parse_sndlib_xml(file.xml, file.log), file.options),
-        lambda reader, file: reader.read_sndlib_demands(
-            reader.parse_sndlib_xml(file.xml, file.log), file.path.stem, file.options
-        ),
+        "libraries.sndlib:read_sndlib",
+        "libraries.sndlib:read_sndlib_demands",
     ),
     Format(
         "REPETITA",
         in_text(r"\A(NODES|DEMANDS)[ \t]++\d{1,9}[ \t]*+$"),
-        "libraries.repetita",
-        lambda reader, file: reader.read_repetita(file.text, file.log),
-        lambda reader, file: reader.read_repetita_demands(file.text, file.path.stem, file.log),
+        "libraries.repetita:read_repetita",
+        "libraries.repetita:read_repetita_demands",
     ),
     Format(
         "SNDlib",
         in_text(r"^(\?SNDlib native|(NODES|DEMANDS)[ \t]*+\([ \t]*+$)"),
-        "libraries.sndlib",
-        lambda reader, file: reader.read_sndlib(reader.parse_sndlib_text(file.text, file.log), file.options),
-        lambda reader, file: reader.read_sndlib_demands(
-            reader.parse_sndlib_text(file.text, file.log), file.path.stem, file.options
-        ),
+        "libraries.sndlib:read_sndlib",
+        "libraries.sndlib:read_sndlib_demands",
     ),
-    Format(
-        "GML",
-        in_text(r'(^|"[ \t]*+)graph\s*+\[(?!\s*+\w++ ?=)'),
-        "graphs.gml",
-        lambda reader, file: reader.read_gml(file.text, file.options, file.log),
-    ),
+    Format("GML", in_text(r'(^|"[ \t]*+)graph\s*+\[(?!\s*+\w++ ?=)'), "graphs.gml:read_gml"),
 )

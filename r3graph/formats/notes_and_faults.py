@@ -64,6 +64,11 @@ class Log:
         self.faults.insert(0, (self.file, place, cause))
         raise InputError(self._report()) from None
 
+    def refuse_empty(self, cause: str) -> NoReturn:
+        """For a source that gave nothing. If it had faults, they are the reason, and `cause` is not."""
+        self.raise_faults()
+        self.refuse("", cause)
+
     def check_stated_columns(self) -> None:
         headers = ", ".join(dict.fromkeys(shown(column.header) for column in self.columns if column.header))
         for meaning, name in self.stated_columns:

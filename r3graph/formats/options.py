@@ -9,7 +9,7 @@ from typing import Any
 
 from r3graph.errors import InputError
 from r3graph.formats.values.header_vocabulary import MEANINGS, squeezed
-from r3graph.formats.values.numbers import Notation, parse_rate
+from r3graph.formats.values.numbers import Notation, Rate, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
 from r3graph.network.demand_models import MODELS, check_positive
 from r3graph.network.model import Network
@@ -90,15 +90,14 @@ class Options:
         return tuple(dict.fromkeys(stated))
 
     def includes(self, status: str) -> bool:
-        return not self.excludes(status) and any(
-            word == "all" or _names(word, status) for word in self.include
-        )
+        is_named = any(word == "all" or _names(word, status) for word in self.include)
+        return is_named and not self.excludes(status)
 
     def excludes(self, status: str) -> bool:
         return any(_names(word, status) for word in self.exclude)
 
     @cached_property
-    def uplink_rates(self) -> dict[str, tuple[float, bool]]:
+    def uplink_rates(self) -> dict[str, Rate]:
         """By the gateway's name, and under "" for the others."""
         given: Any = self.uplink_capacity
         if given is None:
@@ -125,20 +124,19 @@ class Options:
             raise InputError(f"--rate-unit must be a unit such as Mbit/s or Gbps, not {self.rate_unit!r}")
         return factor
 
-    def rate(self, field: str) -> tuple[float, bool] | None:
-        """An option that is a rate, and whether it is known to be in Mbit/s."""
+    def rate(self, field: str) -> Rate | None:
         value = getattr(self, field)
         return None if value is None else self._rate_of(value, field)
 
-    def _rate_of(self, value: float | str, field: str) -> tuple[float, bool]:
+    def _rate_of(self, value: float | str, field: str) -> Rate:
         try:
             rate, has_unit = parse_rate(value, self.notation) if isinstance(value, str) else (value, False)
         except ValueError as error:
             raise InputError(f"{_flag_of(field)} {error}") from None
         check_positive(_flag_of(field), rate)
         if not has_unit and self.bare_factor:
-            return converted(rate, self.bare_factor), True
-        return float(rate), has_unit
+            return Rate(converted(rate, self.bare_factor), True)
+        return Rate(float(rate), has_unit)
 
 
 def _assignments(given: Mapping[str, str | Sequence[str]] | Sequence[str]) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import ColumnReport, Log, shown
 from r3graph.formats.options import Options, PathLike
 from r3graph.formats.readers.libraries.topohub_keys import read_topohub, with_assumed_capacity
-from r3graph.formats.readers.native import read_native, to_document
+from r3graph.formats.readers.native import native_draft, to_document
 from r3graph.formats.values.records import Record
 from r3graph.network.model import Network
 
@@ -79,15 +79,12 @@ def read_with_notes(
         draft.drop_demands("--demands")
         for path in demand_files:
             draft.demand_sets += read_demand_file(Path(path), chosen, log.for_file(os.fspath(path)))
-    is_key = text.startswith((_TOPOHUB, _EXAMPLE))
-    draft.source = ", ".join(
-        [text if is_key else Path(text).name, *(Path(each).name for each in demand_files)]
-    )
+    title = text if text.startswith((_TOPOHUB, _EXAMPLE)) else Path(text).name
+    draft.source = ", ".join([title, *(Path(each).name for each in demand_files)])
     if is_topohub:
         chosen = with_assumed_capacity(draft, chosen)
-    return Reading(
-        network_of(draft, chosen, Path(text).stem), draft.format, tuple(log.notes), tuple(log.columns)
-    )
+    network = network_of(draft, chosen, Path(text).stem)
+    return Reading(network, draft.format, tuple(log.notes), tuple(log.columns))
 
 
 def looks_like_source(text: str) -> bool:
@@ -102,7 +99,7 @@ def looks_like_source(text: str) -> bool:
 def _example(name: str, log: Log) -> Draft:
     if name not in EXAMPLES:
         log.refuse("", f"there is no example {shown(name)}: choose from {', '.join(EXAMPLES)}")
-    draft = read_native(Record(to_document(EXAMPLES[name]()), "", log))
+    draft = native_draft(Record(to_document(EXAMPLES[name]()), "", log))
     draft.format, draft.in_mbps = "example", True
     draft.demand_sets[0].in_mbps = True
     return draft

@@ -32,22 +32,20 @@ _NAMES = ", ".join(dict.fromkeys(known.name for known in FORMATS))
 def read_network_file(path: Path, options: Options, log: Log, *, wants_demands: bool) -> Draft:
     file = InputFile(path, options, log, wants_demands=wants_demands)
     if file.is_workbook:
-        return read_workbook(file.sheets, _vertex_table(file), options, log, wants_demands=wants_demands)
+        return read_workbook(file, _vertex_table(file))
     if not (known := _format(file)):
         grid = _table(file, find_links) or log.refuse("", _unknown(file))
         return read_tables("TSV" if grid.delimiter == "\t" else "CSV", grid, _vertex_table(file), options)
-    draft = known.network(reader := known.reader, file)
-    # Some formats keep their demands in a file of their own.
-    has_companion = wants_demands and draft.edges and hasattr(reader, "demands_beside")
-    if has_companion and (beside := reader.demands_beside(path)):
-        log.note(f"Demands are from {beside[0]}, found beside the graph; --demands chooses others.")
-        draft.demand_sets = read_demand_file(beside[0], options, log.for_file(str(beside[0])))
+    draft = known.read_network(file)
+    if wants_demands and draft.edges and (beside := draft.demand_file):
+        log.note(f"Demands are from {beside}, found beside the graph; --demands chooses others.")
+        draft.demand_sets = read_demand_file(beside, options, log.for_file(str(beside)))
     return draft
 
 
 def read_demand_file(path: Path, options: Options, log: Log) -> list[DemandSet]:
     earlier_faults = len(log.faults)
-    demand_sets = _demand_sets(InputFile(path, options, log))
+    demand_sets = _demand_sets(InputFile(path, options, log, wants_demands=True))
     if not any(demand_set.demands for demand_set in demand_sets) and len(log.faults) == earlier_faults:
         log.fault("", "there are no demands")
     return demand_sets
@@ -55,13 +53,11 @@ def read_demand_file(path: Path, options: Options, log: Log) -> list[DemandSet]:
 
 def _demand_sets(file: InputFile) -> list[DemandSet]:
     if file.is_workbook:
-        return read_workbook_demands(file.sheets, file.options, file.log)
-    if not (known := _format(file)):
-        grid = _table(file, find_demands) or file.log.refuse("", NO_DEMAND_HEADER)
-        return read_demand_table(grid, file.options)
-    if not known.demands:
-        file.log.refuse("", f"there are no demands: this is {known.name}, which holds only a network")
-    return known.demands(known.reader, file)
+        return read_workbook_demands(file)
+    if known := _format(file):
+        return known.read_demands(file)
+    grid = _table(file, find_demands) or file.log.refuse("", NO_DEMAND_HEADER)
+    return read_demand_table(grid, file.options)
 
 
 def _vertex_table(network: InputFile) -> Grid | None:
@@ -83,10 +79,10 @@ def _format(file: InputFile) -> Format | None:
 def _table(file: InputFile, find_header: Callable[[Grid], object]) -> Grid | None:
     """Almost any text has a line that could be a header, so other kinds of file are ruled out first."""
     cause = why_refused(file, OTHERS)
-    if file.json:
+    if file.is_json:
         keys = some([shown(key) for key in file.json.values]) or "none"
         file.log.refuse("", cause or f"this JSON is no network of a supported format: its keys are {keys}")
-    if file.xml:
+    if file.is_xml:
         root = shown(file.xml.tag)
         file.log.refuse("", cause or f"this XML is neither GraphML nor SNDlib nor CNML: its root is {root}")
     if cause and not _has_even_rows(file.start):

@@ -16,29 +16,29 @@ def with_capacities(links: list[Edge], draft: Draft, options: Options) -> list[E
     """The links that can carry anything, each with a capacity. Settles the draft's unit too."""
     links = _usable(links, draft, options)
     missing = [link for link in links if link.capacity is None]
-    defaults = {False: options.rate("default_capacity")}
-    defaults[True] = options.rate("wired_capacity") or defaults[False]
-    if not missing and defaults[True]:
+    usual = options.rate("default_capacity")
+    defaults = {False: usual, True: options.rate("wired_capacity") or usual}  # by whether a link is wired
+    if not missing and any(defaults.values()):
         draft.log.note("Every link has its own capacity, so no default was used.")
     if unfilled := [link for link in missing if not defaults[link.wired]]:
         _refuse_missing(unfilled, len(links), draft)
 
-    if any((default := defaults[link.wired]) and default[1] for link in missing):
+    if any((default := defaults[link.wired]) and default.has_unit for link in missing):
         if draft.in_mbps is False:
-            draft.log.assume("Capacities with no unit are taken as Mbit/s; --rate-unit says otherwise.")
+            draft.assume_bare_capacities_in_mbps()
         draft.in_mbps = True
     for default in dict.fromkeys(defaults.values()):
         if default and (served := [link for link in missing if defaults[link.wired] == default]):
             scaled = any(link.quality for link in served)
             draft.log.assume(
                 f"{CAPACITIES_ASSUMED} for {_share(len(served), len(links))}: "
-                f"{default[0]:,.10g}{' Mbit/s' if draft.in_mbps else ''}"
+                f"{default.value:,.10g}{' Mbit/s' if draft.in_mbps else ''}"
                 f"{' times the link quality' if scaled else ' each'}."
             )
 
     def filled(link: Edge) -> Edge:
         default = defaults[link.wired]
-        return replace(link, capacity=default[0] * _quality(link) if default else FAULTY)
+        return replace(link, capacity=default.value * _quality(link) if default else FAULTY)
 
     return [filled(link) if link.capacity is None else link for link in links]
 

@@ -2,9 +2,8 @@
 
 import re
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from itertools import count as counting
 
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import some
@@ -26,7 +25,7 @@ def directed_links(draft: Draft, options: Options) -> list[Edge]:
     if draft.lenient:
         draft.log.dropped("self-loop", [edge.place for edge in edges if edge.source == edge.target])
         edges = [edge for edge in edges if edge.source != edge.target]
-    names = _Names(draft)
+    names = _LinkIds(draft)
     if draft.direction == "exact":
         if options.direction not in (None, "one-way"):
             draft.log.fault("", "each link here is one direction of a given circuit: leave out --direction")
@@ -37,8 +36,9 @@ def directed_links(draft: Draft, options: Options) -> list[Edge]:
     undecided = [edge for edge in edges if edge.two_way is None]
     if direction == "either":
         direction = _judge([edge for edge in undecided if edge.live], draft)
+    is_one_way = direction == "one-way"
     partner = _pair(
-        [edge for edge in edges if edge.two_way is False or (edge.two_way is None and direction == "one-way")]
+        [edge for edge in edges if edge.two_way is False or (edge.two_way is None and is_one_way)]
     )
     if direction == "both-ends":
         partner |= _pair(undecided)
@@ -57,7 +57,7 @@ def directed_links(draft: Draft, options: Options) -> list[Edge]:
             done.add(id(back))
             paired += edge.live
             links += names.name(*_joined(edge, back))
-        elif edge.two_way or (edge.two_way is None and direction != "one-way"):
+        elif edge.two_way or (edge.two_way is None and not is_one_way):
             two_way += edge.live
             links += names.name(edge, _reversed(edge))
         else:
@@ -111,12 +111,8 @@ def _pair(edges: list[Edge], *, across_status: bool = False) -> dict[int, Edge]:
         for by_capacity in (True, False):
             waiting: defaultdict[Hashable, deque[Edge]] = defaultdict(deque)
             for edge in edges:
-                common = (
-                    edge.circuit,
-                    across_status or edge.live,
-                    likeness(edge),
-                    edge.capacity if by_capacity else None,
-                )
+                capacity = edge.capacity if by_capacity else None
+                common = edge.circuit, across_status or edge.live, likeness(edge), capacity
                 if others := waiting.get((edge.target, edge.source, common)):
                     other = others.popleft()
                     partner[id(edge)], partner[id(other)] = other, edge
@@ -152,13 +148,11 @@ def _joined(out: Edge, back: Edge) -> tuple[Edge, Edge]:
     return completed(out, back), completed(back, out)
 
 
-class _Names:
+class _LinkIds:
     """Gives ids: the source's own where it has them, else c1, c2, ... Directions end in + and -."""
 
     def __init__(self, draft: Draft) -> None:
-        taken = {vertex.id for vertex in draft.vertices}
-        taken |= {name.rstrip("+-") for edge in draft.edges for name in (edge.id, edge.circuit) if name}
-        self._unused: Iterator[str] = (name for n in counting(1) if (name := f"c{n}") not in taken)
+        self._unused = draft.unused_circuit_ids()
         self._circuits: set[str] = set()
 
     def fresh(self) -> str:
@@ -184,11 +178,8 @@ def _describe(draft: Draft, two_way: int, paired: int, one_way: int) -> None:
         (paired, "circuit", "listed from both ends, each entry giving one direction"),
         (one_way, "one-way link", "with no way back"),
     ]
-    pairs = {
-        frozenset([edge.source, edge.target])
-        for edge in draft.edges
-        if edge.live and edge.source != edge.target
-    }
+    live = (edge for edge in draft.edges if edge.live and edge.source != edge.target)
+    pairs = {frozenset([edge.source, edge.target]) for edge in live}
     if (parallel := two_way + paired + one_way - len(pairs)) > 0:
         draft.log.note(f"Parallel circuits are kept apart: {parallel:,} run beside another.")
     if parts := [f"{counted(number, noun)} {how}" for number, noun, how in kinds if number]:

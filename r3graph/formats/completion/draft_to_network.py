@@ -23,8 +23,7 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     """Raises an InputError with every fault of the reading."""
     log = draft.log
     if not draft.edges:
-        log.raise_faults()
-        log.refuse("", "there are no links. A file of demands goes with --demands")
+        log.refuse_empty("there are no links. A file of demands goes with --demands")
     if options.vertices and not draft.is_table:
         log.fault("", "--vertices goes with a file that is a table of links")
     if options.sheet and not draft.is_workbook:
@@ -118,9 +117,8 @@ def log_problems(problems: tuple[Problem, ...], draft: Draft, links: list[Edge])
 
 
 def _note_parts(vertices: tuple[Vertex, ...], links: list[Edge], log: Log) -> None:
-    parts = connected_parts(
-        [vertex.id for vertex in vertices], [(link.source, link.target) for link in links]
-    )
+    ends = ((link.source, link.target) for link in links)
+    parts = connected_parts((vertex.id for vertex in vertices), ends)
     if len(parts) > 1:
         alone = sum(len(part) == 1 for part in parts)
         log.note(

@@ -81,7 +81,7 @@ def _compare_units(draft: Draft) -> None:
         if False in units:
             draft.log.assume("Demands with no unit are taken as Mbit/s; --rate-unit says otherwise.")
         if not draft.in_mbps:
-            draft.log.assume("Capacities with no unit are taken as Mbit/s; --rate-unit says otherwise.")
+            draft.assume_bare_capacities_in_mbps()
     elif units:
         draft.log.note("No unit is stated: capacities and demands are taken to be in the same one.")
 
@@ -92,7 +92,7 @@ def uplink_capacities(
     rates: dict[str, float] = {}
     for name, (rate, has_unit) in sorted(options.uplink_rates.items()):
         if has_unit and not draft.in_mbps:
-            draft.log.assume("Capacities with no unit are taken as Mbit/s; --rate-unit says otherwise.")
+            draft.assume_bare_capacities_in_mbps()
         if name and names.find(name) not in gateways:
             draft.log.fault("", f"--uplink-capacity names {name!r}, which is no gateway")
         rates |= dict.fromkeys([names.find(name) or name] if name else gateways, rate)

@@ -16,17 +16,13 @@ class VertexNames:
     def __init__(self, draft: Draft) -> None:
         self.ids = [vertex.id for vertex in draft.vertices]
         uses = Counter(vertex.label for vertex in draft.vertices)
+        self._labelled = {vertex.label: vertex.id for vertex in draft.vertices if vertex.label}
         self.known = {
-            **{
-                vertex.label: vertex.id
-                for vertex in draft.vertices
-                if vertex.label and uses[vertex.label] == 1
-            },
+            **{label: vertex for label, vertex in self._labelled.items() if uses[label] == 1},
             **draft.aliases,
             **{unicodedata.normalize("NFC", name): name for name in self.ids},
             **{name: name for name in self.ids},
         }
-        self._labelled = {vertex.label: vertex.id for vertex in draft.vertices if vertex.label}
         self._hints = draft.hints
 
     def find(self, name: str) -> str | None:

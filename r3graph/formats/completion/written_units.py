@@ -1,7 +1,7 @@
 """Whether capacities and demands can be compared, by the units that their tables' headers and titles name."""
 
 from r3graph.formats.draft import DemandSet, Draft
-from r3graph.formats.values.units import unit_factor
+from r3graph.formats.values.units import sure_factor
 
 # No link is this wide in Mbit/s, and a small one is in bit/s.
 _ABSURD_CAPACITY = 1e7
@@ -10,7 +10,7 @@ _ABSURD_CAPACITY = 1e7
 def compare_written_units(draft: Draft) -> None:
     """Bare numbers beside rates are Mbit/s, unless the tables give a reason to doubt that."""
     demands_have_units = any(each.in_mbps for each in draft.demand_sets)
-    if demands_have_units and draft.in_mbps is False and (factor := _factor(draft.written_unit.title)):
+    if demands_have_units and draft.in_mbps is False and (factor := sure_factor(draft.written_unit.title)):
         draft.convert_bare_capacities(factor)
         draft.log.note(f"The capacities are in {draft.written_unit.title}, as the title says.")
     widest = max((edge.capacity or 0 for edge in draft.edges if edge.live), default=0)
@@ -26,12 +26,9 @@ def compare_written_units(draft: Draft) -> None:
 
 
 def _refuse_odd_unit(demand_set: DemandSet, draft: Draft) -> None:
-    written, log = (
-        (demand_set.written_unit, demand_set.log)
-        if demand_set.written_unit.odd
-        else (draft.written_unit, draft.log)
-    )
-    log.fault(
+    culprit = demand_set if demand_set.written_unit.odd else draft
+    written = culprit.written_unit
+    culprit.log.fault(
         "",
         f"{written.where} is in {written.odd}, which is no bit rate, so demands and capacities cannot be "
         f"compared: write both in one unit, or give {written.remedy}",
@@ -39,22 +36,15 @@ def _refuse_odd_unit(demand_set: DemandSet, draft: Draft) -> None:
 
 
 def _settle_bare_demands(demand_set: DemandSet, draft: Draft, widest: float) -> None:
-    if factor := _factor(demand_set.written_unit.title):
+    if factor := sure_factor(demand_set.written_unit.title):
         demand_set.convert(factor)
         demand_set.log.note(f"The demands are in {demand_set.written_unit.title}, as the title says.")
         return
     unit = draft.written_unit.header
     largest = max((demand.volume for demand in demand_set.demands), default=0)
     # A demand of 4 beside a `Capacity (Gbit/s)` of 10 is hardly 4 Mbit/s.
-    if (factor := _factor(unit)) and factor > 1 and 0 < largest * factor <= 4 * widest:
+    if (factor := sure_factor(unit)) and factor > 1 and 0 < largest * factor <= 4 * widest:
         demand_set.log.fault(
             "",
             f"the demands have no unit, and may be in Mbit/s or the capacities' {unit}: give --rate-unit",
         )
-
-
-def _factor(unit: str | None) -> float | None:
-    try:
-        return unit_factor(unit or "")
-    except ValueError:
-        return None

@@ -36,9 +36,8 @@ def from_frames(
     chosen = Options(**options)
     log = Log("links", chosen.stated_columns)
     vertex_grid = None if vertices is None else frame_grid(vertices, log.for_file("vertices"))
-    link_grid = frame_grid(links, log)
     # Only `to_frames` leaves this mark.
-    link_grid = replace(link_grid, verbatim="assumptions" in links.attrs)
+    link_grid = replace(frame_grid(links, log), verbatim="assumptions" in links.attrs)
     draft = read_tables("DataFrames", link_grid, vertex_grid, chosen)
     draft.name = links.attrs.get("name")
     log.assumptions.extend(links.attrs.get("assumptions", ()))

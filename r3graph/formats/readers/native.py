@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from r3graph.formats.draft import EDGE_FIELDS, DemandSet, Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import PathLike
 from r3graph.formats.values.attribute_values import read_attributes, vertex_of
@@ -71,12 +72,16 @@ def _lines(document: dict[str, Any]) -> Iterator[str]:
     yield "\n}\n"
 
 
-def read_native(document: Record) -> Draft:
+def read_native(file: InputFile) -> Draft:
+    return native_draft(file.json)
+
+
+def read_native_demands(file: InputFile) -> list[DemandSet]:
+    return _demand_sets(file.json, file.path.stem)
+
+
+def native_draft(document: Record) -> Draft:
     _check_version(document)
-    if not document.values.keys() & _SECTIONS:
-        document.log.refuse(
-            "", "this JSON is no network: it has neither 'vertices' nor 'nodes', and no 'links'"
-        )
     draft = Draft("native JSON", document.log, document.text("name"), direction="exact", lenient=False)
     for record in document.records("vertices"):
         if name := record.text("id", required=True):
@@ -96,25 +101,20 @@ def read_native(document: Record) -> Draft:
 
 def read_sections(document: Record, draft: Draft) -> None:
     """All but the vertices and links."""
-    for record in document.records("groups"):
-        if name := record.text("id", required=True):
-            group = Group(name, record.texts("links"), **read_attributes(record, Group))
-            draft.add_shared(group, record)
-    for record in document.records("srlgs"):
-        if name := record.text("id", required=True):
-            draft.add_shared(Srlg(name, record.texts("links"), **read_attributes(record, Srlg)), record)
-    draft.demand_sets = read_native_demands(document, "demands")
+    for section, kind in (("groups", Group), ("srlgs", Srlg)):
+        for record in document.records(section):
+            if name := record.text("id", required=True):
+                draft.add_shared(kind(name, record.texts("links"), **read_attributes(record, kind)), record)
+    draft.demand_sets = _demand_sets(document, "demands")
     if document.has("rate_unit"):
-        factor = Rates().read(
-            Record({"rate": 1, "unit": document.values["rate_unit"]}, "rate_unit", draft.log), "rate"
-        )
-        draft.convert_bare_rates(factor or 1)
+        one = Record({"rate": 1, "unit": document.values["rate_unit"]}, "rate_unit", draft.log)
+        draft.convert_bare_rates(Rates().read(one, "rate") or 1)
     draft.wants_no_demands = bool(document.flag("no_demands"))
     for sentence in document.texts("assumptions"):
         draft.log.assume(sentence)
 
 
-def read_native_demands(document: Record, name: str) -> list[DemandSet]:
+def _demand_sets(document: Record, name: str) -> list[DemandSet]:
     _check_version(document)
     holders = [(name, document)]
     holders += [(matrix.text("id", required=True) or "?", matrix) for matrix in document.records("matrices")]
@@ -139,11 +139,8 @@ def _check_version(document: Record) -> None:
 
 def _note_unknown_keys(document: Record) -> None:
     """A misspelt key, such as `circut`, would otherwise change the network in silence."""
-    unknown = [
-        shown(key)
-        for key in document.values
-        if key not in {"version", "name", "assumptions", "no_demands", "rate_unit", *_SECTIONS}
-    ]
+    known = {"version", "name", "assumptions", "no_demands", "rate_unit", *_SECTIONS}
+    unknown = [shown(key) for key in document.values if key not in known]
     for section, kind in _SECTIONS.items():
         keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}
         keys -= {*_DEFAULTS[kind], *(key for pair in _COORDINATES for key in pair if kind is Vertex)}

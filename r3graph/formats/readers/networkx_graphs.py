@@ -12,7 +12,7 @@ from r3graph.formats.options import Options
 from r3graph.formats.readers.dataframes import read_demand_frame
 from r3graph.formats.readers.graphs.attributed_graphs import graph_direction, read_graph, read_graph_sections
 from r3graph.formats.readers.native import to_document
-from r3graph.formats.values.records import Rates, Record, as_text
+from r3graph.formats.values.records import Rates, Record, cell_text
 from r3graph.network.model import Network
 
 if TYPE_CHECKING:
@@ -41,18 +41,17 @@ def from_networkx(
     direction = graph_direction(graph.is_directed(), attributes)
     draft = Draft("NetworkX", log, attributes.text("name"), direction, lenient=False)
     nodes = (
-        Record({**_plain(values), "id": _name(node)}, f"node {shown(node)}", log)
+        Record({**_plain(values), "id": cell_text(node)}, f"node {shown(node)}", log)
         for node, values in graph.nodes(data=True)
     )
     read_graph(draft, nodes, _edges(graph, log), chosen)
     read_graph_sections(attributes, draft)
     if demands is not None:
         draft.drop_demands("the ones given")
-        draft.demand_sets = (
-            [_demand_set(demands, chosen, log)]
-            if isinstance(demands, Mapping)
-            else read_demand_frame(demands, chosen, log)
-        )
+        if isinstance(demands, Mapping):
+            draft.demand_sets = [_demand_set(demands, chosen, log)]
+        else:
+            draft.demand_sets = read_demand_frame(demands, chosen, log)
     return network_of(draft, chosen, "network")
 
 
@@ -69,10 +68,6 @@ def to_networkx(network: Network) -> "nx.MultiDiGraph[str]":
     return graph
 
 
-def _name(node: object) -> str:
-    return as_text(node) or str(node)
-
-
 def _plain(values: Mapping[Any, Any]) -> dict[Any, Any]:
     """Without NumPy's types, in which layouts come, and without the NaN that pandas leaves for a gap."""
     plain = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in values.items()}
@@ -87,7 +82,7 @@ def _edges(graph: "nx.Graph[Any]", log: Log) -> Iterator[Record]:
     if all(type(values.get("order")) is int for _, _, values in edges):
         edges.sort(key=lambda edge: edge[2]["order"])
     for source, target, values in edges:
-        ends = {"source": _name(source), "target": _name(target)}
+        ends = {"source": cell_text(source), "target": cell_text(target)}
         yield Record({**_plain(values), **ends}, f"edge {shown((source, target))}", log)
 
 
@@ -96,7 +91,7 @@ def _demand_set(demands: Mapping[Any, Any], options: Options, log: Log) -> Deman
     rates = Rates(options.bare_factor)
     for pair, volume in demands.items():
         if isinstance(pair, tuple) and len(pair) == 2:
-            values = {"source": _name(pair[0]), "target": _name(pair[1]), "volume": volume}
+            values = {"source": cell_text(pair[0]), "target": cell_text(pair[1]), "volume": volume}
             record = Record(values, shown(pair), demand_set.log)
             demand_set.add(record, rates.read(record, "volume"))
         else:

@@ -1,7 +1,7 @@
 """Text that a router or daemon printed, line by line, without what the terminal added."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 # Colours and cursor moves, and a pager's prompt with the backspaces that rub it out.
 _RESIDUE = re.compile(r"\x1b\[[0-9;?]{0,20}[A-Za-z]|<?-{2,3} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,3}>?|\x08")
@@ -20,3 +20,7 @@ def printed_lines(text: str) -> Iterator[tuple[str, str]]:
     for number, line in enumerate(_RESIDUE.sub("", text).split("\n"), 1):
         if words := line.split():
             yield f"line {number}", " ".join(words)[:_LONGEST]
+
+
+def first_match(patterns: Iterable[re.Pattern[str]], line: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.match(line) for pattern in patterns)), None)

@@ -12,6 +12,7 @@ from r3graph.formats.values.units import is_count_unit
 
 _NOT_A_RATE = ("cost", "price", "metric", "igp", "delay", "rtt", "unit", "availability", "status", "date")
 _IN_USE = ("used", "available", "traffic", "demand", "mean")
+_OF_A_RATE = ("committed", "physical", "total", "link", "circuit", "upward", "downward")
 _LIMITS = {"cir", "cdr", "commit", "committed", "policer", "shaper", "limit", "ratelimit"}
 _WAYS_BACK, _WAYS_OUT = ("backward", "in"), ("forward", "out")
 # In Mbit/s. They tell a member's speed from a bundle's.
@@ -32,8 +33,9 @@ def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
     for column in rated:
         if reason := _objection(column):
             choice.pass_over(column, reason)
-    for column in choice.free if "capacity" not in choice.stated else ():
-        if column.odd_unit == "%" and column.header.stem in (("cir",), ("cdr",)):
+    for column in choice.free:
+        is_share = column.odd_unit == "%" and column.header.stem in (("cir",), ("cdr",))
+        if is_share and "capacity" not in choice.stated:
             choice.ask(f"{column} is a share, so no column has the committed rate", ("ignore", column))
     possible = [column for column in rated if not _objection(column)]
     if any(column.header.says("capacity") and not column.header.says("in", "out") for column in possible):
@@ -48,9 +50,7 @@ def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
             _take_best("capacity", out, choice)
         elif not has_default:
             _take_last_resort(rated, choice)
-    elif "reverse capacity" not in choice.stated and choice.chosen["capacity"][0].header.says(
-        "upward", "downward"
-    ):
+    elif choice.chosen["capacity"][0].header.says("upward", "downward"):
         back += [column for column in out if column.header.says("upward", "downward")]
     if "reverse capacity" not in choice.stated and back and "capacity" in choice.chosen:
         _take_best("reverse capacity", back, choice)
@@ -70,23 +70,10 @@ def _may_be_rate(column: TableColumn) -> bool:
         return not header.says("id", "number", "count") or column.has_rate_unit
     # With nothing in the header, a port `E1`, a rack `4G` or a price of `12k` is too like a rate.
     is_other_thing = header.says("id", "name", "number", "address", "radio", "risk", "route", *SIDES)
-    return (
-        column.has_rate_unit
-        and not is_other_thing
-        and (
-            header.says(
-                "committed",
-                "physical",
-                "total",
-                "link",
-                "circuit",
-                "upward",
-                "downward",
-                *_WAYS_BACK,
-                *_WAYS_OUT,
-            )
-            or column.mostly(lambda cell: (found := quantity(cell)) and found[1] not in ("k", "K", "m"))
-        )
+    if is_other_thing or not column.has_rate_unit:
+        return False
+    return header.says(*_OF_A_RATE, *_WAYS_BACK, *_WAYS_OUT) or column.mostly(
+        lambda cell: (found := quantity(cell)) and found.unit not in ("k", "K", "m")
     )
 
 
@@ -96,19 +83,13 @@ def _objection(column: TableColumn) -> str | None:
         return f"{column.odd_unit} is no bit rate"
     if header.says("width") and not column.has_rate_unit:
         return "a channel's width is no rate"
-    if (
-        header.says(*_IN_USE)
-        or "inuse" in header.stem
-        or (header.says("peak") and not header.says("capacity", "rate", "speed"))
-    ):
+    is_peak_load = header.says("peak") and not header.says("capacity", "rate", "speed")
+    if header.says(*_IN_USE) or "inuse" in header.stem or is_peak_load:
         return "it tells of the traffic, not of the capacity"
     if header.says("other_time", "unbuilt", "gone"):
         return "it is not today's"
-    if (
-        header.says(UNKNOWN)
-        and not column.has_rate_unit
-        and not header.says("capacity", "bandwidth", "committed")
-    ):
+    is_plainly_rate = column.has_rate_unit or header.says("capacity", "bandwidth", "committed")
+    if header.says(UNKNOWN) and not is_plainly_rate:
         return "it has no unit of rate"
     return None
 
@@ -162,21 +143,7 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
         is_tie = _standing(rival) == _standing(best) or (
             best.header.says("first") and rival.header.says("second")
         )
-        is_member = _is_port_speed(rival) and not _is_port_speed(best) and not best.header.says("committed")
-        is_measured = (
-            rival.header.says("throughput") and best.header.says("capacity") and not _is_port_speed(best)
-        )
-        is_commitment = best.header.says("committed") and best.has_rate_unit != rival.has_rate_unit
-        # A bare `Bandwidth` beside a rate with a unit may well be a channel's megahertz.
-        is_width = best.header.says("bandwidth") and rival.has_rate_unit and not best.has_rate_unit
-        is_share = best.header.says("total") and {"allocated", "assigned", "provisioned"} & set(
-            rival.header.stem
-        )
-        is_other_figure = best.header.says("capacity") and best.has_rate_unit and _is_no_rate(rival)
-        has_reason = (
-            is_member or is_measured or is_commitment or is_share or is_other_figure
-        ) and not is_width
-        if best.differs_from(rival) if is_tie else best.exceeds(rival) and not has_reason:
+        if best.differs_from(rival) if is_tie else best.exceeds(rival) and not _may_be_less(rival, best):
             doubt, place = f"both {best} and {rival} could be the {meaning}", ""
             if not is_tie and (at := _odd_row(best, rival)) is not None:
                 doubt = f"{best.texts[at]} is above {rival.texts[at]}, so {doubt}"
@@ -187,6 +154,20 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
             choice.log.assume(f"Where {best} is empty, {rival} is taken as the {meaning}.")
         else:
             choice.pass_over(rival, f"the {meaning} is {best}")
+
+
+def _may_be_less(rival: TableColumn, best: TableColumn) -> bool:
+    """Whether there is a reason for a smaller figure beside the capacity."""
+    says, stem = best.header.says, set(rival.header.stem)
+    # A bare `Bandwidth` beside a rate with a unit may well be a channel's megahertz.
+    if says("bandwidth") and rival.has_rate_unit and not best.has_rate_unit:
+        return False
+    is_member = _is_port_speed(rival) and not _is_port_speed(best) and not says("committed")
+    is_measured = rival.header.says("throughput") and says("capacity") and not _is_port_speed(best)
+    is_commitment = says("committed") and best.has_rate_unit != rival.has_rate_unit
+    is_share = says("total") and not stem.isdisjoint({"allocated", "assigned", "provisioned"})
+    is_other_figure = says("capacity") and best.has_rate_unit and _is_no_rate(rival)
+    return is_member or is_measured or is_commitment or is_share or is_other_figure
 
 
 def _odd_row(best: TableColumn, rival: TableColumn) -> int | None:
@@ -226,8 +207,10 @@ def _choose_members(capacity: TableColumn, rates: list[TableColumn], choice: Col
             for rate, count in zip(capacity.rates, map(member_count, column.cells), strict=True)
             if rate and count and count > 1
         ]
+        if not rows:
+            continue
         header = capacity.header
-        scale = 1 if capacity.has_rate_unit else 1000 if all(rate < 1000 for rate, _ in rows) else 1
+        scale = 1000 if not capacity.has_rate_unit and all(rate < 1000 for rate, _ in rows) else 1
         could_be_each = all(_is_among(rate * scale, _PORT_SPEEDS) for rate, _ in rows)
         could_be_sum = all(_is_among(rate * scale / count, _USUAL_MEMBERS) for rate, count in rows)
         says_each = header.says("each", "members", "port")
@@ -239,8 +222,6 @@ def _choose_members(capacity: TableColumn, rates: list[TableColumn], choice: Col
             or any(each is not capacity and _is_port_speed(each) and capacity.exceeds(each) for each in rates)
         )
         is_vague = column.header.says("counted", UNKNOWN) and not says_each
-        if not rows:
-            continue
         if is_sum:
             choice.pass_over(column, f"{capacity} is the whole bundle's")
         elif (says_each or (_is_port_speed(capacity) and not could_be_sum)) and not is_vague:

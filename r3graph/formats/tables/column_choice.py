@@ -12,35 +12,35 @@ from r3graph.formats.values.attribute_values import without_currency
 from r3graph.formats.values.edge_values import way_of
 from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
 from r3graph.formats.values.headers import Header, meaning_of
-from r3graph.formats.values.records import NO, YES, as_text
+from r3graph.formats.values.records import is_flag
 from r3graph.formats.values.units import mean_rate, milliseconds
 
 # These may be spread over several columns.
 _SEVERAL = ("srlg", "status", "matrix", "volume", "ignore")
 
 
-def _is_flag(cell: Any) -> bool:
-    return (as_text(cell) or str(cell)).lower() in YES | NO or way_of(str(cell)) is not None
-
-
 def _is_number_in(*units: str) -> Callable[[Any], bool]:
-    return lambda cell: (found := quantity(cell)) is not None and found[1] in ("", *units)
+    return lambda cell: (found := quantity(cell)) is not None and found.unit in ("", *units)
 
 
 def _is_time(cell: Any) -> bool:
     found = quantity(cell.lstrip("<~≈ ") if isinstance(cell, str) else cell)
-    return found is not None and (not found[1] or milliseconds(found[1]) is not None)
+    return found is not None and (not found.unit or milliseconds(found.unit) is not None)
 
 
 def _is_high_share(cell: Any) -> bool:
     found = quantity(cell)
-    return found is not None and found[1] in ("", "%") and (0.9 <= found[0] <= 1 or 90 <= found[0] <= 100)
+    return (
+        found is not None
+        and found.unit in ("", "%")
+        and (0.9 <= found.number <= 1 or 90 <= found.number <= 100)
+    )
 
 
 def _holds_shares(column: TableColumn) -> bool:
     """An `Uptime` may count days, and an `SLA` hours. Neither is then written `99.9` or `85%`."""
     return column.mostly(_is_high_share) or any(
-        found[1] == "%" or (_is_high_share(text) and not found[0].is_integer())
+        found.unit == "%" or (_is_high_share(text) and not found.number.is_integer())
         for text in column.distinct
         if (found := quantity(text))
     )
@@ -51,7 +51,7 @@ FITS: dict[str, Callable[[Any], bool]] = {
     "metric": _is_number_in(),
     "delay": _is_time,
     "availability": _is_number_in("%"),
-    "gateway": _is_flag,
+    "gateway": lambda cell: is_flag(cell) or way_of(str(cell)) is not None,
 }
 
 
@@ -68,9 +68,7 @@ class ColumnChoice:
         for meaning, name, index in stated_columns(headers, vocabulary, log):
             log.used_columns.add((meaning, name))
             if meaning in self.chosen and meaning not in _SEVERAL:
-                self.ask(
-                    f"--column names both {self.chosen[meaning][0]} and {columns[index]} as the {meaning}"
-                )
+                self.ask(f"--column names both {self.first(meaning)} and {columns[index]} as the {meaning}")
             self.take(meaning, columns[index])
         self.stated = frozenset(self.chosen)
 
@@ -88,10 +86,10 @@ class ColumnChoice:
 
     def release(self, *columns: TableColumn) -> None:
         self._taken -= {column.index for column in columns}
-        kept = {
-            meaning: [each for each in found if each not in columns] for meaning, found in self.chosen.items()
-        }
-        self.chosen = {meaning: found for meaning, found in kept.items() if found}
+        for meaning, found in list(self.chosen.items()):
+            found[:] = (each for each in found if each not in columns)
+            if not found:
+                del self.chosen[meaning]
 
     def written_unit(self, meaning: str, title_unit: str | None) -> WrittenUnit:
         column = self.first(meaning)
@@ -110,7 +108,9 @@ class ColumnChoice:
     def headed(self, meaning: str) -> list[TableColumn]:
         """The free columns whose header has this meaning, the plainest first."""
         found = ((meaning_of(column.header, self.vocabulary), column) for column in self.free)
-        ranked = [(said[1], column.index, column) for said, column in found if said and said[0] == meaning]
+        ranked = [
+            (said.rank, column.index, column) for said, column in found if said and said.meaning == meaning
+        ]
         return [column for *_, column in sorted(ranked)]
 
     def take_by_header(self, meanings: Iterable[str]) -> None:
@@ -197,17 +197,15 @@ def stated_columns(headers: Sequence[Header], vocabulary: Vocabulary, log: Log) 
 
 def _named(name: str, texts: list[str]) -> int | None:
     """A header as it is written, in another case or spacing, without its brackets, or as `#3`."""
-    spellings: tuple[Callable[[str], str], ...] = (
-        str,
-        str.casefold,
-        squeezed,
-        lambda text: squeezed(re.split(r"[(\[]", text)[0]),
-    )
     if name not in texts and re.fullmatch(r"#[1-9]\d{0,5}", name):
         return int(name[1:]) - 1 if int(name[1:]) <= len(texts) else None
-    for spelling in spellings:
-        wanted = spelling(name) if spelling in spellings[:3] else squeezed(name)
-        found = [index for index, text in enumerate(texts) if wanted and spelling(text) == wanted]
+    for wanted, spelt in (
+        (name, texts),
+        (name.casefold(), map(str.casefold, texts)),
+        (squeezed(name), map(squeezed, texts)),
+        (squeezed(name), (squeezed(re.split(r"[(\[]", text)[0]) for text in texts)),
+    ):
+        found = [index for index, text in enumerate(spelt) if wanted and text == wanted]
         if len(found) == 1:
             return found[0]
     return None

@@ -43,11 +43,9 @@ def find_matrix(grid: Grid) -> MatrixHead | None:
         filled = [index for index, cell in enumerate(grid.rows[start + 1][1]) if cell is not None] or [0]
         heads = [head for margin in filled[:2] if (head := _head_at(grid, start, margin))]
         # Row numbers, or `From`, may stand to the left of the row labels.
-        heads = [each for each in heads if each.is_square] or [
-            each for each in heads if each.margin == filled[0]
-        ]
-        if heads:
-            return heads[0]
+        fitting = [each for each in heads if each.is_square]
+        if fitting := fitting or [each for each in heads if each.margin == filled[0]]:
+            return fitting[0]
     return None
 
 
@@ -124,11 +122,9 @@ def _mirror_half(demand_set: DemandSet) -> None:
 
 def _end_named(cell: object) -> str | None:
     """`source` or `target`, if the cell says that and little else."""
-    text = (
-        re.sub(r"[(\[].*|\b(site|node|router|pop)s?\b", "", cell[:80], flags=re.IGNORECASE)
-        if isinstance(cell, str)
-        else ""
-    )
+    if not isinstance(cell, str):
+        return None
+    text = re.sub(r"[(\[].*|\b(site|node|router|pop)s?\b", "", cell[:80], flags=re.IGNORECASE)
     found = _END.fullmatch(text.strip(" :_↓→"))
     return found.lastgroup if found else None
 
@@ -140,10 +136,8 @@ def _rows_are(grid: Grid, head: MatrixHead, corner: str) -> str:
         if meaning in other and (line := name.lower()) in ("rows", "columns", corner.lower()):
             grid.log.used_columns.add((meaning, name))
             return other[meaning] if line == "columns" else meaning
-    for text, is_corner in (
-        (corner[:200].replace("_", " "), True),
-        (grid.text_above(head.start)[-1000:], False),
-    ):
+    corner_words = corner[:200].replace("_", " ")
+    for text, is_corner in ((corner_words, True), (grid.text_above(head.start)[-1000:], False)):
         lines = [line for line in _LINE.finditer(text) if is_corner or line.lastgroup in ("rows", "columns")]
         ends = list(_END.finditer(text))
         # The arrow in `From → To` points at no line.
@@ -153,7 +147,7 @@ def _rows_are(grid: Grid, head: MatrixHead, corner: str) -> str:
         nearest = min(ends, key=lambda end: abs(end.start() - lines[0].start()))
         end = str((ends[0] if len(lines) == len(ends) == 2 else nearest).lastgroup)
         return end if lines[0].lastgroup in ("rows", "down") else other[end]
-    ends_in_corner = [str(end.lastgroup) for end in _END.finditer(corner[:200].replace("_", " "))]
+    ends_in_corner = [str(end.lastgroup) for end in _END.finditer(corner_words)]
     if len(set(ends_in_corner)) == 2:
         return ends_in_corner[0]
     beside = [cell for _, cells in grid.rows[head.start + 1 :] for cell in cells[: head.margin]]

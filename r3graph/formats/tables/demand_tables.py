@@ -62,27 +62,26 @@ def _read_list(table: HeadedTable, rates: Rates, options: Options) -> list[Deman
     choose_volume(choice)
     choose_matrix(choice)
     choose_status(choice, options, of_links=False)
-    volume = choice.chosen["volume"][0] if "volume" in choice.chosen else None
+    volume = choice.first("volume")
     if volume and "volume" in choice.stated and (factor := mean_rate(volume.header.odd_unit or "")):
         rates.factor = factor
         log.assume(f"Demands are the mean rates of {volume}, which the busy hour exceeds.")
     live_rows = LiveRows(choice.chosen.get("status", []), options, log)
     unnamed = DemandSet(table.grid.name, log)
-    named: dict[str, DemandSet] = {}
+    by_name = {"": unnamed}
     sent_back = 0
     for _, cells, row in table.records(choice, options):
         if live_rows.why_not(row.place, cells):
             continue
         for name, record in _by_matrix(row, cells, choice):
-            demand_set = (
-                (named.get(name) or named.setdefault(name, DemandSet(name, log))) if name else unnamed
-            )
-            sent_back += _add(demand_set, record, rates, choice, options)
+            if name not in by_name:
+                by_name[name] = DemandSet(name, log)
+            sent_back += _add(by_name[name], record, rates, choice, options)
     live_rows.tell()
     if sent_back:
         log.note(f"Demands that {log.file} marks as two-way are sent back as well: {sent_back:,}.")
-    demand_sets = [*([unnamed] if unnamed.demands else []), *named.values()]
-    if named and unnamed.demands:
+    demand_sets = [each for each in by_name.values() if each is not unnamed or each.demands]
+    if len(by_name) > 1 and unnamed.demands:
         log.note(f"The rows of {log.file} that name no matrix are one of their own, and part of no other.")
     for demand_set in demand_sets:
         demand_set.written_unit = choice.written_unit("volume", table.title_unit)
@@ -128,9 +127,8 @@ def _by_matrix(row: Record, cells: Sequence[Any], choice: ColumnChoice) -> Itera
 
 def _add(demand_set: DemandSet, record: Record, rates: Rates, choice: ColumnChoice, options: Options) -> bool:
     """Whether the row is marked as two-way."""
-    way = read_way(record) or (
-        "both" if choice.chosen["volume"][0].header.says("twoway", "eachway") else "out"
-    )
+    is_each_way = choice.chosen["volume"][0].header.says("twoway", "eachway")
+    way = read_way(record) or ("both" if is_each_way else "out")
     if way == "out" and not (record.has("reverse volume") or record.has("members")):
         demand_set.add(record, rates.read(record, "volume"))
         return False

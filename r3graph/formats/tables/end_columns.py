@@ -61,16 +61,10 @@ def possible_ends(headers: Sequence[Header]) -> tuple[list[int], list[int]]:
 
 def choose_ends(choice: ColumnChoice) -> OtherNames | None:
     free = choice.free
+    first, second = possible_ends([each.header for each in free])
     sources, targets = (
-        choice.chosen.get(end) or _that_hold_names([free[index] for index in indices], end, choice)
-        for end, indices in zip(
-            ("source", "target"), possible_ends([each.header for each in free]), strict=True
-        )
-    )
-    # The user's choice of one end hides it from `possible_ends`, which looks for both.
-    sources, targets = (
-        columns or [each for each in free if choice.stated & {"source", "target"} and each.header.says(side)]
-        for columns, side in ((sources, "first"), (targets, "second"))
+        _columns_for(end, side, [free[index] for index in indices], choice)
+        for end, side, indices in (("source", "first", first), ("target", "second", second))
     )
     pairs = [pair for pair in product(sources, targets) if pair[0] is not pair[1]]
     if not pairs:
@@ -90,6 +84,14 @@ def choose_ends(choice: ColumnChoice) -> OtherNames | None:
             choice.refuse_twins(end, [column, *(each for each in rivals if each is not column)])
             choice.take(end, column)
     return other
+
+
+def _columns_for(end: str, side: str, headed: list[TableColumn], choice: ColumnChoice) -> list[TableColumn]:
+    columns = choice.chosen.get(end) or _that_hold_names(headed, end, choice)
+    # The user's choice of one end hides it from `possible_ends`, which looks for both.
+    if not columns and choice.stated & {"source", "target"}:
+        return [each for each in choice.free if each.header.says(side)]
+    return columns
 
 
 def _that_hold_names(columns: list[TableColumn], end: str, choice: ColumnChoice) -> list[TableColumn]:
@@ -146,16 +148,15 @@ def _finest(pairs: list[Pair], choice: ColumnChoice) -> tuple[Pair, OtherNames |
     for pair in others:
         forth, back = _names_beside(best, pair), _names_beside(pair, best)
         is_coarser, is_finer = (all(len(each) == 1 for each in names.values()) for names in (forth, back))
-        is_routers = pair[0].header.says("device", "host", "node") and not best[0].header.says(
-            "device", "host"
-        )
+        says, best_says = pair[0].header.says, best[0].header.says
+        is_routers = says("device", "host", "node") and not best_says("device", "host")
         if set(pair) & set(best) and not (is_coarser and is_finer):
             _ask_which(best, pair, choice)
         elif is_coarser:
             found = found or OtherNames(pair, {name: min(names) for name, names in forth.items()})
-        elif is_finer and (is_routers or best[0].header.says("site")) and _is_full(pair, best):
+        elif is_finer and (is_routers or best_says("site")) and _is_full(pair, best):
             best, found = pair, OtherNames(best, {name: min(names) for name, names in back.items()})
-        elif is_routers and best[0].header.says("site") and _is_full(pair, best):
+        elif is_routers and best_says("site") and _is_full(pair, best):
             best, found = pair, OtherNames(best, qualifies=True)
         else:
             _ask_which(best, pair, choice)

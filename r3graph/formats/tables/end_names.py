@@ -8,6 +8,7 @@ from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.values.names import is_placeholder, plain_spelling, split_port, without_domain
 
+_MAY_BE_CODES = ("na", "nk", "nan", "nil", "xx")
 _LIST_THEM = "or list the vertices with --vertices"
 
 
@@ -27,9 +28,7 @@ def tidy_ends(draft: Draft) -> None:
                 f"{shown(vertex.id)} differs from {shown(other)} in {other_place} only in case or spacing: "
                 "spell them alike, or list both as vertices with --vertices",
             )
-        elif is_placeholder(vertex.id) and not (
-            vertex.id.isalpha() and vertex.id.lower() in ("na", "nk", "nan", "nil", "xx")
-        ):
+        elif is_placeholder(vertex.id) and vertex.id.lower() not in _MAY_BE_CODES:
             draft.log.fault(place, f"{shown(vertex.id)} names no vertex: fill it in, {_LIST_THEM}")
 
 
@@ -89,9 +88,6 @@ def _take_off_domains(draft: Draft) -> None:
 def _rename(draft: Draft, names: dict[str, str], rule: str) -> None:
     if names:
         for edge in draft.edges:
-            edge.source, edge.target = (
-                names.get(edge.source, edge.source),
-                names.get(edge.target, edge.target),
-            )
+            edge.rename_ends(names)
         draft.aliases = {alias: names.get(name, name) for alias, name in draft.aliases.items()} | names
         draft.log.note(f"{rule}: {some([f'{shown(old)} is {shown(new)}' for old, new in names.items()])}.")

@@ -82,7 +82,7 @@ class HeadedTable:
     def has(self, meaning: str) -> bool:
         """By the headers alone."""
         said = (meaning_of(header, self.vocabulary) for header in self.headers[:_COLUMN_SEARCH])
-        return meaning in self.stated or any(each and each[0] == meaning for each in said)
+        return meaning in self.stated or any(each and each.meaning == meaning for each in said)
 
     def has_ends(self) -> bool:
         """By the headers alone."""
@@ -133,13 +133,13 @@ class HeadedTable:
             meaning: [(each.index, each.header) for each in found] for meaning, found in choice.chosen.items()
         }
         target = choice.first("target")
-        targets = (
-            {str(target.cell(cells)) for _, cells in self.body} if target and self._has_comments else None
-        )
+        # A row that starts with # is a comment, unless another row leads to that name.
+        has_comments = target is not None and self._has_comments
+        targets = {str(target.cell(cells)) for _, cells in self.body} if target and has_comments else set()
         skipped = []
         for number, cells in self.body:
             values = named_values(cells, fields)
-            is_commented_out = targets is not None and _starts_with_hash(cells) and cells[0] not in targets
+            is_commented_out = has_comments and _starts_with_hash(cells) and cells[0] not in targets
             if is_commented_out or (target and self._is_remark(cells, values)):
                 skipped.append(f"row {number}")
                 self._doubt_heading(number, cells, options)
@@ -155,8 +155,9 @@ class HeadedTable:
 
     def _doubt_heading(self, number: object, cells: Sequence[Any], options: Options) -> None:
         """`Planned links` in a row of its own may hold for the rows below it."""
-        text, *others = (str(cell) for cell in (*cells, "") if cell is not None)
-        is_heading = len(others) == 1 and len(text.split()) <= 4 and not text.startswith("#")
+        filled = [str(cell) for cell in cells if cell is not None]
+        text = " ".join(filled)
+        is_heading = len(filled) == 1 and len(text.split()) <= 4 and not text.startswith("#")
         if is_heading and number != self.body[-1][0] and hints_not_live(text) and not options.includes(text):
             self.grid.log.fault(
                 f"row {number}",
@@ -184,17 +185,14 @@ class HeadedTable:
         return bool(self.grid.delimiter) and not all(_starts_with_hash(cells) for _, cells in self.body)
 
     def _is_remark(self, cells: Sequence[Any], values: dict[str, Any]) -> bool:
-        if values.get("source") is not None and values.get("target") is not None:
+        ends = sum(values.get(end) is not None for end in ("source", "target"))
+        if ends == 2:
             return all(
                 isinstance(cell, str) and cell == header
                 for cell, header in zip(cells, self.grid.rows[self.start][1], strict=False)
                 if header
             )
-        if (
-            values.get("source") is None
-            and values.get("target") is None
-            and not any(re.search(r"\d", str(cell)) for cell in cells)
-        ):
+        if not ends and not any(re.search(r"\d", str(cell)) for cell in cells):
             return True
         first = next((cell for cell in cells if cell is not None), None)
         return isinstance(first, str) and (first.startswith(("#", "```")) or squeezed(first) in TOTALS)
@@ -236,7 +234,7 @@ def _under(upper: str, lower: str, vocabulary: Vocabulary) -> str:
     """Both, unless the upper only groups columns, as `Details` does."""
     both = f"{upper} {lower}".strip()
     alone, joined = (meaning_of(parse_header(text), vocabulary) for text in (lower, both))
-    is_spoilt = alone and not joined and alone[0] != "capacity" and not parse_header(upper).says(*SIDES)
+    is_spoilt = alone and not joined and alone.meaning != "capacity" and not parse_header(upper).says(*SIDES)
     return lower if is_spoilt or parse_header(upper).says_only(UNKNOWN) else both
 
 
@@ -245,12 +243,8 @@ def _is_unit_of(text: str, header: str) -> bool:
     if above.says("delay", "rtt"):
         return milliseconds(bare) is not None
     unit, odd_unit, rest = find_unit(bare[:40])
-    return (
-        bool(unit or odd_unit)
-        and not rest.strip()
-        and not above.says("unit", *SIDES)
-        and not above.says_only(UNKNOWN)
-    )
+    is_only_a_unit = bool(unit or odd_unit) and not rest.strip()
+    return is_only_a_unit and not above.says("unit", *SIDES) and not above.says_only(UNKNOWN)
 
 
 def _is_aside(cells: Sequence[Any]) -> bool:

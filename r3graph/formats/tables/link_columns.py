@@ -83,11 +83,8 @@ def _choose_risks(choice: ColumnChoice) -> None:
         choice.take("srlg", column)
     for column in choice.free:
         header = column.header
-        if (
-            header.says("route", "risk")
-            and not (header.odd_unit or column.holds_flags)
-            and _has_repeats(column)
-        ):
+        may_be_names = header.says("route", "risk") and not (header.odd_unit or column.holds_flags)
+        if may_be_names and _has_repeats(column):
             if header.says("risk") and "risk" not in header.stem and not _DESCRIBES.search(header.text):
                 choice.take("srlg", column)
             choice.pass_over(column, f"if it names shared risks, give {choice.option('srlg', column)}")
@@ -99,14 +96,13 @@ def _has_repeats(column: TableColumn) -> bool:
 
 def _choose_repeated_circuit(choice: ColumnChoice) -> None:
     """A `Carrier circuit ref` matters only where two rows have the same."""
-    for column in choice.free if "circuit" not in choice.chosen else ():
+    if "circuit" in choice.chosen:
+        return
+    for column in choice.free:
         header = column.header
         is_reference = header.says("circuit") and header.says("id", "number")
-        if (
-            is_reference
-            and header.says_only("circuit", "id", "number", "address", UNKNOWN)
-            and _has_repeats(column)
-        ):
+        is_nothing_else = header.says_only("circuit", "id", "number", "address", UNKNOWN)
+        if is_reference and is_nothing_else and _has_repeats(column):
             choice.take("circuit", column)
             return
 
@@ -129,13 +125,13 @@ def doubt_circuit_words(choice: ColumnChoice) -> None:
 
 def _choose_price(choice: ColumnChoice) -> None:
     """A candidate's price may be headed `Build cost` or `Total price`."""
+    if "cost" in choice.chosen:
+        return
     headed = [each for each in choice.free if each.header.says("cost", "price")]
     headed = [each for each in headed if not each.header.says("igp", "metric")]
     prices = [each for each in headed if each.mostly(FITS["cost"])] or [
         each for each in headed if any(map(FITS["cost"], each.distinct))
     ]
-    if "cost" in choice.chosen:
-        return
     if len(prices) > 1:
         choice.ask("several columns could be the cost", *(("cost", each) for each in prices))
     choice.take("cost", *prices[:1])
@@ -156,14 +152,10 @@ def _choose_quote(choice: ColumnChoice) -> None:
 def _tell_metric_from_price(choice: ColumnChoice) -> None:
     """Routers call their metric a cost."""
     cost, capacity = choice.first("cost"), choice.first("capacity")
-    if (
-        not cost
-        or "cost" in choice.stated
-        or "metric" in choice.chosen
-        or squeezed(cost.header.text) != "cost"
-    ):
+    if not cost or "cost" in choice.stated or "metric" in choice.chosen:
         return
-    if cost.header.odd_unit or not cost.distinct or not all(map(str.isdigit, cost.distinct)):
+    is_bare = squeezed(cost.header.text) == "cost" and not cost.header.odd_unit
+    if not (is_bare and cost.distinct and all(map(str.isdigit, cost.distinct))):
         return
     prices = [each for each in choice.headed("cost") if each.header.says("price")]
     is_routing = any(

@@ -13,7 +13,7 @@ from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.dates import is_date, is_past
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.names import is_blank, is_placeholder
-from r3graph.formats.values.records import NO, YES, as_text
+from r3graph.formats.values.records import NO, YES, cell_text
 from r3graph.formats.values.statuses import hints_not_live, is_live, is_only_a_status
 from r3graph.text import counted, listed
 
@@ -41,10 +41,8 @@ def choose_status(choice: ColumnChoice, options: Options, *, of_links: bool) -> 
         is_yes_or_no |= header.stem == ("installed",) and not (column.holds_rates or column.holds_dates)
         # Keeping a demand flatters no plan, so an odd status there needs no question.
         is_telling = of_links or is_yes_or_no or column.holds_flags
-        if not (
-            is_telling
-            or ((column.header.says("status") or _is_all_statuses(column)) and _leaves_out(column, options))
-        ):
+        is_about_status = header.says("status") or _is_all_statuses(column)
+        if not (is_telling or (is_about_status and _leaves_out(column, options))):
             continue
         if is_yes_or_no and column.holds_dates:
             dated.append(column)
@@ -141,12 +139,9 @@ class LiveRows:
     def _judge(self, column: TableColumn, cell: Any, place: str) -> str | None:
         header = column.header
         is_negative = header.says(*_SAY_NOT_LIVE)
-        is_remark = not (
-            header.says("status", *_SAY_LIVE, *_SAY_NOT_LIVE)
-            or column.holds_flags
-            or column in self._of_statuses
-        )
-        text = "" if is_blank(cell) else as_text(cell) or str(cell)
+        is_headed_so = header.says("status", *_SAY_LIVE, *_SAY_NOT_LIVE)
+        is_remark = not (is_headed_so or column.holds_flags or column in self._of_statuses)
+        text = "" if is_blank(cell) else cell_text(cell)
         if text and self.options.excludes(text):
             return text
         if not text:
@@ -165,19 +160,19 @@ class LiveRows:
             live, reason = not (hints_not_live(text) or (is_only_a_status(text) and not is_live(text))), text
         else:
             live, reason = (True if is_negative and is_placeholder(text) else is_live(text)), text
-        if (
-            live is None
-            and not self.options.includes(text)
-            and (column.index, squeezed(text)) not in self._unclear
-        ):
-            self._unclear.add((column.index, squeezed(text)))
+        if live is None and not self.options.includes(text):
+            self._ask_once(column, text, place)
+        return reason if live is False else None
+
+    def _ask_once(self, column: TableColumn, text: str, place: str) -> None:
+        if (key := (column.index, squeezed(text))) not in self._unclear:
+            self._unclear.add(key)
             self.log.fault(
                 place,
                 f"{column} says {shown(text)}, which may or may not be in service: "
                 f"give --include {shown(text)} or --exclude {shown(text)}, "
-                f"or --column {shown(f'ignore={header.text}')}",
+                f"or --column {shown(f'ignore={column.header.text}')}",
             )
-        return reason if live is False else None
 
     @staticmethod
     def _is_code(column: TableColumn) -> bool:

@@ -28,6 +28,7 @@ NO_LINK_HEADER = (
     "or --column source=HEADER --column target=HEADER"
 )
 NO_VERTEX_HEADER = "a table of vertices needs a header such as id, longitude, latitude"
+_NAMED_PORT = re.compile(r"\d[/:]\d|[a-z]-?\d")
 
 
 def find_links(grid: Grid) -> HeadedTable | None:
@@ -50,11 +51,9 @@ def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: O
             replace(each, label=labels[each.id]) if each.id in labels else each for each in draft.vertices
         ]
     _drop_repeats(draft)
-    for edge in draft.edges:
-        for end in (edge.source, edge.target) if not edge.live else ():
-            draft.hints.setdefault(
-                end, "is only in rows that are not in service: --include all takes them in"
-            )
+    hint = "is only in rows that are not in service: --include all takes them in"
+    left_out = (end for edge in draft.edges if not edge.live for end in (edge.source, edge.target))
+    draft.hints = dict.fromkeys(left_out, hint) | draft.hints
     return draft
 
 
@@ -94,12 +93,9 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
 
 def _remedy_for_no_rate(choice: ColumnChoice) -> str:
     capacity = choice.first("capacity")
-    speeds = [each for each in choice.columns if names_capacity(each.header) and each.header.says("speed")]
-    if (
-        capacity
-        and capacity.header.says("committed")
-        and (speeds := [s for s in speeds if s is not capacity])
-    ):
+    others = [each for each in choice.columns if each is not capacity]
+    speeds = [each for each in others if names_capacity(each.header) and each.header.says("speed")]
+    if capacity and capacity.header.says("committed") and speeds:
         return f"write the rate, or leave the cell empty to assume all of {speeds[0]}"
     return "write the rate, or leave the cell empty and give --default-capacity"
 
@@ -140,11 +136,7 @@ def _drop_repeats(draft: Draft) -> None:
     """A port has one cable, so a second row for the same two ports adds no capacity."""
     seen, repeats = set(), []
     for edge in draft.edges:
-        if (
-            edge.ports
-            and edge.live
-            and all(re.search(r"\d[/:]\d|[a-z]-?\d", port.lower()) for port in edge.ports)
-        ):
+        if edge.ports and edge.live and all(_NAMED_PORT.search(port.lower()) for port in edge.ports):
             key = edge.source, edge.target, edge.ports, edge.id, edge.circuit, edge.capacity
             if key in seen:
                 edge.live = False
@@ -207,14 +199,14 @@ def _read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
 def _match_ends(draft: Draft) -> None:
     listed = VertexNames(replace(draft, aliases={}))
     other_names = {name: alias for alias, name in draft.aliases.items()}
-    ids = {}
+    ids: dict[str, str] = {}
     for edge in draft.edges:
         for end, name in (("source", edge.source), ("target", edge.target)):
             if found := listed.find(name) or listed.find(other_names.get(name, name)):
                 ids[name] = found
             elif edge.live:
                 draft.log.fault(edge.place, f"the {end} {listed.why_unknown(name)}")
-        edge.source, edge.target = (ids.get(name, name) for name in (edge.source, edge.target))
+        edge.rename_ends(ids)
     draft.aliases = {alias: ids[name] for alias, name in draft.aliases.items() if name in ids}
     # They are logged with their hints, and validation need not find them again.
     draft.add_unlisted_vertices()

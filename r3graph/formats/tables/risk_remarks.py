@@ -127,11 +127,12 @@ def _twins(names: list[str], known: Collection[str]) -> dict[str, str]:
     for name in names:
         alike[_core(name)].append(name)
     twins: dict[str, str] = {}
-    for core, group in alike.items():
+    alike.pop("", None)
+    for group in alike.values():
         by_kind: defaultdict[str, list[str]] = defaultdict(list)
         for name in group:
             by_kind[kind[1].lower() if (kind := _KIND.search(name)) else ""].append(name)
-        for same in () if not core else [group] if len(by_kind.keys() - {""}) < 2 else by_kind.values():
+        for same in [group] if len(by_kind.keys() - {""}) < 2 else by_kind.values():
             plainest = min(same, key=lambda name: (name not in known, bool(_HEDGE.search(name)), len(name)))
             twins |= {name: plainest for name in same if name != plainest and name not in known}
     return twins

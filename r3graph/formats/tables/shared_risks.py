@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 
 from r3graph.formats.completion.connected_parts import connected_parts
 from r3graph.formats.draft import Draft, Edge
@@ -22,7 +23,7 @@ _LONGEST = 2_000
 def tidy_risks(draft: Draft) -> None:
     """The names of SRLGs that the draft already has are kept."""
     edges = [edge for edge in draft.edges if edge.live]
-    for above, edge in zip(draft.edges, draft.edges[1:], strict=False):
+    for above, edge in pairwise(draft.edges):
         if any(map(_DITTO.fullmatch, edge.srlgs)):
             edge.srlgs = (*above.srlgs, *(name for name in edge.srlgs if not _DITTO.fullmatch(name)))
             draft.log.note("A ditto among the SRLGs stands for those of the row above.")
@@ -69,7 +70,7 @@ def _tell_long_circuits(edges: Sequence[Edge], log: Log) -> None:
     for name, rows in circuits.items():
         hops = [(edge.source, edge.target) for edge in rows]
         if len(set(map(frozenset, hops))) > 1:
-            parts = connected_parts(list(dict.fromkeys(end for hop in hops for end in hop)), hops)
+            parts = connected_parts((end for hop in hops for end in hop), hops)
             places = some([edge.place for edge in rows])
             (scattered if len(parts) > 1 else joined).append(f"{shown(name)} ({places})")
     if joined:
@@ -98,11 +99,8 @@ def _parts(name: str, alone: set[str]) -> list[str]:
     for found in (words, pairs):
         if len(found) > 1 and (_are_alike(found) or all(loose_spelling(part) in alone for part in found)):
             return found
-    if (
-        len(words) > 1
-        and all(re.search(r"\d", word) for word in words)
-        and any(loose_spelling(word) in alone for word in words)
-    ):
+    are_numbered = len(words) > 1 and all(re.search(r"\d", word) for word in words)
+    if are_numbered and any(loose_spelling(word) in alone for word in words):
         return words
     # A list that a program printed, such as `[101, 102]`, has been cut at its commas.
     return [name.strip("[]{}'\" ") or name]

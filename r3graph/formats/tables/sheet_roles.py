@@ -3,8 +3,8 @@
 import re
 
 from r3graph.formats.draft import DemandSet, Draft
-from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.options import Options
+from r3graph.formats.input_file import InputFile
+from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.tables.capacity_columns import names_capacity
 from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
 from r3graph.formats.tables.grids import Grid
@@ -19,7 +19,7 @@ from r3graph.formats.values.dates import is_date, is_period
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.network.parts import Group, Srlg
 
-_TITLES = {
+_TITLES_BY_ROLE = {
     "demands": re.compile(r".*(demand|traffic).*|tm\d*|flows|matrix"),
     "links": re.compile(r".*(link|circuit|edge|topology).*"),
     "vertices": re.compile("vertices|nodes|sites|routers"),
@@ -29,41 +29,41 @@ _TITLES = {
 _UNTITLED = re.compile(r"[^\d]*\d+")
 
 
-def read_workbook(
-    sheets: list[Grid], vertices: Grid | None, options: Options, log: Log, *, wants_demands: bool
-) -> Draft:
-    links = link_sheet(sheets, options, log)
-    others = [sheet for sheet in sheets if sheet is not links]
+def read_workbook(file: InputFile, vertices: Grid | None) -> Draft:
+    links, options = link_sheet(file), file.options
+    others = [sheet for sheet in file.sheets if sheet is not links]
     vertices = vertices or next(
-        (each for each in others if _title(each) == "vertices" and find_vertices(each)), None
+        (each for each in others if _role(each) == "vertices" and find_vertices(each)), None
     )
     draft = read_tables("xlsx", links, vertices, options)
     draft.is_workbook = True
     unused = []
     for sheet in others:
-        title = _title(sheet)
-        if title in ("groups", "srlgs"):
-            read_members(sheet, Group if title == "groups" else Srlg, draft, options)
-        elif wants_demands and _holds_demands(sheet):
+        role = _role(sheet)
+        if role in ("groups", "srlgs"):
+            read_members(sheet, Group if role == "groups" else Srlg, draft, options)
+        elif file.wants_demands and _holds_demands(sheet):
             draft.demand_sets += read_demand_table(sheet, options)
         elif sheet is not vertices:
             unused.append(shown(sheet.name))
     if unused:
-        log.note(f"Sheets left out: {', '.join(unused)}.")
+        file.log.note(f"Sheets left out: {', '.join(unused)}.")
     return draft
 
 
-def read_workbook_demands(sheets: list[Grid], options: Options, log: Log) -> list[DemandSet]:
-    chosen = [sheet for sheet in sheets if _holds_demands(sheet)] or [
-        sheet for sheet in sheets if not _title(sheet) and find_demands(sheet)
+def read_workbook_demands(file: InputFile) -> list[DemandSet]:
+    chosen = [sheet for sheet in file.sheets if _holds_demands(sheet)] or [
+        sheet for sheet in file.sheets if not _role(sheet) and find_demands(sheet)
     ]
     if not chosen:
-        log.refuse("", NO_DEMAND_HEADER)
-    return [demand_set for sheet in chosen for demand_set in read_demand_table(sheet, options)]
+        file.log.refuse("", NO_DEMAND_HEADER)
+    return [demand_set for sheet in chosen for demand_set in read_demand_table(sheet, file.options)]
 
 
-def _title(sheet: Grid) -> str | None:
-    return next((role for role, pattern in _TITLES.items() if pattern.fullmatch(squeezed(sheet.name))), None)
+def _role(sheet: Grid) -> str | None:
+    return next(
+        (role for role, pattern in _TITLES_BY_ROLE.items() if pattern.fullmatch(squeezed(sheet.name))), None
+    )
 
 
 def _has_capacities(sheet: Grid) -> bool:
@@ -72,8 +72,8 @@ def _has_capacities(sheet: Grid) -> bool:
 
 
 def _holds_demands(sheet: Grid) -> bool:
-    if title := _title(sheet):
-        return title == "demands"
+    if role := _role(sheet):
+        return role == "demands"
     if _has_capacities(sheet) or not find_demands(sheet, plainly=True):
         return False
     # A matrix titled "Distances" is not traffic. One on "Sheet2" or "Hour 18" is.
@@ -82,7 +82,9 @@ def _holds_demands(sheet: Grid) -> bool:
     )
 
 
-def link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:
+def link_sheet(file: InputFile) -> Grid:
+    sheets, options, log = file.sheets, file.options, file.log
+
     def titles(chosen: list[Grid]) -> str:
         return ", ".join(shown(sheet.name) for sheet in chosen)
 
@@ -91,7 +93,7 @@ def link_sheet(sheets: list[Grid], options: Options, log: Log) -> Grid:
         return named or log.refuse("", f"there is no sheet {shown(options.sheet)}, only {titles(sheets)}")
     possible = [sheet for sheet in sheets if find_links(sheet) and not _holds_demands(sheet)]
     likely = (
-        [sheet for sheet in possible if _title(sheet) == "links"]
+        [sheet for sheet in possible if _role(sheet) == "links"]
         or [sheet for sheet in possible if _has_capacities(sheet)]
         or possible
     )

@@ -11,9 +11,9 @@ from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.values.dates import is_date
 from r3graph.formats.values.headers import Header
 from r3graph.formats.values.names import is_blank, is_placeholder
-from r3graph.formats.values.numbers import Notation, parse_quantity, parse_rate
-from r3graph.formats.values.records import NO, YES, as_text
-from r3graph.formats.values.units import find_unit, unit_factor
+from r3graph.formats.values.numbers import Notation, Quantity, Rate, parse_quantity, parse_rate
+from r3graph.formats.values.records import cell_text, is_flag
+from r3graph.formats.values.units import find_unit, sure_factor
 
 Rows = Sequence[tuple[object, Sequence[Any]]]
 
@@ -41,7 +41,7 @@ class TableColumn:
 
     @cached_property
     def texts(self) -> list[str | None]:
-        return [None if cell is None else as_text(cell) or str(cell) for cell in self.cells]
+        return [None if cell is None else cell_text(cell) for cell in self.cells]
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -69,7 +69,7 @@ class TableColumn:
 
     @cached_property
     def holds_flags(self) -> bool:
-        return self.mostly(lambda cell: (as_text(cell) or str(cell)).lower() in YES | NO)
+        return self.mostly(is_flag)
 
     @cached_property
     def holds_rates(self) -> bool:
@@ -78,7 +78,7 @@ class TableColumn:
 
     @cached_property
     def has_rate_unit(self) -> bool:
-        return bool(self.header.unit) or self.mostly(lambda cell: (rate := _rate(cell)) and rate[1])
+        return bool(self.header.unit) or self.mostly(lambda cell: (rate := _rate(cell)) and rate.has_unit)
 
     @cached_property
     def odd_unit(self) -> str | None:
@@ -90,13 +90,10 @@ class TableColumn:
     @cached_property
     def rates(self) -> list[float | None]:
         """Row by row, in Mbit/s where there is a unit."""
-        try:
-            factor = unit_factor(self.header.unit or "") or 1.0
-        except ValueError:
-            factor = 1.0
+        factor = sure_factor(self.header.unit) or 1.0
         notation = Notation.declared(self.decimal_mark)
         found = (_rate(cell, notation) for cell in self.cells)
-        return [rate and rate[0] * (1 if rate[1] else factor) for rate in found]
+        return [rate and rate.value * (1 if rate.has_unit else factor) for rate in found]
 
     def exceeds(self, other: "TableColumn") -> bool:
         """Whether this is larger in some row, or might be since only one of the two has a unit."""
@@ -109,28 +106,27 @@ class TableColumn:
         return self.exceeds(other) or other.exceeds(self)
 
 
-def quantity(cell: object) -> tuple[float, str] | None:
-    """The number that a cell starts with, and the rest."""
+def quantity(cell: object) -> Quantity | None:
     if isinstance(cell, str):
         try:
             return parse_quantity(cell, _ANY_NOTATION)
         except ValueError:
             return None
-    return _rate(cell) and (float(str(cell)), "")
+    return Quantity(rate.value, "") if (rate := _rate(cell)) else None
 
 
-def _rate(cell: object, notation: Notation = _ANY_NOTATION) -> tuple[float, bool] | None:
+def _rate(cell: object, notation: Notation = _ANY_NOTATION) -> Rate | None:
     if isinstance(cell, bool) or cell is None:
         return None
     try:
         if isinstance(cell, str):
             # `MB/s` is a rate, though one whose reading will be refused.
             return parse_rate(re.sub(r"B(?=/s|ps)", "b", cell), notation)
-        return (float(str(cell)), False) if isinstance(cell, Real) or hasattr(cell, "is_finite") else None
+        return Rate(float(str(cell)), False) if isinstance(cell, Real) or hasattr(cell, "is_finite") else None
     except ValueError:
         return None
 
 
 def _odd_unit(cell: object) -> str | None:
     found = quantity(cell) if isinstance(cell, str) else None
-    return find_unit(found[1])[1] if found and found[1] and _rate(cell) is None else None
+    return find_unit(found.unit)[1] if found and found.unit and _rate(cell) is None else None

@@ -12,16 +12,14 @@ from r3graph.formats.values.units import is_count_unit
 
 _NOUNS = ("traffic", "demand", "amount", *RATE_NOUNS)
 _NOT_A_VOLUME = ("cost", "price", "metric", "delay", "rtt", "unit", "availability", "status", "direction")
+_BESIDE_A_PERIOD = ("traffic", "volume", "demand", "peak")
 _IDS = ("id", "name", "number", "count", "label")
 
 
 def names_volume(header: Header) -> bool:
     """By the header alone."""
-    is_figure = (
-        header.says(*_NOUNS)
-        or bool(header.unit)
-        or (header.says("peak", "mean") and not header.says(UNKNOWN))
-    )
+    is_statistic = header.says("peak", "mean") and not header.says(UNKNOWN)
+    is_figure = header.says(*_NOUNS) or bool(header.unit) or is_statistic
     return is_figure and not header.says(*_NOT_A_VOLUME, *(() if header.unit else _IDS))
 
 
@@ -48,11 +46,7 @@ def choose_volume(choice: ColumnChoice) -> None:
 
 def _names_period(header: Header) -> bool:
     text = re.sub(r"[(\[].*|\S*(bps|bit/s)$", "", header.text, flags=re.IGNORECASE).strip(" _")
-    words = [
-        word
-        for word in re.split(r"[ _]+", text)
-        if word.lower() not in ("traffic", "volume", "demand", "peak")
-    ]
+    words = [word for word in re.split(r"[ _]+", text) if word.lower() not in _BESIDE_A_PERIOD]
     return any(is_period(each) or is_date(each) for each in (text, " ".join(words)))
 
 
@@ -66,11 +60,8 @@ def _may_be_volume(column: TableColumn) -> bool:
         return is_count_unit(header.odd_unit) and not header.says("count")
     if _names_period(header) and not header.says_only("matrix"):
         return column.holds_rates
-    return (
-        column.holds_rates
-        and column.has_rate_unit
-        and not header.says("id", "name", "address", "matrix", "date", "port")
-    )
+    is_other_thing = header.says("id", "name", "address", "matrix", "date", "port")
+    return column.holds_rates and column.has_rate_unit and not is_other_thing
 
 
 def _without_row_numbers(columns: list[TableColumn], choice: ColumnChoice) -> list[TableColumn]:
@@ -84,39 +75,33 @@ def _without_row_numbers(columns: list[TableColumn], choice: ColumnChoice) -> li
 
     def counts_rows(column: TableColumn) -> bool:
         numbers = [rate for rate in column.rates if rate is not None]
-        return (
-            bool(numbers)
-            and numbers == [numbers[0] + n for n in range(len(numbers))]
-            and (len(numbers) > 2 or numbers[0] <= 1)
-        )
+        if not numbers or (len(numbers) <= 2 and numbers[0] > 1):
+            return False
+        return numbers == [numbers[0] + n for n in range(len(numbers))]
 
     # Beside an id, a capacity is more likely to be the pipe's than the demand's.
     others = [each for each in columns if not is_id(each) and each.holds_rates]
+    is_outdone = any(each.has_rate_unit or each.header.says("traffic") for each in others)
+    is_stated = any(each.has_rate_unit and each.header.says_only("traffic", "peak") for each in others)
     kept = []
     for column in columns:
         is_plainly_id = is_id(column) and (counts_rows(column) or not column.holds_rates)
-        is_outdone = any(each.has_rate_unit or each.header.says("traffic") for each in others)
         is_vague = not column.has_rate_unit and column.header.concepts in ({"demand"}, {"amount"})
-        is_stated = any(each.has_rate_unit and each.header.says_only("traffic", "peak") for each in others)
         if is_vague and is_stated:
             choice.pass_over(column, "it has no unit, and another column has")
-            continue
-        if others and (is_plainly_id or (is_id(column) and is_outdone and "flow" in column.header.stem)):
+        elif others and (is_plainly_id or (is_id(column) and is_outdone and "flow" in column.header.stem)):
             choice.pass_over(column, "it numbers the rows")
-            continue
-        kept.append(column)
-        figures = [
-            each for each in choice.free if each is not column and each.header.text and each.holds_rates
-        ]
-        if (
-            is_plainly_id
-            and column.holds_rates
-            and (figures := [each for each in figures if each.header.says(UNKNOWN, "count") or each.odd_unit])
-        ):
-            choice.ask(
-                f"{column} seems to number the rows", *(("volume", each) for each in (*figures, column))
-            )
+        else:
+            kept.append(column)
+            if is_plainly_id and column.holds_rates:
+                _doubt_row_numbers(column, choice)
     return kept
+
+
+def _doubt_row_numbers(column: TableColumn, choice: ColumnChoice) -> None:
+    figures = [each for each in choice.free if each is not column and each.header.text and each.holds_rates]
+    if rivals := [each for each in figures if each.header.says(UNKNOWN, "count") or each.odd_unit]:
+        choice.ask(f"{column} seems to number the rows", *(("volume", each) for each in (*rivals, column)))
 
 
 def _standing(column: TableColumn) -> tuple[bool, ...]:
@@ -154,11 +139,8 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
         is_its_pipe = best.header.says("traffic") and rival.header.concepts == {"bandwidth"}
         has_reason = is_its_pipe or _standing(rival)[:3] != _standing(best)[:3]
         # Of two figures for the busy hour, the larger needs no question.
-        is_doubt = (
-            best.differs_from(rival)
-            if is_tie and not best.header.says("peak", "max")
-            else rival.exceeds(best)
-        )
+        must_agree = is_tie and not best.header.says("peak", "max")
+        is_doubt = best.differs_from(rival) if must_agree else rival.exceeds(best)
         if is_doubt and not has_reason:
             doubted.append(rival)
         else:
@@ -187,6 +169,8 @@ def _take_last_resort(possible: list[TableColumn], choice: ColumnChoice) -> None
 
 def _choose_count(volume: TableColumn, choice: ColumnChoice) -> None:
     """`Mbit/s per user` needs the number of users."""
+    if volume.header.says("total"):
+        return
     is_each = volume.header.says("each") and not volume.header.says("matrix")
     for column in choice.free:
         header = column.header
@@ -194,11 +178,7 @@ def _choose_count(volume: TableColumn, choice: ColumnChoice) -> None:
             is_each and header.says("count", "counted", "members", "several", UNKNOWN)
         )
         counts = header.concepts and says_how_many and column.mostly(member_count)
-        if (
-            counts
-            and any((member_count(cell) or 0) > 1 for cell in column.cells)
-            and not volume.header.says("total")
-        ):
+        if counts and any((member_count(cell) or 0) > 1 for cell in column.cells):
             if is_each and not header.says(UNKNOWN):
                 choice.take("members", column)
                 choice.log.note(f"In {choice.log.file}, a demand's volume is {volume} times {column}.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from r3graph.formats.notes_and_faults import shown
-from r3graph.formats.values.numbers import CURRENCY, Notation, parse_quantity
+from r3graph.formats.values.numbers import CURRENCY, EITHER_MARK, Notation, parse_quantity
 from r3graph.formats.values.records import Record
 from r3graph.formats.values.units import converted, milliseconds
 from r3graph.network.attributes import ATTRIBUTES, Attribute, Part, share_of_time
@@ -15,7 +15,6 @@ from r3graph.network.parts import Vertex
 _LEAST_BARE_PERCENTAGE = 50
 _CURRENCY_CODE = re.compile(r"^(EUR|USD|GBP|CHF)|(EUR|USD|GBP|CHF)$")
 _MULTIPLES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6}
-_NO_THOUSANDS = Notation(frozenset(".,"))
 
 
 def read_attributes(record: Record, kind: type[Part], but: Collection[str] = ()) -> dict[str, Any]:
@@ -65,7 +64,7 @@ def _duration(record: Record, key: str) -> float | None:
 
 
 def _share(record: Record, key: str) -> float | None:
-    number, unit = _quantity(record, key, _NO_THOUSANDS)
+    number, unit = _quantity(record, key, EITHER_MARK)
     if unit not in ("", "%"):
         record.fault(f"the {key} must be a share such as 0.999 or 99.9%, not {shown(record.values[key])}")
         return None

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from r3graph.formats.values.header_vocabulary import CONCEPTS, RATE_NOUNS, Vocabulary
 from r3graph.formats.values.units import find_unit, milliseconds
@@ -54,27 +55,29 @@ def parse_header(text: str) -> Header:
     elif not unit and concepts & {*RATE_NOUNS, "traffic", "demand", "committed"}:
         letter = re.search(r"[(\[]\s*([kmgt])\s*[)\]]", rest, re.IGNORECASE)
         unit = letter[1] if letter else None
-    if (
-        not (unit or odd_unit)
-        and "traffic" in concepts
-        and not concepts & {"peak", "max", "mean", *RATE_NOUNS}
-    ):
+    is_amount = "traffic" in concepts and not concepts & {"peak", "max", "mean", *RATE_NOUNS}
+    if is_amount and not (unit or odd_unit):
         period = _PER_PERIOD.search(rest)
         odd_unit = f"amounts {period[0].lower()}" if period else None
     stem = tuple(word for word in (*outer, *inner) if CONCEPTS.get(word) not in (*SIDES, ""))
     return Header(text, concepts, _concepts(outer), stem, unit, odd_unit)
 
 
+class Said(NamedTuple):
+    meaning: str
+    rank: int  # of the pattern: the lower the plainer
+
+
 @lru_cache(maxsize=4096)
-def meaning_of(header: Header, vocabulary: Vocabulary) -> tuple[str, int] | None:
-    """What the header alone says, and the rank of the pattern: the lower the plainer."""
+def meaning_of(header: Header, vocabulary: Vocabulary) -> Said | None:
+    """What the header alone says."""
     for penalty, concepts in ((0, header.concepts), (100, header.outside)):
         for meaning, patterns in vocabulary.patterns.items():
             for rank, pattern in enumerate(patterns):
                 if _matches(pattern, concepts):
-                    return meaning, rank + penalty
+                    return Said(meaning, rank + penalty)
     if header.unit and not header.concepts and "capacity" in vocabulary.patterns:
-        return "capacity", 99
+        return Said("capacity", 99)
     return None
 
 

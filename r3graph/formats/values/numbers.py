@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.values.units import converted, line_rate, unit_factor
@@ -25,6 +26,7 @@ _BUNDLE = re.compile(
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+_PORT = re.compile(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -44,11 +46,9 @@ class Notation:
         """The notation that a table's other numbers prove."""
         decimal, grouping = set(), set()
         for cell in cells:
-            match = (
-                _match(cell.strip(CURRENCY))
-                if isinstance(cell, str) and ("," in cell or "." in cell)
-                else None
-            )
+            if not isinstance(cell, str) or not ("," in cell or "." in cell):
+                continue
+            match = _match(cell.strip(CURRENCY))
             if not match or _EITHER.fullmatch(digits := match["digits"]):
                 continue
             if grouped := _GROUPED.fullmatch(digits):
@@ -64,8 +64,21 @@ class Notation:
         return Notation(frozenset(decimal - grouping), frozenset(grouping - decimal))
 
 
-def parse_quantity(text: str, notation: Notation) -> tuple[float, str]:
-    """The number that the text starts with, and the rest."""
+# For figures that never have thousands, such as coordinates and shares.
+EITHER_MARK = Notation(frozenset(".,"))
+
+
+class Quantity(NamedTuple):
+    number: float
+    unit: str  # whatever follows the number
+
+
+class Rate(NamedTuple):
+    value: float
+    has_unit: bool  # so the value is in Mbit/s
+
+
+def parse_quantity(text: str, notation: Notation) -> Quantity:
     match = _match(text)
     if not match:
         raise ValueError(f"must be a finite number, not {shown(text)}")
@@ -73,27 +86,26 @@ def parse_quantity(text: str, notation: Notation) -> tuple[float, str]:
     number = float(f"{match['sign']}{digits}{match['exponent'] or ''}") * int(match["times"] or 1)
     if not math.isfinite(number):
         raise ValueError(f"must be a finite number, not {shown(text)}")
-    return number, match["unit"]
+    return Quantity(number, match["unit"])
 
 
-def parse_rate(text: str, notation: Notation) -> tuple[float, bool]:
-    """The rate, and whether it had a unit and so is now in Mbit/s."""
+def parse_rate(text: str, notation: Notation) -> Rate:
     has_factor = "x" in text or "X" in text or "×" in text or "*" in text
     if has_factor and len(text) <= _LONGEST and (bundle := _BUNDLE.fullmatch(text)):
         each, has_unit = parse_rate(bundle["first"] or bundle["last"], notation)
-        return converted(each, int(bundle["before"] or bundle["after"])), has_unit
+        return Rate(converted(each, int(bundle["before"] or bundle["after"])), has_unit)
     if text[:1].isalpha() and (rate := line_rate(text)):
-        return rate, True
+        return Rate(rate, True)
     number, unit = parse_quantity(text, notation)
     if not unit:
-        return number, False
+        return Rate(number, False)
     try:
         factor = unit_factor(unit)
     except ValueError as error:
         raise ValueError(f"{shown(text)} is ambiguous: {error}") from None
     if factor is None:
         raise ValueError(f"must be a number or a rate such as 10G or 100 Mbit/s, not {shown(text)}")
-    return converted(number, factor), True
+    return Rate(converted(number, factor), True)
 
 
 def member_count(cell: object) -> int | None:
@@ -102,9 +114,7 @@ def member_count(cell: object) -> int | None:
     if match := re.fullmatch(r"[x×]? ?([0-9]{1,9})(?:[.,]0)? ?[x×]?", text):
         return int(match[1])
     ports = re.split(r"[,;\s]+", text)
-    return (
-        len(ports) if all(re.fullmatch(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+", port) for port in ports) else None
-    )
+    return len(ports) if all(map(_PORT.fullmatch, ports)) else None
 
 
 def _match(text: str) -> re.Match[str] | None:

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.values.numbers import Notation, parse_quantity, parse_rate
+from r3graph.formats.values.numbers import EITHER_MARK, Notation, parse_quantity, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
 
 # Stands in for a number whose fault is already logged, so that it causes no second one.
@@ -15,7 +15,6 @@ FAULTY = 1.0
 YES = frozenset({"true", "yes", "y", "1", "x", "ja", "✓", "✔", "☑", "✅"})
 NO = frozenset({"false", "no", "n", "0", "nein", "✗", "✘", "☐", "❌"})
 _POINT = Notation()
-_EITHER_MARK = Notation(frozenset(".,"))
 
 
 class Record:
@@ -75,14 +74,18 @@ class Record:
         return FAULTY
 
     def position(self, x: str = "x", y: str = "y") -> tuple[float | None, float | None]:
-        """Coordinates never have thousands, so either mark is a decimal mark."""
-        return self.number(x, notation=_EITHER_MARK), self.number(y, notation=_EITHER_MARK)
+        return self.number(x, notation=EITHER_MARK), self.number(y, notation=EITHER_MARK)
+
+    def whole_position(self, x: str = "x", y: str = "y") -> tuple[float | None, float | None]:
+        """Both coordinates or neither."""
+        position = self.position(x, y)
+        return (None, None) if None in position else position
 
     def flag(self, key: str) -> bool | None:
         if not self.has(key):
             return None
         value = self.values[key]
-        word = (as_text(value) or str(value)).strip().lower()
+        word = cell_text(value).strip().lower()
         if word not in YES | NO:
             self.fault(f"the {key} must be true or false, not {shown(value)}")
         return word in YES
@@ -125,11 +128,10 @@ class Rates:
         value = record.values[key]
         try:
             factor = _factor(record.text(f"{key} unit") or record.text("unit")) or self.factor
-            rate, has_unit = (
-                parse_rate(value, record.notation)
-                if isinstance(value, str)
-                else (record.number(key) or 0.0, False)
-            )
+            if isinstance(value, str):
+                rate, has_unit = parse_rate(value, record.notation)
+            else:
+                rate, has_unit = record.number(key) or 0.0, False
         except ValueError as error:
             has_remedy = self.remedy and key == "capacity" and not any(map(str.isdigit, str(value)))
             record.fault(f"the {key} {error}{f': {self.remedy}' if has_remedy else ''}")
@@ -168,3 +170,12 @@ def as_text(value: object) -> str | None:
     if isinstance(value, float) and math.isfinite(value):
         return str(int(value)) if value.is_integer() else str(value)
     return str(value) if isinstance(value, Integral) and not isinstance(value, bool) else None
+
+
+def cell_text(value: object) -> str:
+    """As `as_text`, but anything else as it prints."""
+    return as_text(value) or str(value)
+
+
+def is_flag(value: object) -> bool:
+    return cell_text(value).lower() in YES | NO

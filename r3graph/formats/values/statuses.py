@@ -31,6 +31,7 @@ _TELLING = re.compile(
     r"|to be (built|installed|delivered)|down since|shut ?down|disabled|offline|inactive|removed|terminated"
     r"|disconnected|out of service|(not|no longer) (yet )?(live|in service|in use|built|installed|active))\b"
 )
+_LEAD_IN = re.compile(r"((this|circuit|link|line|is|was|now|new|only|still|status|\d+) )*")
 
 
 @lru_cache(maxsize=1024)
@@ -59,11 +60,7 @@ def hints_not_live(remark: str) -> bool:
     found = _TELLING.search(text)
     if not found or _OTHER_SUBJECT.search(f"{_TELLING.sub('', text)} "):
         return False
-    return bool(
-        re.fullmatch(
-            r"((this|circuit|link|line|is|was|now|new|only|still|status|\d+) )*", text[: found.start()]
-        )
-    )
+    return bool(_LEAD_IN.fullmatch(text[: found.start()]))
 
 
 def _words(text: str) -> str:

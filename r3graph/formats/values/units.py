@@ -27,6 +27,8 @@ _COUNT = re.compile(
 )
 _MEASURE = r"[kmg]?hz|percent|pct|dbm?|km|miles|met(?:er|re)s|eur|usd|gbp|chf|[kmg]?(?:baud|bd)"
 _RATE_IN_TEXT = rf"(?:(?:kilo|mega|giga|tera|[kmgt]) ?)?(?:bits?|bytes?|b){_PER}s(?:ec(?:ond)?)?"
+_SPACE_FOR_PER = re.compile(r"(?<=[bte]) (?=s)|(?<=ts) (?=s)", re.IGNORECASE)
+_LINE_RATE_IN_TEXT = re.compile(r"(?<![\d.])[1-9]\d{0,2}(\.\d+)? ?[kmgt]b\S*", re.IGNORECASE)
 _START, _END = r"(?:(?<![^\W\d])|(?-i:(?<=[a-z])(?=[A-Z])))(?:in )?", r"(?![^\W\d_])"
 # In the order in which they are looked for. `Mbyte/s` is a rate, `Mbyte` is not, and `Mbit` is meant as one.
 _UNITS_IN_TEXT = [
@@ -60,26 +62,28 @@ def unit_factor(unit: str) -> float | None:
     return _PREFIXES[prefix] * (8 if base.lower().startswith("byte") else 1)
 
 
+def sure_factor(unit: str | None) -> float | None:
+    """`unit_factor`, but None for an ambiguous unit too."""
+    try:
+        return unit_factor(unit or "")
+    except ValueError:
+        return None
+
+
 def find_unit(text: str) -> tuple[str | None, str | None, str]:
     """The unit of rate that a header names, or else any other unit, and the text without it."""
     for is_rate, pattern in _UNITS_IN_TEXT:
         if match := pattern.search(text):
             rest = f"{text[: match.start()]} {text[match.end() :]}"
-            if is_rate:
-                return (
-                    re.sub(r"(?<=[bte]) (?=s)|(?<=ts) (?=s)", "/", match["unit"], flags=re.IGNORECASE),
-                    None,
-                    rest,
-                )
-            return None, match["unit"], rest
+            if not is_rate:
+                return None, match["unit"], rest
+            return _SPACE_FOR_PER.sub("/", match["unit"]), None, rest
     return None, None, text
 
 
 def unit_named_in(title: str) -> str | None:
     """The unit in a title such as `Traffic matrix (Gbit/s)`, but not in `10 Gbit/s ring`."""
-    return find_unit(
-        re.sub(r"(?<![\d.])[1-9]\d{0,2}(\.\d+)? ?[kmgt]b\S*", "", title[-1000:], flags=re.IGNORECASE)
-    )[0]
+    return find_unit(_LINE_RATE_IN_TEXT.sub("", title[-1000:]))[0]
 
 
 def is_count_unit(unit: str) -> bool:

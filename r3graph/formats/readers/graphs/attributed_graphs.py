@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.readers.native import read_sections
@@ -15,7 +16,7 @@ from r3graph.formats.tables.shared_risks import tidy_risks
 from r3graph.formats.values.attribute_values import vertex_of
 from r3graph.formats.values.edge_values import Fields, named_values, read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, squeezed
-from r3graph.formats.values.headers import Header, meaning_of, parse_header
+from r3graph.formats.values.headers import Header, Said, meaning_of, parse_header
 from r3graph.formats.values.numbers import Notation, parse_rate
 from r3graph.formats.values.records import Rates, Record
 from r3graph.formats.values.statuses import is_live
@@ -75,14 +76,18 @@ def in_vertex_order(draft: Draft) -> Draft:
     return draft
 
 
-def read_node_link(document: Record, format_name: str, options: Options) -> Draft:
+def read_node_link(file: InputFile) -> Draft:
+    return node_link_draft(file.json, "node-link JSON", file.options)
+
+
+def node_link_draft(document: Record, format_name: str, options: Options) -> Draft:
     """The JSON that NetworkX and D3 write."""
     graph = Record({**document.values, **document.record("graph").values}, "", document.log)
     draft = Draft(format_name, graph.log, graph.text("name"), graph_direction(graph.flag("directed"), graph))
     edges = document.records("edges" if document.has("edges") else "links")
     read_graph(draft, document.records("nodes"), edges, options)
     read_graph_sections(graph, draft)
-    return draft
+    return use_labels(draft)
 
 
 def graph_direction(directed: bool | None, graph: Record) -> str:
@@ -131,11 +136,10 @@ def _fields(names: tuple[str, ...], vocabulary: Vocabulary, stated: tuple[tuple[
         if not header.odd_unit or header.says("cost", "price", "availability")
     }
     if vocabulary is LINKS:
-        said |= {
-            index: (meaning, -1) for meaning, _, index in stated_columns(headers, LINKS, Log("", stated))
-        }
+        for meaning, _, index in stated_columns(headers, LINKS, Log("", stated)):
+            said[index] = Said(meaning, -1)
     ranked = sorted(
-        (each[1], names[index] != each[0], index, each[0]) for index, each in said.items() if each
+        (each.rank, names[index] != each.meaning, index, each.meaning) for index, each in said.items() if each
     )
     fields: dict[str, list[tuple[int, Header]]] = {}
     for *_, index, meaning in ranked:
@@ -177,12 +181,9 @@ def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:
     position = node.values.get("pos")
     if not record.has("x") and isinstance(position, list | tuple) and len(position) == 2:
         record.values = {**record.values, "x": position[0], "y": position[1]}
-    x, y = record.position()
-    if draft.lenient and None in (x, y):
-        x = y = None
     if not record.has("label"):
         record.values = {**record.values, "label": node.values.get("name")}
-    return vertex_of(name, record, (x, y))
+    return vertex_of(name, record, record.whole_position() if draft.lenient else record.position())
 
 
 def _take_rates_from_labels(unrated: list[tuple[Edge, Record]], draft: Draft) -> None:

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, field
 
 from r3graph.formats.draft import Draft
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.options import Options
 from r3graph.formats.readers.graphs.attributed_graphs import in_vertex_order, read_graph, use_labels
 from r3graph.formats.syntax.size_limits import MAX_DEPTH, TOO_DEEP
 from r3graph.formats.values.records import Record
@@ -28,23 +28,20 @@ class _Block:
         return [block for block in self.blocks if block.key == key]
 
 
-def read_gml(text: str, options: Options, log: Log) -> Draft:
-    graphs = _parse(text, log).find("graph")
+def read_gml(file: InputFile) -> Draft:
+    log = file.log
+    graphs = _parse(file.text, log).find("graph")
     if len(graphs) != 1:
         log.refuse("", f"expected one graph, not {len(graphs)}")
 
     def record(block: _Block) -> Record:
-        drawn = {
-            key: value
-            for shape in block.find("graphics")
-            for key, value in shape.values.items()
-            if key in "xy"
-        }
+        shapes = block.find("graphics")
+        drawn = {axis: shape.values[axis] for shape in shapes for axis in "xy" if axis in shape.values}
         return Record(drawn | block.values, f"line {block.line}", log)
 
     graph = record(graphs[0])
     draft = Draft("GML", log, graph.text("name"), "one-way" if graph.flag("directed") else "two-way")
-    read_graph(draft, map(record, graphs[0].find("node")), map(record, graphs[0].find("edge")), options)
+    read_graph(draft, map(record, graphs[0].find("node")), map(record, graphs[0].find("edge")), file.options)
     return in_vertex_order(use_labels(draft))
 
 

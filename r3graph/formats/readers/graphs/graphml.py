@@ -1,14 +1,14 @@
 """GraphML."""
 
 from r3graph.formats.draft import Draft
-from r3graph.formats.notes_and_faults import Log
-from r3graph.formats.options import Options
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.readers.graphs.attributed_graphs import in_vertex_order, read_graph, use_labels
 from r3graph.formats.syntax.xml_files import Element
 from r3graph.formats.values.records import Record
 
 
-def read_graphml(root: Element, options: Options, log: Log) -> Draft:
+def read_graphml(file: InputFile) -> Draft:
+    root, log = file.xml, file.log
     graphs = root.find("graph")
     if len(graphs) != 1:
         log.refuse("", f"expected one graph, not {len(graphs)}")
@@ -16,9 +16,8 @@ def read_graphml(root: Element, options: Options, log: Log) -> Draft:
     names = {}
     defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
     for key in root.find("key"):
-        name = names[key.attributes.get("id")] = key.attributes.get("attr.name") or key.attributes.get(
-            "id", ""
-        )
+        key_id = key.attributes.get("id")
+        name = names[key_id] = key.attributes.get("attr.name") or key_id or ""
         for tag, values in defaults.items():
             if key.attributes.get("for", "all") in (tag, "all") and (default := key.text_at("default")):
                 values[name] = default
@@ -37,7 +36,7 @@ def read_graphml(root: Element, options: Options, log: Log) -> Draft:
     direction = "one-way" if graph.attributes.get("edgedefault") == "directed" else "two-way"
     draft = Draft("GraphML", log, record(graph).text("name"), direction)
     nodes = (record(part) for part in parts if part.tag == "node")
-    read_graph(draft, nodes, (record(part) for part in parts if part.tag == "edge"), options)
+    read_graph(draft, nodes, (record(part) for part in parts if part.tag == "edge"), file.options)
     return in_vertex_order(use_labels(draft))
 
 

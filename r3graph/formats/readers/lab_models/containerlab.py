@@ -3,7 +3,8 @@
 import re
 
 from r3graph.formats.draft import Draft, Edge
-from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.input_file import InputFile
+from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.syntax.yaml_files import parse_yaml
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
@@ -14,7 +15,8 @@ _BRIDGES = ("bridge", "ovs-bridge")
 _TEMPLATE_ACTION = re.compile(r"^[ \t]*+\{(\{-? *+(range|if|\$)|%)", re.MULTILINE)
 
 
-def read_containerlab(text: str, log: Log) -> Draft:
+def read_containerlab(file: InputFile) -> Draft:
+    text, log = file.text, file.log
     if action := _TEMPLATE_ACTION.search(text):
         line = text.count("\n", 0, action.start()) + 1
         log.refuse(f"line {line}", "this is a template of a containerlab topology: fill it in first")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 
 from r3graph.formats.draft import DemandSet, Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.syntax.delimited import tidy_cell
 from r3graph.formats.syntax.lines import unfinished_line
@@ -29,15 +30,15 @@ _COLUMNS = {
 _INTERFACES, _NODES, _DEMANDS, _LSPS = _COLUMNS
 
 
-def read_pyntm(text: str, log: Log, *, wants_demands: bool) -> Draft:
-    tables = _tables(text, log)
-    if wants_demands and _DEMANDS not in tables:
+def read_pyntm(file: InputFile) -> Draft:
+    log, tables = file.log, _tables(file.text, file.log)
+    if file.wants_demands and _DEMANDS not in tables:
         log.fault("", f"there is no {_DEMANDS}: the file was cut short, or needs --demands or --demand-model")
     draft = Draft("pyNTM model", log, direction="one-way", in_mbps=False)
     for row in _distinct(tables.get(_NODES, []), "node", lambda row: row.text("name")):
         if name := row.text("name", required=True):
-            x, y = row.position()
-            draft.add_vertex(Vertex(name, x=x, y=y) if None not in (x, y) else Vertex(name), row)
+            x, y = row.whole_position()
+            draft.add_vertex(Vertex(name, x=x, y=y), row)
     _add_interfaces(draft, tables.get(_INTERFACES, []))
     draft.add_unlisted_vertices()
     demands = DemandSet("demands", log)
@@ -53,22 +54,24 @@ def read_pyntm(text: str, log: Log, *, wants_demands: bool) -> Draft:
     return draft
 
 
+def read_pyntm_demands(file: InputFile) -> list[DemandSet]:
+    return read_pyntm(file).demand_sets
+
+
 def _tables(text: str, log: Log) -> dict[str, list[Record]]:
     # pyNTM writes tabs, but a spreadsheet saves the same file with commas or semicolons.
     found = re.search(r'node_object_name"? *([\t,;|])', text)
     delimiter = found[1] if found else "\t" if "\t" in text else " "
-    notation = Notation.shown_by(iter(()), delimiter)
+    notation = Notation.shown_by((), delimiter)
     tables: dict[str, list[Record]] = {}
     title, header, unfinished = "", None, unfinished_line(text)
     for number, line in enumerate(text.split("\n"), 1):
         place = f"line {number}"
         try:
-            cells = [
-                tidy_cell(cell) or ""
-                for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            ]
+            written = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             log.refuse(place, f"not a row of cells: {error}")
+        cells = [tidy_cell(cell) or "" for cell in written]
         first = next(filter(None, cells), "#")
         if first.startswith("#"):
             continue
@@ -122,8 +125,10 @@ def _add_interfaces(draft: Draft, rows: list[Record]) -> None:
             draft.add_edge(
                 Edge(row.place, source, target, capacity, name, row.text("circuit_id"), False, metric=metric)
             )
+    if len(draft.edges) < len(rows):
+        return  # A row with a fault may be the way back.
     ways = Counter((edge.source, edge.target, edge.circuit) for edge in draft.edges)
-    for edge in draft.edges if len(draft.edges) == len(rows) else ():
+    for edge in draft.edges:
         if ways[edge.source, edge.target, edge.circuit] > ways[edge.target, edge.source, edge.circuit]:
             draft.log.fault(
                 edge.place, f"{shown(edge.id)} has no interface back from {shown(edge.target)} in its circuit"

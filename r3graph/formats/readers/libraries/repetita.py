@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from r3graph.formats.draft import DemandSet, Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.values.records import Rates, Record
 from r3graph.network.parts import Vertex
@@ -19,10 +20,11 @@ _COLUMNS = {
 }
 
 
-def read_repetita(text: str, log: Log) -> Draft:
-    draft = Draft("REPETITA", log, direction="one-way", in_mbps=True)
+def read_repetita(file: InputFile) -> Draft:
+    draft = Draft("REPETITA", file.log, direction="one-way", in_mbps=True)
+    draft.demand_file = _demands_beside(file.path)
     rates = Rates(_KILOBIT)
-    for section, record in _entries(text, log):
+    for section, record in _entries(file.text, file.log):
         if section == "NODES":
             x, y = record.position()
             draft.add_vertex(Vertex(str(len(draft.vertices)), label=record.text("label"), x=x, y=y), record)
@@ -30,25 +32,26 @@ def read_repetita(text: str, log: Log) -> Draft:
             ends = record.values["source"], record.values["target"]
             capacity, metric = rates.read(record, "capacity"), record.number("metric")
             draft.add_edge(Edge(record.place, *ends, capacity, record.text("id"), metric=metric))
-    log.note("REPETITA's rates are in kbit/s, and were converted.")
+    file.log.note("REPETITA's rates are in kbit/s, and were converted.")
     draft.drop_unusable_edge_ids()
     draft.name_vertices_by_label()
     return draft
 
 
-def read_repetita_demands(text: str, name: str, log: Log) -> list[DemandSet]:
-    demand_set = DemandSet(name, log, in_mbps=True, by_position=True)
+def read_repetita_demands(file: InputFile) -> list[DemandSet]:
+    demand_set = DemandSet(file.path.stem, file.log, in_mbps=True, by_position=True)
     rates = Rates(_KILOBIT)
-    for section, record in _entries(text, log):
+    for section, record in _entries(file.text, file.log):
         if section == "DEMANDS":
             demand_set.add(record, rates.read(record, "volume"))
     return [demand_set]
 
 
-def demands_beside(graph: Path) -> list[Path]:
-    """NAME.demands, or else NAME.0000.demands and its fellows."""
+def _demands_beside(graph: Path) -> Path | None:
+    """NAME.demands, or else the first of NAME.0000.demands and its fellows."""
     stem = glob.escape(graph.stem)
-    return [*graph.parent.glob(f"{stem}.demands"), *sorted(graph.parent.glob(f"{stem}.[0-9]*.demands"))]
+    numbered = graph.parent.glob(f"{stem}.[0-9]*.demands")
+    return next(graph.parent.glob(f"{stem}.demands"), None) or min(numbered, default=None)
 
 
 def _entries(text: str, log: Log) -> Iterator[tuple[str, Record]]:

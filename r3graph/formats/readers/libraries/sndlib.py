@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from r3graph.formats.draft import DemandSet, Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
 from r3graph.formats.syntax.xml_files import Element
@@ -22,7 +23,7 @@ _LAYOUTS = {
 
 
 @dataclass
-class Sndlib:
+class _Content:
     """What either form holds."""
 
     format: str
@@ -35,8 +36,8 @@ class Sndlib:
         self.sections[section].append(Record(values | units, place, self.log))
 
 
-def parse_sndlib_text(text: str, log: Log) -> Sndlib:
-    content = Sndlib("SNDlib native", log)
+def _parse_text(text: str, log: Log) -> _Content:
+    content = _Content("SNDlib native", log)
     section, depth = "", 0
     for number, whole_line in enumerate(text.split("\n"), 1):
         line, place = whole_line.partition("#")[0].strip(), f"line {number}"
@@ -59,7 +60,7 @@ def parse_sndlib_text(text: str, log: Log) -> Sndlib:
     return content
 
 
-def _read_line(section: str, words: list[str], place: str, content: Sndlib) -> None:
+def _read_line(section: str, words: list[str], place: str, content: _Content) -> None:
     layout = ["id"] if section == "NODES" and len(words) == 1 else _LAYOUTS[section].split()
     pairs = list(zip(layout, words, strict=False))
     rest = words[len(layout) :]
@@ -70,8 +71,8 @@ def _read_line(section: str, words: list[str], place: str, content: Sndlib) -> N
         content.log.fault(place, f"not an entry of the {section} section: {shown(' '.join(words))}")
 
 
-def parse_sndlib_xml(root: Element, log: Log) -> Sndlib:
-    content = Sndlib("SNDlib XML", log, root.text_at("meta", "unit"))
+def _parse_xml(root: Element, log: Log) -> _Content:
+    content = _Content("SNDlib XML", log, root.text_at("meta", "unit"))
     for node in root.find("networkStructure", "nodes", "node"):
         x, y = (node.text_at("coordinates", axis) for axis in "xy")
         content.add("NODES", node.place, id=node.attributes.get("id"), x=x, y=y)
@@ -94,7 +95,12 @@ def _ends(element: Element) -> dict[str, str | None]:
     return {end: element.text_at(end) for end in ("source", "target")}
 
 
-def read_sndlib(content: Sndlib, options: Options) -> Draft:
+def _parse(file: InputFile) -> _Content:
+    return _parse_xml(file.xml, file.log) if file.is_xml else _parse_text(file.text, file.log)
+
+
+def read_sndlib(file: InputFile) -> Draft:
+    content, options = _parse(file), file.options
     draft = Draft(content.format, content.log, direction="either")
     for node in content.sections["NODES"]:
         if name := node.text("id", required=True):
@@ -106,24 +112,21 @@ def read_sndlib(content: Sndlib, options: Options) -> Draft:
         if source and target:
             # Zero means that nothing is installed yet, and modules are only for sale.
             capacity = rates.read(link, "capacity") or None
-            draft.add_edge(
-                Edge(
-                    link.place,
-                    source,
-                    target,
-                    capacity,
-                    link.text("id"),
-                    attributes={"cost": _price(link, Rates(options.bare_factor))},
-                )
-            )
+            edge = Edge(link.place, source, target, capacity, link.text("id"))
+            edge.attributes["cost"] = _price(link, Rates(options.bare_factor))
+            draft.add_edge(edge)
     draft.in_mbps = rates.in_mbps()
     if any(edge.attributes["cost"] is not None for edge in draft.edges):
         draft.log.note("A link's cost is the lowest price per unit among its modules.")
-    draft.demand_sets = read_sndlib_demands(content, "demands", options)
+    draft.demand_sets = _demand_sets(content, "demands", options)
     return draft
 
 
-def read_sndlib_demands(content: Sndlib, name: str, options: Options) -> list[DemandSet]:
+def read_sndlib_demands(file: InputFile) -> list[DemandSet]:
+    return _demand_sets(_parse(file), file.path.stem, file.options)
+
+
+def _demand_sets(content: _Content, name: str, options: Options) -> list[DemandSet]:
     demand_set = DemandSet(name, content.log, may_be_undirected=True)
     rates = Rates(options.bare_factor)
     for demand in content.sections["DEMANDS"]:

@@ -11,7 +11,7 @@ from r3graph.formats.completion.draft_to_network import network_of
 from r3graph.formats.draft import Draft
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
-from r3graph.formats.readers.graphs.attributed_graphs import read_node_link, use_labels
+from r3graph.formats.readers.graphs.attributed_graphs import node_link_draft
 from r3graph.formats.values.records import Record
 from r3graph.network.demand_models import DEFAULT_UTILIZATION, shortest_path_peak
 
@@ -21,7 +21,7 @@ _NOMINAL_CAPACITY = "10 Gbit/s"
 
 def read_topohub(key: str, options: Options, log: Log) -> Draft:
     document = Record(json.loads(_find(key, log).read_text(encoding="utf-8")), "", log)
-    draft = use_labels(read_node_link(document, "TopoHub", options))
+    draft = node_link_draft(document, "TopoHub", options)
     # The Gabriel graphs and CAIDA's networks are named by a number.
     if not draft.name or draft.name.isdigit():
         draft.name = key.replace("/", "-")
@@ -37,9 +37,8 @@ def with_assumed_capacity(draft: Draft, options: Options) -> Options:
         return replace(options, default_capacity=_NOMINAL_CAPACITY)
     trial = replace(draft, log=Log(draft.log.file, faults=draft.log.faults))
     trial.demand_sets = [replace(each, log=trial.log.for_file(each.log.file)) for each in draft.demand_sets]
-    arrays = network_of(
-        trial, Options(default_capacity=1, two_way_demands=options.two_way_demands), "trial"
-    ).arrays
+    of_one = Options(default_capacity=1, two_way_demands=options.two_way_demands)
+    arrays = network_of(trial, of_one, "trial").arrays
     peak = shortest_path_peak(arrays, arrays.origin, arrays.destination, arrays.volumes.max(axis=0))
     capacity = _round_up(peak / DEFAULT_UTILIZATION or 1)
     in_mbps = any(demand_set.in_mbps for demand_set in draft.demand_sets)

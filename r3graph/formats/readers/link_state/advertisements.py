@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.values.units import unit_factor
+from r3graph.formats.values.units import sure_factor
 
 _BANDWIDTH = re.compile(r"(\d{1,20}(?:\.\d{1,20})?(?:e[+-]?\d\d?)?) ?\(?([a-z/]*)\)?(?:,.*)?", re.IGNORECASE)
 _DELAY = re.compile(
@@ -46,10 +46,7 @@ class Area:
 def bandwidth(text: str, place: str, log: Log, bare_unit: str = "") -> float | None:
     """In Mbit/s. None for zero, which routers advertise when they do not know."""
     match = _BANDWIDTH.fullmatch(text)
-    try:
-        factor = match and unit_factor(match[2] or bare_unit)
-    except ValueError:
-        factor = None
+    factor = match and sure_factor(match[2] or bare_unit)
     if not (match and factor):
         log.fault(place, f"the bandwidth must be a number with a unit of rate, not {shown(text)}")
         return None

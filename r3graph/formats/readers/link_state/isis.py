@@ -3,9 +3,10 @@
 from collections import defaultdict
 
 from r3graph.formats.draft import Draft
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
-from r3graph.formats.readers.link_state.isis_lsps import STYLES, Listing, Lsp, parse_lsps
+from r3graph.formats.readers.link_state.isis_lsps import Listing, Lsp, Style, parse_lsps
 from r3graph.formats.readers.link_state.isis_names import name_routers
 from r3graph.formats.readers.link_state.segments_to_draft import link_state_draft
 
@@ -13,12 +14,11 @@ from r3graph.formats.readers.link_state.segments_to_draft import link_state_draf
 _UNUSABLE = 2**24 - 1
 
 
-def read_isis(text: str, log: Log) -> Draft:
+def read_isis(file: InputFile) -> Draft:
+    text, log = file.text, file.log
     dump = parse_lsps(text, log)
     if not any(lsp.neighbours for listing in dump.listings for lsp in listing.lsps):
-        log.raise_faults()
-        log.refuse(
-            "",
+        log.refuse_empty(
             "this IS-IS database does not show neighbours in a supported way: save "
             "'show isis database detail' on FRR or Arista, '... verbose' on Cisco, "
             "or '... extensive' on Junos",
@@ -26,16 +26,12 @@ def read_isis(text: str, log: Log) -> Draft:
     name_routers(dump, log)
     _check_last(dump.listings[-1], log)
     levels = _current(dump.listings, log)
-    styles = {
-        style for lsps in levels for lsp in lsps if lsp.pseudonode == "00" for style, _ in lsp.neighbours
-    }
+    current = [lsp for lsps in levels for lsp in lsps]
+    styles = {style for lsp in current if lsp.pseudonode == "00" for style, _ in lsp.neighbours}
     # A network that runs only IPv6 may have no standard topology at all.
-    only_other = styles == {STYLES[-1]}
+    only_other = styles == {Style.OTHER_TOPOLOGY}
     areas = [_area(lsps, log, takes_other_topology=only_other) for lsps in levels]
-    overloaded = {
-        shown(lsp.system): None for lsps in levels for lsp in lsps if lsp.is_overloaded and _is_first(lsp)
-    }
-    if overloaded:
+    if overloaded := {shown(lsp.system): None for lsp in current if lsp.is_overloaded and lsp.is_first}:
         log.assume(
             f"The plan may route through routers that set the overload bit ({some(list(overloaded))})."
         )
@@ -46,12 +42,8 @@ def read_isis(text: str, log: Log) -> Draft:
     return link_state_draft("IS-IS database", areas, text, log, drained_metric=_UNUSABLE - 1)
 
 
-def _is_first(lsp: Lsp) -> bool:
-    return lsp.pseudonode == lsp.fragment == "00"
-
-
 def _check_last(listing: Listing, log: Log) -> None:
-    nodes = {f"{lsp.system}.{lsp.pseudonode}" for lsp in listing.lsps}
+    nodes = {lsp.node for lsp in listing.lsps}
     lacks_lsps = any(link.neighbour not in nodes for lsp in listing.lsps for _, link in lsp.neighbours)
     if listing.lacks_total and listing.lsps and (lacks_lsps or not listing.lsps[-1].neighbours):
         log.refuse(
@@ -77,24 +69,22 @@ def _current(listings: list[Listing], log: Log) -> list[list[Lsp]]:
 
 
 def _area(lsps: list[Lsp], log: Log, *, takes_other_topology: bool) -> Area:
-    area = Area({lsp.system: lsp.place for lsp in lsps if _is_first(lsp)})
-    listed: defaultdict[tuple[str, str], defaultdict[str, list[Adjacency]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+    area = Area({lsp.system: lsp.place for lsp in lsps if lsp.is_first})
+    listed: defaultdict[tuple[str, str], list[tuple[Style, Adjacency]]] = defaultdict(list)
     for lsp in lsps:
         if lsp.pseudonode != "00":
-            members = area.lans.setdefault(f"{lsp.system}.{lsp.pseudonode}", set())
+            members = area.lans.setdefault(lsp.node, set())
             members.update(link.neighbour.removesuffix(".00") for _, link in lsp.neighbours)
         elif lsp.system in area.routers:
             for style, link in lsp.neighbours:
-                listed[lsp.system, link.neighbour][style].append(link)
+                listed[lsp.system, link.neighbour].append((style, link))
     foreign, unusable = [], []
-    for (router, neighbour), by_style in listed.items():
-        style = min(by_style, key=STYLES.index)
-        for link in by_style[style]:
+    for (router, neighbour), links in listed.items():
+        style = min(each for each, _ in links)
+        for link in (link for each, link in links if each == style):
             link.router, link.neighbour = router, neighbour.removesuffix(".00")
             link.to_lan = not neighbour.endswith(".00")
-            if style == STYLES[-1] and not takes_other_topology:
+            if style == Style.OTHER_TOPOLOGY and not takes_other_topology:
                 foreign.append(link.place)
             elif link.metric == _UNUSABLE:
                 unusable.append(link.place)

@@ -2,14 +2,19 @@
 
 import re
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.readers.link_state.advertisements import Adjacency, bandwidth
-from r3graph.formats.syntax.lines import printed_lines
+from r3graph.formats.syntax.lines import first_match, printed_lines
 
 SYSTEM_ID = r"(?:[0-9a-fA-F]{4}\.){2}[0-9a-fA-F]{4}"
-# One neighbour may be listed in each of these ways. The first that an LSP uses for it counts.
-STYLES = ("wide", "narrow", "summary", "other topology")
+
+
+class Style(IntEnum):
+    """The ways in which one neighbour may be listed. The first that an LSP uses for it counts."""
+
+    WIDE, NARROW, SUMMARY, OTHER_TOPOLOGY = range(4)
 
 
 @dataclass
@@ -22,9 +27,16 @@ class Lsp:
     is_purged: bool
     is_overloaded: bool
     hostname: str | None = None
-    neighbours: list[tuple[str, Adjacency]] = field(
-        default_factory=list
-    )  # by style; named `system.pseudonode`
+    neighbours: list[tuple[Style, Adjacency]] = field(default_factory=list)  # each named as a `node`
+
+    @property
+    def node(self) -> str:
+        return f"{self.system}.{self.pseudonode}"
+
+    @property
+    def is_first(self) -> bool:
+        """Of a router's own LSPs."""
+        return self.pseudonode == self.fragment == "00"
 
 
 @dataclass
@@ -94,7 +106,7 @@ _LINK_VALUES = _any_of(
 
 def parse_lsps(text: str, log: Log) -> Dump:
     dump = Dump([Listing("", "")])
-    instance, wrapped, style = "", "", STYLES[0]
+    instance, wrapped, style = "", "", Style.WIDE
     lsp: Lsp | None = None
     link: Adjacency | None = None  # the one whose sub-TLVs are being listed
     for place, line in printed_lines(text):
@@ -113,7 +125,7 @@ def parse_lsps(text: str, log: Log) -> Dump:
         elif _TOTAL.match(line):
             dump.listings[-1].lacks_total = False
             lsp = link = None
-        elif match := _first(_NEIGHBOURS, line):
+        elif match := first_match(_NEIGHBOURS, line):
             style = _style(match.groupdict(), style)
             link = Adjacency(place, "", match["node"], metric=_metric(match["metric"], place, log))
             if lsp:
@@ -139,12 +151,8 @@ def parse_lsps(text: str, log: Log) -> Dump:
     return dump
 
 
-def _first(patterns: list[re.Pattern[str]], line: str) -> re.Match[str] | None:
-    return next(filter(None, (pattern.match(line) for pattern in patterns)), None)
-
-
 def _lsp(name: re.Match[str], place: str, log: Log) -> Lsp:
-    header = _first(_LSP_HEADERS, name[4]) or log.refuse(
+    header = first_match(_LSP_HEADERS, name[4]) or log.refuse(
         place, f"an LSP's header needs a sequence number, a checksum and a lifetime, not {shown(name[4])}"
     )
     values = header.groupdict()
@@ -154,13 +162,13 @@ def _lsp(name: re.Match[str], place: str, log: Log) -> Lsp:
     return Lsp(place, name[1], name[2].lower(), name[3], sequence, is_purged, bool(_OVERLOAD.search(name[4])))
 
 
-def _style(values: dict[str, str | None], previous: str) -> str:
+def _style(values: dict[str, str | None], previous: Style) -> Style:
     topology = (values.get("topology") or values.get("also") or "").lower()
     if values.get("more") is not None:
         return previous
     if topology and "ipv4 unicast" not in topology:
-        return "other topology"
-    return "wide" if values.get("wide") else "summary" if "summary" in values else "narrow"
+        return Style.OTHER_TOPOLOGY
+    return Style.WIDE if values.get("wide") else Style.SUMMARY if "summary" in values else Style.NARROW
 
 
 def _metric(text: str, place: str, log: Log) -> int:
@@ -175,7 +183,7 @@ def _fill_link(link: Adjacency, line: str, place: str, log: Log) -> None:
     # In this spelling it is Junos's for the interface. Cisco's `IP Address` is the router's.
     if line.startswith("IP address: "):
         link.address = link.address or line.split()[2]
-    elif match := _first(_LINK_VALUES, line):
+    elif match := first_match(_LINK_VALUES, line):
         values = match.groupdict()
         link.address = link.address or values.get("address")
         link.remote_address = link.remote_address or values.get("remote")

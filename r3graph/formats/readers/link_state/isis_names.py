@@ -39,7 +39,7 @@ def _name_lsps(listing: Listing, meanings: defaultdict[str, set[str]], log: Log)
     first: dict[str, Lsp] = {}
     for lsp in listing.lsps:
         printed = _spelling(lsp.system)
-        if lsp.pseudonode == lsp.fragment == "00" and not lsp.is_purged:
+        if lsp.is_first and not lsp.is_purged:
             name = latest[printed] = lsp.hostname or printed
             other = first.setdefault(name, lsp)
             if other is not lsp and other.neighbours and lsp.neighbours and listing.level:
@@ -85,7 +85,7 @@ def _match_system_ids(listing: Listing, log: Log) -> None:
     names = dict(zip(sorted(unknown), unnamed, strict=False))
     for _, link in links:
         link.neighbour = names.get(link.neighbour[:-3], link.neighbour[:-3]) + link.neighbour[-3:]
-    pairs = {(f"{lsp.system}.{lsp.pseudonode}", link.neighbour) for lsp, link in links}
+    pairs = {(lsp.node, link.neighbour) for lsp, link in links}
     if len(unknown) != len(unnamed) or any(pair[::-1] not in pairs for pair in pairs):
         log.refuse(
             links[0][1].place,

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from r3graph.formats.draft import Draft
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
 from r3graph.formats.readers.link_state.ospf_lsas import MAX_AGE, Lsa, parse_lsas
@@ -15,7 +16,8 @@ _COMMANDS = (
 )
 
 
-def read_ospf(text: str, log: Log) -> Draft:
+def read_ospf(file: InputFile) -> Draft:
+    text, log = file.text, file.log
     lsas = parse_lsas(text, log)
     if not any(lsa.kind == "router" and lsa.links for lsa in lsas):
         log.refuse("", f"this OSPF database does not show the links of router LSAs: {_COMMANDS}")
@@ -35,6 +37,10 @@ def _listed(lsa: Lsa) -> int:
     return len(lsa.links) + len(lsa.attached)
 
 
+def _recency(lsa: Lsa) -> tuple[int, int]:
+    return lsa.sequence, _listed(lsa)
+
+
 def _check_last(lsa: Lsa, log: Log) -> None:
     lacks_body = lsa.kind in ("router", "network") and (lsa.announced is None or _listed(lsa) < lsa.announced)
     if lsa.ends_file and (lacks_body or not lsa.origin):
@@ -48,10 +54,7 @@ def _current(lsas: list[Lsa], log: Log) -> list[Lsa]:
         key = lsa.area, lsa.kind, lsa.id, lsa.origin
         if lsa.kind in ("router", "network") and not (lsa.id and lsa.origin):
             log.fault(lsa.place, "this LSA lacks its Link State ID or its Advertising Router")
-        elif key not in newest or (lsa.sequence, _listed(lsa)) >= (
-            newest[key].sequence,
-            _listed(newest[key]),
-        ):
+        elif key not in newest or _recency(lsa) >= _recency(newest[key]):
             newest[key] = lsa
     needed = [lsa for lsa in newest.values() if lsa.kind in ("router", "network") or lsa.links]
     log.dropped("LSA", [lsa.place for lsa in needed if lsa.age >= MAX_AGE], "being withdrawn, at MaxAge")
@@ -80,7 +83,8 @@ def _area(lsas: list[Lsa], log: Log) -> Area:
             each.router = ids.get(lsa.origin, each.router)
             if link.kind == "te":
                 # Segment routing's LSAs name links too.
-                te_links += [each] if each.bandwidth or each.delay is not None else []
+                if each.bandwidth or each.delay is not None:
+                    te_links.append(each)
             elif not each.neighbour or each.metric is None:
                 log.fault(each.place, "this link lacks its Link ID or its metric: the LSA is not whole")
             elif link.kind not in ("stub", "virtual"):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.readers.link_state.advertisements import Adjacency, bandwidth
-from r3graph.formats.syntax.lines import printed_lines
+from r3graph.formats.syntax.lines import first_match, printed_lines
 
 MAX_AGE = 3600
 _IP = r"\d{1,3}(?:\.\d{1,3}){3}"
@@ -96,15 +96,13 @@ def parse_lsas(text: str, log: Log) -> list[Lsa]:
 
 @lru_cache(maxsize=1024)  # most lines of a dump recur
 def _values(line: str) -> dict[str, str]:
-    match = next(filter(None, (pattern.match(line) for pattern in _LINES)), None)
+    match = first_match(_LINES, line)
     return match.groupdict() if match else {}
 
 
 def _follows_links(line: str) -> bool:
     """Junos's closing lines, or the next prompt."""
-    return line.startswith(("Topology default", "Aging timer", "Installed", "Last changed")) or bool(
-        re.match(r"\S+[#>]", line)
-    )
+    return bool(re.match(r"Topology default|Aging timer|Installed|Last changed|\S+[#>]", line))
 
 
 def _dotted(area: str) -> str:

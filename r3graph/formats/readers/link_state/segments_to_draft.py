@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
-from r3graph.formats.readers.circuit_names import circuit_names
 from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
 from r3graph.formats.readers.link_state.two_way_check import Segment, confirmed_segments
 from r3graph.formats.syntax.lines import unfinished_line
@@ -29,13 +28,11 @@ def link_state_draft(
         draft.add_vertex(Vertex(router), Record({}, place, log))
     segments = confirmed_segments(areas, unfinished_line(text), log)
     if not segments:
-        log.raise_faults()
-        log.refuse(
-            "",
+        log.refuse_empty(
             f"no link passes the two-way check among the {counted(len(places), 'router')} in the dump: "
             "save the whole database, with the advertisements of all routers",
         )
-    names = circuit_names(draft)
+    names = draft.unused_circuit_ids()
     lans: dict[str, None] = {}
     by_interface: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for segment in segments:

@@ -33,9 +33,8 @@ def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> l
     for area in areas:
         present: list[Adjacency] = []
         for each in area.adjacencies:
-            (present if each.neighbour in (area.lans if each.to_lan else area.routers) else absent).append(
-                each
-            )
+            known = area.lans if each.to_lan else area.routers
+            (present if each.neighbour in known else absent).append(each)
         found = _point_to_point([each for each in present if not each.to_lan])
         found += _lans([each for each in present if each.to_lan], area)
         used = {id(end) for segment in found for end in segment.ends}
@@ -107,9 +106,8 @@ def _lans(adjacencies: list[Adjacency], area: Area) -> list[Segment]:
     # Of several interfaces on one LAN, a router sends on the cheapest.
     for each in adjacencies:
         other = members[each.neighbour].get(each.router)
-        if each.router in area.lans[each.neighbour] and (
-            not other or (each.metric or 0) < (other.metric or 0)
-        ):
+        is_cheapest = not other or (each.metric or 0) < (other.metric or 0)
+        if each.router in area.lans[each.neighbour] and is_cheapest:
             members[each.neighbour][each.router] = each
     return [Segment(tuple(ends.values()), lan) for lan, ends in members.items() if len(ends) > 1]
 

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, field
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.readers.circuit_names import circuit_names
 from r3graph.formats.readers.meshes.mesh_graphs import add_unlisted
 from r3graph.formats.syntax.lines import printed_lines
 from r3graph.formats.values.records import Record
@@ -31,23 +31,22 @@ class _Vis:
             self.owners |= {address.lower(): primary.lower() for address in interfaces if address}
 
 
-def read_vis_document(document: Record) -> Draft:
+def read_vis_document(file: InputFile) -> Draft:
+    document, log = file.json, file.log
     if (algorithm := document.text("algorithm")) not in (None, "4"):
-        document.log.refuse(
-            "", f"only the metric of B.A.T.M.A.N. IV is known, not algorithm {shown(algorithm)}"
-        )
+        log.refuse("", f"only the metric of B.A.T.M.A.N. IV is known, not algorithm {shown(algorithm)}")
     vis = _Vis()
     for router in document.records("vis"):
         vis.add(router, primary := router.text("primary", required=True), *router.texts("secondary"))
         for neighbour in router.records("neighbors"):
             vis.add(router, primary, neighbour.text("router"))
             vis.neighbours.append(neighbour)
-    return _draft(vis, document.log)
+    return _draft(vis, log)
 
 
-def read_vis_lines(text: str, log: Log) -> Draft:
-    vis = _Vis()
-    for place, line in printed_lines(text):
+def read_vis_lines(file: InputFile) -> Draft:
+    vis, log = _Vis(), file.log
+    for place, line in printed_lines(file.text):
         try:
             values = json.loads(line)
         except ValueError:
@@ -62,17 +61,18 @@ def read_vis_lines(text: str, log: Log) -> Draft:
     return _draft(vis, log)
 
 
-def read_vis_dot(text: str, log: Log) -> Draft:
-    vis = _Vis()
+def read_vis_dot(file: InputFile) -> Draft:
+    vis, log = _Vis(), file.log
     primary, depth, place = None, 0, ""
-    for place, line in printed_lines(text):
+    for place, line in printed_lines(file.text):
         depth += line.endswith("{") - (line == "}")
         if match := _CLUSTER.match(line):
             vis.add(Record({}, place, log), primary := match[1])
         elif match := _INTERFACE.match(line):
             vis.add(Record({}, place, log), primary, match[1])
         elif match := _ARROW.match(line):
-            vis.neighbours += [] if match["metric"] in _CLIENT else [Record(match.groupdict(), place, log)]
+            if match["metric"] not in _CLIENT:
+                vis.neighbours.append(Record(match.groupdict(), place, log))
         elif line not in ("digraph {", "}"):
             log.fault(place, f"batadv-vis writes no line such as {shown(line)}")
     if depth:
@@ -85,7 +85,7 @@ def _draft(vis: _Vis, log: Log) -> Draft:
     draft = Draft("batadv-vis", log, direction="both-ends", is_mesh=True, aliases=aliases)
     for primary, record in vis.routers.items():
         draft.add_vertex(Vertex(primary), record)
-    names = circuit_names(draft)
+    names = draft.unused_circuit_ids()
     circuits: dict[frozenset[str], str] = {}
     seen = set()
     repeated = []

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.options import Options
 from r3graph.formats.readers.meshes.mesh_graphs import note_cables
 from r3graph.formats.syntax.xml_files import Element
 from r3graph.formats.values.records import Record
@@ -25,15 +25,15 @@ class _ListedLink(NamedTuple):
     radio: str | None
 
 
-def read_cnml(root: Element, options: Options, log: Log) -> Draft:
+def read_cnml(file: InputFile) -> Draft:
+    options, log = file.options, file.log
     draft = Draft("CNML", log, is_mesh=True)
     statuses: dict[str, str] = {}
     links: dict[tuple[str, frozenset[str]], list[_ListedLink]] = {}
-    for element in root.descendants():
+    for element in file.xml.descendants():
         node = Record(element.attributes, element.place, log)
         if element.tag == "node" and (name := node.text("id", required=True)):
-            x, y = node.position("lon", "lat")
-            x, y = (None, None) if None in (x, y) else (x, y)
+            x, y = node.whole_position("lon", "lat")
             draft.add_vertex(Vertex(name, label=node.text("title"), x=x, y=y), node)
             statuses[name] = node.text("status") or _LIVE
             for end in _ends(element, name, log):
@@ -41,8 +41,7 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
                 if link_id and other:
                     links.setdefault((link_id, frozenset([name, other])), []).append(end)
     if not links:
-        log.raise_faults()
-        log.refuse("", "this CNML has no links: export the zone with 'detail', not 'zones' or 'nodes'")
+        log.refuse_empty("this CNML has no links: export the zone with 'detail', not 'zones' or 'nodes'")
     inner, leaving = [], []
     left_out: Counter[str] = Counter()
     not_live = 0
@@ -56,9 +55,8 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
             if excluded := [word for word in words if word.lower() != _LIVE and not options.includes(word)]:
                 left_out[excluded[0]] += 1
             else:
-                not_live += any(
-                    word.lower() != _LIVE for word in [*words, *(statuses[node] for node in nodes)]
-                )
+                words += (statuses[node] for node in nodes)
+                not_live += any(word.lower() != _LIVE for word in words)
                 draft.add_edge(_edge(link_id, nodes, ends))
     draft.drop_unusable_edge_ids()
     log.dropped("link", inner, "between devices of one node")
@@ -70,11 +68,11 @@ def read_cnml(root: Element, options: Options, log: Log) -> Draft:
 def _ends(node: Element, name: str, log: Log) -> Iterator[_ListedLink]:
     for device in node.find("device"):
         for holder in (*device.find("radio"), device):
-            radio = (
-                None if holder is device else f"{device.attributes.get('id')}.{holder.attributes.get('id')}"
-            )
+            radio = f"{device.attributes.get('id')}.{holder.attributes.get('id')}"
             for link in holder.find("interface", "link"):
-                yield _ListedLink(Record(link.attributes, link.place, log), name, radio)
+                yield _ListedLink(
+                    Record(link.attributes, link.place, log), name, None if holder is device else radio
+                )
 
 
 def _edge(link_id: str, nodes: frozenset[str], ends: list[_ListedLink]) -> Edge:

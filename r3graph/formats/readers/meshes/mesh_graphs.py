@@ -41,7 +41,7 @@ def mesh_edge(link: Record, owners: dict[str, str], rates: Rates, options: Optio
     edge = read_edge(by_meaning(link, LINKS, options.notation), rates)
     if edge is None:
         return None
-    edge.source, edge.target = owners.get(edge.source, edge.source), owners.get(edge.target, edge.target)
+    edge.rename_ends(owners)
     kind = squeezed(link.text("type") or "")
     edge.wired = bool(kind) and not kind.startswith(_WIRELESS)
     if not edge.wired:
@@ -55,7 +55,7 @@ def mesh_edge(link: Record, owners: dict[str, str], rates: Rates, options: Optio
     return edge
 
 
-def finished(draft: Draft, rates: Rates) -> Draft:
+def finished_mesh(draft: Draft, rates: Rates) -> Draft:
     draft.in_mbps, draft.is_mesh = rates.in_mbps(), True
     draft.drop_unusable_edge_ids()
     add_unlisted(draft)

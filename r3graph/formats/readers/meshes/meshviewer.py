@@ -1,13 +1,14 @@
 """The meshviewer.json of Freifunk's maps."""
 
 from r3graph.formats.draft import Draft
-from r3graph.formats.options import Options
-from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished, mesh_edge
-from r3graph.formats.values.records import Rates, Record
+from r3graph.formats.input_file import InputFile
+from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished_mesh, mesh_edge
+from r3graph.formats.values.records import Rates
 from r3graph.text import counted
 
 
-def read_meshviewer(document: Record, options: Options) -> Draft:
+def read_meshviewer(file: InputFile) -> Draft:
+    document, options = file.json, file.options
     draft = Draft("meshviewer", document.log)
     nodes = list(document.records("nodes"))
     add_nodes(draft, nodes, "node_id", set())
@@ -33,4 +34,4 @@ def read_meshviewer(document: Record, options: Options) -> Draft:
                 draft.add_edge(edge)
     draft.log.dropped("circuit", stale, "to an offline vertex")
     draft.log.dropped("circuit", repeated, "already listed between the same interfaces")
-    return finished(draft, rates)
+    return finished_mesh(draft, rates)

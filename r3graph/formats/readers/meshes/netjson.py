@@ -1,9 +1,10 @@
 """NetJSON's NetworkGraph, alone or in a collection."""
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.options import Options
 from r3graph.formats.readers.meshes.link_quality import etx_scale
-from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished, mesh_edge
+from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished_mesh, mesh_edge
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.records import Rates, Record
 
@@ -15,17 +16,14 @@ _NOT_OF_RADIOS = ("type", "source_addr", "target_addr")
 _WORST_BEST_LINK = 2
 
 
-def read_netjson(document: Record, options: Options) -> Draft:
-    log = document.log
+def read_netjson(file: InputFile) -> Draft:
+    document, options, log = file.json, file.options, file.log
     members = list(document.records("collection")) if document.has("collection") else [document]
     graphs = [member for member in members if _is_graph(member)]
     if not graphs:
         log.refuse("", "this NetJSON holds no NetworkGraph")
-    log.dropped(
-        "member",
-        [each.place for each in members if not _is_graph(each)],
-        "of another type than NetworkGraph",
-    )
+    others = [member.place for member in members if not _is_graph(member)]
+    log.dropped("member", others, "of another type than NetworkGraph")
     if len(graphs) > 1:
         log.note(f"The collection's {len(graphs)} graphs are joined into one network.")
     draft = Draft("NetJSON", log, direction="both-ends")
@@ -43,8 +41,8 @@ def read_netjson(document: Record, options: Options) -> Draft:
             for node in nodes
             if (name := node.text("id"))
             for address in node.texts("local_addresses")
+            if address not in listed
         }
-        owners = {address: name for address, name in owners.items() if address not in listed}
         draft.aliases |= owners
         edges = [edge for link in links if (edge := _edge(link, owners, rates, options))]
         _rate_by_cost(edges, graph)
@@ -55,7 +53,7 @@ def read_netjson(document: Record, options: Options) -> Draft:
                 draft.add_edge(edge)
         earlier |= {frozenset([edge.source, edge.target]) for edge in edges}
     log.dropped("link", repeated, "that an earlier graph has too")
-    return finished(draft, rates)
+    return finished_mesh(draft, rates)
 
 
 def _is_graph(member: Record) -> bool:

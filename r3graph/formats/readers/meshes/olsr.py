@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.readers.meshes.link_quality import BROKEN_ETX, etx_scale, quality
 from r3graph.formats.syntax.lines import printed_lines
@@ -23,9 +24,9 @@ class _Tables:
     gateways: set[str] = field(default_factory=set)
 
 
-def read_jsoninfo(document: Record) -> Draft:
+def read_jsoninfo(file: InputFile) -> Draft:
     # The first versions wrap each table in an object of its own.
-    parts = [document, *document.records("data")]
+    parts = [file.json, *file.json.records("data")]
 
     def rows(table: str) -> Iterable[Record]:
         return (row for part in parts for row in part.records(table))
@@ -41,10 +42,11 @@ def read_jsoninfo(document: Record) -> Draft:
     for row in rows("hna"):
         if f"{row.text('destination')}/{row.text('genmask')}" in _DEFAULT_ROUTES:
             tables.gateways.add(row.text("gateway") or "")
-    return _draft("OLSR jsoninfo", tables, document.log)
+    return _draft("OLSR jsoninfo", tables, file.log)
 
 
-def read_txtinfo(text: str, log: Log) -> Draft:
+def read_txtinfo(file: InputFile) -> Draft:
+    text, log = file.text, file.log
     tables = _Tables()
     table = ""
     columns: tuple[str, ...] | None = None
@@ -92,8 +94,7 @@ def _edge(
 
 def _draft(format_name: str, tables: _Tables, log: Log) -> Draft:
     if not tables.topology:
-        log.raise_faults()
-        log.refuse("", "the topology is empty: ask a daemon that has neighbours for /all")
+        log.refuse_empty("the topology is empty: ask a daemon that has neighbours for /all")
     draft = Draft(format_name, log, direction="both-ends", is_mesh=True, aliases=dict(tables.main_addresses))
     main = tables.main_addresses
     gateways = {main.get(address, address) for address in tables.gateways}
@@ -102,11 +103,9 @@ def _draft(format_name: str, tables: _Tables, log: Log) -> Draft:
     seen: set[tuple[str, str]] = set()
     repeated = []
     for edge in tables.topology:
-        edge.source, edge.target = ends = (
-            main.get(edge.source, edge.source),
-            main.get(edge.target, edge.target),
-        )
-        for end in dict.fromkeys(ends):
+        edge.rename_ends(main)
+        ends = edge.source, edge.target
+        for end in ends:
             if end not in vertices:
                 vertices.add(end)
                 draft.add_vertex(Vertex(end, gateway=end in gateways), Record({}, edge.place, log))

@@ -1,9 +1,9 @@
 """Terragraph's topology files. Each radio is a sector, whose links share its airtime."""
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.readers.meshes.mesh_graphs import note_cables
-from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
 from r3graph.text import counted
 
@@ -11,8 +11,8 @@ _IS_WIRED = {"1": False, "wireless": False, "2": True, "ethernet": True}
 _ONLY_RADIO = "radio"
 
 
-def read_terragraph(document: Record) -> Draft:
-    log = document.log
+def read_terragraph(file: InputFile) -> Draft:
+    document, log = file.json, file.log
     draft = Draft("Terragraph topology", log, document.text("name"), lenient=False, is_mesh=True)
     sites = {site.text("name"): site.record("location") for site in document.records("sites")}
     # The radio of a link that names none.
@@ -20,8 +20,8 @@ def read_terragraph(document: Record) -> Draft:
     for node in document.records("nodes"):
         if name := node.text("name", required=True):
             site = sites.get(node.text("site_name"))
-            x, y = site.position("longitude", "latitude") if site else (None, None)
-            if not (x or y) or None in (x, y):
+            x, y = site.whole_position("longitude", "latitude") if site else (None, None)
+            if x == y == 0:
                 x = y = None
             draft.add_vertex(Vertex(name, x=x, y=y, gateway=bool(node.flag("pop_node"))), node)
             radios = node.texts("wlan_mac_addrs")
@@ -38,8 +38,10 @@ def read_terragraph(document: Record) -> Draft:
                 edge.source_radio = (link.text("a_node_mac") or own_radios.get(source, _ONLY_RADIO)).lower()
                 edge.target_radio = (link.text("z_node_mac") or own_radios.get(target, _ONLY_RADIO)).lower()
             draft.add_edge(edge)
-            dead += [link.place] if link.flag("is_alive") is False else []
-            backups += [link.place] if link.flag("is_backup_cn_link") else []
+            if link.flag("is_alive") is False:
+                dead.append(link.place)
+            if link.flag("is_backup_cn_link"):
+                backups.append(link.place)
     draft.drop_unusable_edge_ids()
     note_cables(draft)
     if dead:
