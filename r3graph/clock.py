@@ -56,6 +56,10 @@ class Clock:
         seconds = fraction * self.left
         return replace(self, kept=lambda: seconds if is_needed() else 0.0)
 
+    def with_grace(self) -> "Clock":
+        """A clock for what rounds the work off. It has a second at least, even after Ctrl-C."""
+        return Clock.start(1.0 if self.stop.is_set() else max(self._remaining, 1.0))
+
     def check(self) -> None:
         if self.stop.is_set():
             raise Stopped("interrupted")
