@@ -1,12 +1,12 @@
-"""From the search's best point to a Plan, certified once more in the network's own numbers."""
+"""From a draft to a Plan, certified once more in the network's own numbers."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
@@ -14,19 +14,24 @@ from r3graph.failures.routing import splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import TOLERANCE, State
 from r3graph.failures.verification import verify
-from r3graph.network.arrays import Bools, Floats
-from r3graph.network.model import Network
+from r3graph.network.arrays import Floats
 from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
 from r3graph.network.virtualization import virtualize
 from r3graph.planning.model.certificate import Worst, certify
-from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.plan_result import Binding, LpSize, Plan
-from r3graph.planning.search.generation import Search
+from r3graph.planning.search.draft import Draft
 from r3graph.planning.settings import Settings
+from r3graph.planning.sparse_matrices import (
+    batches,
+    by_rows,
+    entries,
+    largest_per_column,
+    rows_of,
+)
 from r3graph.progress import silent
 
 # The paper's μ does not see all of a radio's traffic. Up to this many scenarios are replayed to check it.
@@ -34,26 +39,22 @@ _MAX_REPLAYED = 200_000
 
 
 def assemble(
-    network: Network,
-    sets: IndexSets,
-    settings: Settings,
-    absent: Bools,
-    search: Search,
-    stopped: str,
-    proof: Search | None = None,
-    exceptions: Mapping[tuple[int, ...], bool] = MappingProxyType({}),
+    draft: Draft, settings: Settings, exceptions: Mapping[tuple[int, ...], bool], stopped: str, clock: Clock
 ) -> Plan:
-    """`proof` has the lower bound. `exceptions` are the scenarios given up, each unavoidable or not."""
-    assert search.best
-    arrays, model, point = network.arrays, search.model, search.best[0]
-    routing, tunnels, count = model.commodities.routing, model.tunnels, arrays.link_count
-    splits = splits_of(arrays, routing.destinations, cancel_loops(arrays, point.flows[:, :count]), ~absent)
-    protection = np.minimum(cancel_loops(arrays, point.protection), 1)
+    """`exceptions` are the scenarios that were given up, each unavoidable or not."""
+    model, point = draft.model, draft.point
+    network, arrays, tunnels, count = model.network, model.arrays, model.tunnels, model.arrays.link_count
+    routing, splits = model.commodities.routing, np.empty((len(point.flows), count))
+    for batch in batches(*splits.shape):
+        flows = cancel_loops(arrays, point.flows[batch, :count])
+        splits[batch] = splits_of(arrays, routing.destinations[batch], flows, tunnels.up)
+    tunnel, link, share = entries(tunnels.without_loops(point.protection))
+    protection = by_rows(tunnel, link, np.minimum(share, 1), point.protection.shape)
     scheme = Scheme(
         network,
         replace(routing, splits=splits),
-        sparse.csr_array(protection[:count]),
-        absent,
+        rows_of(protection, np.arange(count)),
+        ~tunnels.up,
         settings.chosen_unit,
         settings.failures,
         None,
@@ -71,24 +72,26 @@ def assemble(
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
         per_resource, promise = worst.value, worst.peak
-        congestion_free = worst.peak <= 1 + TOLERANCE and _exceptions_hold(replace(scheme, promise=promise))
+        congestion_free = worst.peak <= 1 + TOLERANCE and _exceptions_hold(
+            replace(scheme, promise=promise), clock
+        )
     else:
         assert isinstance(model, Paper)
-        worst = model.use(scheme.loads / model.rate_unit, model.capacity[:, None] * protection)
-        per_resource = _evaluate_loads(scheme, protection)
+        worst = model.use(scheme.loads / model.rate_unit, model.capacity, protection)
+        per_resource = _evaluate_loads(scheme)
         promise = worst.peak if worst.peak <= 1 + TOLERANCE else None
         congestion_free = promise is not None and _radios_hold(scheme, per_resource)
-    limits = sorted(proof.limits if proof else (), key=lambda limit: -limit[1])
+    limits = sorted(draft.proof.duals.items(), key=lambda limit: -limit[1])
     # A bypass always has the room for its turn, so that row explains nothing.
     limits = [(row, share) for row, share in limits if row.kind != RowKind.ROOM or row.resource < count]
     bottleneck = _bottleneck(worst, [row for row, _ in limits])
-    no_path = np.flatnonzero(~sets.reach[arrays.origin, arrays.destination])
+    no_path = np.flatnonzero(~model.sets.reach[arrays.origin, arrays.destination])
     is_bare = ~scheme.has_detour & scheme.units.links.any(axis=0)
     return Plan(
         scheme=replace(scheme, promise=promise),
         settings=replace(settings, unit=settings.chosen_unit),
         bound=worst.peak,
-        lower_bound=min(proof.lower * model.scale if proof else 0.0, worst.peak),
+        lower_bound=min(draft.proof.lower_bound * model.scale, worst.peak),
         congestion_free=congestion_free,
         worst=per_resource,
         bottleneck=None if bottleneck is None else arrays.name_resource(bottleneck),
@@ -98,8 +101,8 @@ def assemble(
             (arrays.vertex_ids[arrays.origin[pair]], arrays.vertex_ids[arrays.destination[pair]])
             for pair in no_path
         ),
-        limits=tuple(_limit(tunnels, row, share) for row, share in limits),
-        size=_size(model, *(proof or search).master.largest),
+        limits=tuple(binding(tunnels, row, share) for row, share in limits),
+        size=_size(model, *draft.warm.master.largest),
         stopped=stopped,
         seconds={},
     )
@@ -116,22 +119,26 @@ def _given_up(tunnels: Tunnels, scenario: tuple[int, ...], unavoidable: bool) ->
     )
 
 
-def _exceptions_hold(scheme: Scheme) -> bool:
+def _exceptions_hold(scheme: Scheme, clock: Clock) -> bool:
+    """False too if there is no time to try them all."""
+    clock = clock.with_grace()
     absent = frozenset(scheme.network.arrays.name_links(np.flatnonzero(scheme.absent)))
     for each in sorted(scheme.exceptions, key=lambda each: not each.unavoidable):
         outage = Outage(absent, frozenset([each.vertex])) if each.vertex else Outage(absent.union(each.down))
+        if clock.spent:
+            return False
         state = State(scheme, outage)
         if max([state.max_utilization, *state.matrix_utilization.values()]) > 1 + TOLERANCE:
             return False
     return True
 
 
-def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: Floats) -> Bypasses:
+def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: sparse.csr_array) -> Bypasses:
     """Those of the turns that the splits can lead to, with or without traffic."""
-    first, second = tunnels.steps
-    taken = ((splits[:, first] > 0) & (splits[:, second] > 0)).any(axis=0)
-    used = np.flatnonzero(taken.astype(float) @ tunnels.step_turns)
-    return Bypasses(tunnels.link[used], tunnels.target[used], sparse.csr_array(protection[used]))
+    (first, second), is_next_hop = tunnels.steps, np.packbits(splits > 0, axis=0).T
+    taken = (is_next_hop[first] & is_next_hop[second]).any(axis=1)
+    used = np.unique(tunnels.step_tunnel[taken & (tunnels.step_tunnel >= 0)])
+    return Bypasses(tunnels.link[used], tunnels.target[used], rows_of(protection, used))
 
 
 def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
@@ -143,9 +150,9 @@ def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
     if all(pair[::-1] in ends for pair in ends):
         return ()
     at = arrays.target[first]
-    is_bare = (np.diff(tunnels.step_turns.indptr) == 0) & tunnels.fallible[at]
-    graph, found = Graph(arrays), []
-    for vertex in np.unique(at[is_bare & tunnels.step_flows(scheme.flows).any(axis=0)]).tolist():
+    is_bare = (tunnels.step_tunnel < 0) & tunnels.fallible[at]
+    graph, found, (_, taken, _) = Graph(arrays), [], tunnels.step_flows(scheme.flows)
+    for vertex in np.unique(at[taken[is_bare[taken]]]).tolist():
         reach = graph.reach(~scheme.absent & (arrays.source != vertex) & (arrays.target != vertex))
         flows = routing.flows(arrays, scheme.traffic.supply * reach[:, routing.destinations].T)
         steps = is_bare & (at == vertex)
@@ -154,12 +161,16 @@ def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _evaluate_loads(scheme: Scheme, protection: Floats) -> Floats:
+def _evaluate_loads(scheme: Scheme) -> Floats:
     """Section V-A: the worst actual and virtual load, with the entries p_l(l) = 1 set to zero."""
     arrays = scheme.network.arrays
-    virtual = (arrays.capacity * scheme.has_detour)[:, None] * protection
-    largest = -np.sort(-(arrays.usage @ virtual.T), axis=1)[:, : scheme.failures]
-    return np.asarray((arrays.usage @ scheme.loads.T).max(axis=1) + largest.sum(axis=1))
+    virtual = scheme.protection * (arrays.capacity * scheme.has_detour)[:, None]
+    on_resources, count = (
+        entries(sparse.csr_array(virtual @ arrays.usage.T)),
+        min(scheme.failures, arrays.link_count),
+    )
+    _, largest = largest_per_column(on_resources, count, arrays.usage.shape[0])
+    return np.asarray((arrays.usage @ scheme.loads.T).max(axis=1) + largest.sum(axis=0))
 
 
 def _radios_hold(scheme: Scheme, per_resource: Floats) -> bool:
@@ -179,7 +190,7 @@ def _bottleneck(worst: Worst, limits: list[LpRow]) -> int | None:
     return next(blamed, int(at_bound.argmax()))
 
 
-def _limit(tunnels: Tunnels, row: LpRow, share: float) -> Binding:
+def binding(tunnels: Tunnels, row: LpRow, share: float) -> Binding:
     kind, name = tunnels.arrays.name_resource(row.resource)
     kind = {RowKind.USE: kind, RowKind.ROOM: "detour", RowKind.RADIO: "radio"}[row.kind]
     return Binding(kind, name, _link_ids(tunnels, row.scenario), row.matrix, share)
@@ -188,9 +199,12 @@ def _limit(tunnels: Tunnels, row: LpRow, share: float) -> Binding:
 def _size(model: Model, generated: int, rows: int) -> LpSize:
     virtual = virtualize(model.arrays)
     vertices, links = virtual.vertex_count, len(virtual.source)
-    detours = int(model.allowed[model.protected].sum())
+    tunnels = np.flatnonzero(model.protected)
+    detours = sum(
+        int(np.count_nonzero(model.allowed(tunnels[batch]))) for batch in batches(len(tunnels), links)
+    )
     # The paper has a π beside each p, and a λ per link. The tight model has an `a` per detour.
     indexed = (
-        int(model.commodities.allowed.sum()) + detours * (1 + model.is_paper) + int(model.protected.sum()) + 1
+        int(np.count_nonzero(model.commodities.allowed)) + detours * (1 + model.is_paper) + len(tunnels) + 1
     )
     return LpSize(vertices**2 * links + 2 * links**2 + links + 1, indexed, int(generated), int(rows))

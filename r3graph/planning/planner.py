@@ -19,21 +19,29 @@ from r3graph.planning.model.index_sets import IndexSets, compute_index_sets
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.plan_assembly import assemble
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan, Search
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.settings import DEFAULT_GAP, Settings
 from r3graph.planning.size_limit import check_size
-from r3graph.planning.stages.sequence import Stages
+from r3graph.planning.stages.giving_up import exceptions_of
+from r3graph.planning.stages.job import Job
+from r3graph.planning.stages.pipeline import run
 from r3graph.progress import OnProgress, silent
 
 _BLAS = ThreadpoolController()
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
-    """The search's dense arrays are small. Further threads only spin, and take the core that GLOP needs."""
-    with _BLAS.limit(limits=1):
-        yield
+def _planning(network: Network, settings: Settings, stop: threading.Event | None) -> Iterator[Clock]:
+    check_size(network, settings)
+    try:
+        # The search's dense arrays are small. Further threads only spin, and take the core that GLOP needs.
+        with _BLAS.limit(limits=1):
+            yield Clock.start(settings.seconds, stop)
+    except MemoryError:
+        size = f"{len(network.vertices):,} vertices and {len(network.links):,} links"
+        raise SolverError(f"there is not enough memory to plan {network.name!r}, with its {size}") from None
 
 
 def plan(
@@ -73,18 +81,15 @@ def plan_with(
     progress: OnProgress = silent,
 ) -> Plan:
     """`plan`, with its options as one value. `bound_only` leaves out levelling, short routes and tidying."""
-    check_size(network, settings)
-    absent = resolve(network, [down] if isinstance(down, str) else down).down_mask(network)
-    started = time.perf_counter()
-    sets = compute_index_sets(network, absent)
-    seconds = time.perf_counter() - started
-    result = solve(
-        network, sets, settings, absent=absent, start=start, bound_only=bound_only, progress=progress
-    )
+    with _planning(network, settings, None) as clock:
+        absent = resolve(network, [down] if isinstance(down, str) else down).down_mask(network)
+        started = time.perf_counter()
+        sets = compute_index_sets(network, absent)
+        seconds = time.perf_counter() - started
+        result = _solve(network, sets, settings, absent, start, bound_only, clock, progress)
     return replace(result, seconds={**result.seconds, "index_sets": seconds})
 
 
-@_one_blas_thread()
 def solve(
     network: Network,
     sets: IndexSets,
@@ -97,31 +102,43 @@ def solve(
     bound_only: bool = False,
 ) -> Plan:
     """`plan`, for index sets that came from elsewhere."""
-    check_size(network, settings)
-    started = time.perf_counter()
     absent = np.zeros(len(network.links), dtype=bool) if absent is None else absent
-    clock = Clock.start(settings.seconds, stop)
-    stages, stopped = None, None
+    with _planning(network, settings, stop) as clock:
+        return _solve(network, sets, settings, absent, start, bound_only, clock, progress)
+
+
+def _solve(
+    network: Network,
+    sets: IndexSets,
+    settings: Settings,
+    absent: Bools,
+    start: Plan | None,
+    bound_only: bool,
+    clock: Clock,
+    progress: OnProgress,
+) -> Plan:
+    started, job, stopped, is_interrupted = time.perf_counter(), None, None, False
     try:
         model = build_model(network, sets, settings, absent, clock)
-        stages = Stages(network, sets, settings, absent, model, clock)
-        stages.run(start, bound_only, progress)
+        job = Job(model, settings, bound_only or model.is_paper or not network.links, clock, progress)
+        run(job, start)
     except NoPlan as error:
         raise InfeasibleError(_explain(network, sets, settings, absent, clock, error)) from None
     except (Stopped, KeyboardInterrupt) as error:
-        stopped = str(error) or "interrupted"
+        is_interrupted = isinstance(error, KeyboardInterrupt) or clock.stop.is_set()
+        stopped = "interrupted" if is_interrupted else "time limit"
     except SolverError:
         # Numerical trouble late in the search does not spoil the certified plan that it has.
-        if not (stages and stages.search and stages.search.best):
+        if not (job and job.incumbent.draft):
             raise
-    if not (stages and stages.search and stages.search.best):
-        kind = InterruptedSearchError if stopped == "interrupted" else SolverError
+    if not (job and (draft := job.incumbent.draft)):
+        kind = InterruptedSearchError if is_interrupted else SolverError
         raise kind(f"the search ended ({stopped}) before it had a plan that could be certified")
-    exceptions = stages.exceptions(may_solve=stopped is None)
-    result = assemble(network, sets, settings, absent, stages.search, "stalled", stages.proof, exceptions)
-    stopped = stopped or _why_stopped(result, stages.was_cut_short)
+    exceptions = exceptions_of(draft, job, may_solve=stopped is None)
+    result = assemble(draft, settings, exceptions, "stalled", clock)
+    seconds = {"index_sets": 0.0, "solve": time.perf_counter() - started}
     return replace(
-        result, stopped=stopped, seconds={"index_sets": 0.0, "solve": time.perf_counter() - started}
+        result, stopped=stopped or _why_stopped(result, job.incumbent.was_cut_short), seconds=seconds
     )
 
 
@@ -158,7 +175,7 @@ def _explain(
     for failures in range(settings.failures - 1, 0, -1):
         try:
             model = build_model(network, sets, replace(settings, failures=failures), absent, clock)
-            Search(model, seed(model), silent).find_any(clock)
+            Search(Draft.of(model, seed(model, clock))).find_any(clock)
         except NoPlan:
             continue
         except (Stopped, KeyboardInterrupt):

@@ -2,19 +2,21 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from r3graph.clock import Clock
-from r3graph.network.arrays import Bools, Floats
+from r3graph.network.arrays import Floats
 from r3graph.planning.cuts.known_cuts import KnownCuts
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.descent import Descent
+from r3graph.planning.search.draft import Draft, Proof
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.seeds import Seed
-from r3graph.progress import silent
 
 # The sharpness, the weight of tidiness, and the iterations of a step.
 _SCHEDULE = (
@@ -33,12 +35,13 @@ _LP_WORK, _LP_ROUNDS = 3e7, 4
 
 
 class CutSearch:
-    def __init__(self, search: Search, model: Tight, up: Bools, gap: float, clock: Clock) -> None:
+    def __init__(self, search: Search, model: Tight, gap: float, clock: Clock) -> None:
         self.search, self.model, self.gap, self.clock = search, model, gap, clock
         start = search.master.resting
-        self.cuts = KnownCuts(model, up, start.protection)
+        self.cuts = KnownCuts(model, start.protection)
         self.relaxed = self.cuts.relaxation()
-        self.descent = Descent(self.relaxed, Point(start.flows, 0 * start.protection), 0 * model.capacity)
+        bare = Point(start.flows, sparse.csr_array(start.protection.shape))
+        self.descent = Descent(self.relaxed, bare, 0 * model.capacity, clock)
 
     def run(self) -> None:
         for sharpness, tidiness, iterations in _SCHEDULE:
@@ -58,13 +61,12 @@ class CutSearch:
             self._look(descent.point.flows, 1 - min(0.06, 4 / sharpness))
             descent.model = self.relaxed
             for step in range(_STEPS):
-                self.clock.check()
                 self.search.report("Minimising the bound")
                 descent.step(self._peak(descent.point.flows), sharpness, iterations, tidiness)
                 for row, dual in zip(*descent.tight_rows(1e-7), strict=True):
                     mean[row] += dual * (block * _STEPS + step) ** 2
             duals = np.array(list(mean.values()))
-            self._offer_duals(list(mean), duals / duals.sum())
+            self._offer_duals(list(mean), duals / duals.sum(), self.clock)
             if self._gap() < max(_GAP / sharpness, 0.9 * self.gap):
                 break
         if sharpness >= _FIRST_OFFER or sharpness == _SCHEDULE[0][0] or self._gap() < self.gap:
@@ -72,23 +74,17 @@ class CutSearch:
 
     def _finish(self) -> None:
         point, columns = self.descent.point, self.descent.flows
-        rows, duals = self.descent.tight_rows(1e-4)
+        rows = self.descent.tight_rows(1e-4)[0]
         for _ in range(_LP_ROUNDS):
-            exact = Search(self.relaxed, Seed(point), silent)
-            exact.lower = self.search.lower
+            exact = Search(replace(Draft.of(self.relaxed, Seed(point)), proof=Proof(self.search.lower)))
             exact.master.flows.add(columns.vectors, columns.owner)
             exact.master.add_rows(rows)
             try:
                 exact.minimise(self.gap, 0.01, self.clock, _LP_WORK)
             finally:
-                if exact.limits:
-                    rows, duals = (
-                        [row for row, _ in exact.limits],
-                        np.array([dual for _, dual in exact.limits]),
-                    )
-                    self._offer_duals(rows, duals)
-            assert exact.best
-            point, columns, rows = exact.best[0], exact.master.flows, list(exact.master.rows)
+                if duals := exact.draft.proof.duals:
+                    self._offer_duals(list(duals), np.array(list(duals.values())), self.clock.with_grace())
+            point, columns, rows = exact.draft.point, exact.master.flows, list(exact.master.rows)
             self._offer(point.flows)
             if self.search.is_within(self.gap) or self._peak(point.flows) <= exact.bound:
                 return
@@ -108,6 +104,5 @@ class CutSearch:
         load = self.model.commodities.weights[0] @ flows
         self.search.offer(Point(flows, self.cuts.detours(load, self._peak(flows), self.clock)))
 
-    def _offer_duals(self, rows: list[LpRow], duals: Floats) -> None:
-        rows, duals = self.cuts.true_rows(rows, duals)
-        self.search.offer_duals(rows, self.model.row_arrays(rows), duals)
+    def _offer_duals(self, rows: list[LpRow], duals: Floats, clock: Clock) -> None:
+        self.search.offer_duals(*self.cuts.true_rows(rows, duals), clock)

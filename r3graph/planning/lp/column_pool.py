@@ -1,11 +1,18 @@
 """A pool of generated columns: flows of commodities, or detours of links."""
 
+import copy
+
 import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.planning.lp.glop import AT_LOWER, Statuses
-from r3graph.planning.sparse_matrices import entries_of, with_rows
+from r3graph.planning.sparse_matrices import (
+    Entries,
+    entries_of,
+    rows_of,
+    stacked,
+)
 
 
 class ColumnPool:
@@ -22,6 +29,12 @@ class ColumnPool:
     def __len__(self) -> int:
         return len(self.owner)
 
+    def copy(self) -> "ColumnPool":
+        twin = copy.copy(self)
+        twin.status, twin.idle, twin.amount = self.status.copy(), self.idle.copy(), self.amount.copy()
+        twin.anchor, twin._keys = self.anchor.copy(), self._keys.copy()
+        return twin
+
     def add(self, vectors: sparse.csr_array, owner: Ints) -> Ints:
         """Add those that are new. Returns the place of each in the pool."""
         vectors.sort_indices()
@@ -34,7 +47,7 @@ class ColumnPool:
                 new.append(number)
             places.append(known[key])
         if new:
-            self.vectors = with_rows(self.vectors, vectors, np.array(new))
+            self.vectors = stacked([self.vectors, rows_of(vectors, np.array(new))])
             self.owner = np.concatenate([self.owner, owner[new]])
             self.status = np.concatenate([self.status, np.full(len(new), AT_LOWER, dtype=np.int8)])
             self.idle = np.concatenate([self.idle, np.zeros(len(new), dtype=np.intp)])
@@ -54,13 +67,11 @@ class ColumnPool:
     def totals(self, count: int) -> Floats:
         return np.bincount(self.owner, self.amount, count).astype(float)
 
-    def mix(self, count: int) -> Floats:
+    def mix(self, count: int) -> Entries:
         """owners x links: each owner's columns, in proportion to their amounts."""
         total = self.totals(count)[self.owner]
         # Noise would put a trace of traffic on detours that were planned to carry none.
         used = np.flatnonzero(self.amount > 1e-11 * total)
         shares = self.amount[used] / np.bincount(self.owner[used], self.amount[used], count)[self.owner[used]]
         column, link, value = entries_of(self.vectors, used)
-        width = self.vectors.shape[1]
-        mixed = np.bincount(self.owner[used][column] * width + link, shares[column] * value, count * width)
-        return mixed.reshape(count, width).astype(float, copy=False)
+        return self.owner[used][column], link, shares[column] * value

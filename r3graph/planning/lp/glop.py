@@ -29,6 +29,7 @@ Statuses = NDArray[np.int8]
 BASIC = int(solution_pb2.BASIS_STATUS_BASIC)
 AT_LOWER = int(solution_pb2.BASIS_STATUS_AT_LOWER_BOUND)
 FIXED = int(solution_pb2.BASIS_STATUS_FIXED_VALUE)
+_INFEASIBLE = result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED
 # An LP with this few rows takes milliseconds. The limit only keeps it from cycling for ever.
 _SMALL_ROWS, _SMALL_ITERATIONS = 300, 50_000
 _DEVEX_ROWS = 700
@@ -110,7 +111,7 @@ def solve_program(
             raise TooMuchWork
     reason = result_pb2.TerminationReasonProto.Name(result.termination.reason)
     message = f"GLOP found no optimum: {reason.removeprefix('TERMINATION_REASON_').lower()}"
-    raise InfeasibleProgram(message) if "INFEASIBLE" in reason else SolverError(message)
+    raise InfeasibleProgram(message) if result.termination.reason in _INFEASIBLE else SolverError(message)
 
 
 def _run(model: Any, parameters: Any, start: Any, clock: Clock) -> Any:

@@ -4,6 +4,7 @@ Only what the rows mention is in it. A link's load is a variable only if a row n
 detours are only if it fails in a row. Every other link keeps the detour of `resting`.
 """
 
+import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +20,18 @@ from r3graph.planning.lp.objectives import DETOUR_HOP_COST, Objective
 from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.models import Model, Point
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
-from r3graph.planning.sparse_matrices import entries_in, entries_of, from_dense
+from r3graph.planning.sparse_matrices import (
+    dense,
+    entries,
+    entries_in,
+    entries_of,
+    from_dense,
+    joined,
+    row_sums,
+    rows_of,
+    summed,
+    where,
+)
 
 _IDLE_ROUNDS = 5
 
@@ -52,6 +64,12 @@ class Master:
         self.aim(objective)
         self.add_point(resting)
 
+    def copy(self) -> "Master":
+        twin = copy.copy(self)
+        twin.flows, twin.detours, twin.rows = self.flows.copy(), self.detours.copy(), self.rows.copy()
+        twin._row_idle, twin._sum_status = self._row_idle.copy(), self._sum_status.copy()
+        return twin
+
     def aim(self, objective: Objective) -> None:
         """Change the objective. Columns and rows stay, and the basis is built anew."""
         self.objective = objective
@@ -66,7 +84,7 @@ class Master:
         links = np.flatnonzero(self.model.protected)
         return (
             self.flows.add(from_dense(point.flows), np.arange(len(point.flows))),
-            self.detours.add(from_dense(point.protection[links]), links),
+            self.detours.add(rows_of(point.protection, links), links),
         )
 
     def stay_near(self, point: Point, pull: float) -> None:
@@ -80,7 +98,7 @@ class Master:
         hops = point.flows.sum() or 1.0
         self._moving_costs = (
             point.flows.sum(axis=1) / hops,
-            point.protection.sum(axis=1) / hops * DETOUR_HOP_COST,
+            row_sums(point.protection) / hops * DETOUR_HOP_COST,
         )
         self.resting, self.pull = point, pull
 
@@ -173,9 +191,11 @@ class Master:
         """What the columns' amounts add up to, and the room that it reserves for each tunnel."""
         model = self.model
         room = self.detours.totals(model.tunnels.count)
-        protection = self.detours.mix(len(room))
-        protection[room <= 0] = self.resting.protection[room <= 0]
-        point = Point(self.flows.mix(len(model.commodities)), protection)
+        resting, count = entries(self.resting.protection), len(model.commodities)
+        routes = joined([self.detours.mix(len(room)), where(room[resting[0]] <= 0, resting)])
+        point = Point(
+            dense(*self.flows.mix(count), (count, len(room))), summed(*routes, self.resting.protection.shape)
+        )
         return point, np.maximum(room, model.own_traffic(model.loads(point)))
 
     @property
@@ -189,7 +209,7 @@ class Master:
         All are in the units of `scaling`.
         """
         model, objective, flows = self.model, self.objective, self.flows
-        detours, owner = self.detours.vectors[used], self.detours.owner[used]
+        detours, owner = rows_of(self.detours.vectors, used), self.detours.owner[used]
         is_use = rows.kind == RowKind.USE
         sizes, unit, factors = self.scaling.sizes, self._unit, self.scaling.row_factors(model, rows)
         rate = sizes[watched % len(sizes)]
@@ -199,7 +219,7 @@ class Master:
         )
         on_detours = (rows.on_detours(detours, owner) - rows.room[:, owner]).tocoo()
         resting = np.flatnonzero(rows.kind == RowKind.REST)
-        summed = np.flatnonzero(np.isin(owner, fixed))
+        of_fixed = np.flatnonzero(np.isin(owner, fixed))
 
         load_at, flow_at, detour_at, slack_at, width = np.cumsum(
             [len(objective.cost), len(watched), len(flows), len(used), len(soft)]
@@ -226,9 +246,9 @@ class Master:
             (soft, slack_at + np.arange(len(soft)), -np.ones(len(soft))),
             (define_at + loads, load_at + loads, -np.ones(len(loads))),
             (sum_at + flows.owner, flow_at + np.arange(len(flows)), np.ones(len(flows))),
-            (fix_at + np.searchsorted(fixed, owner[summed]), detour_at + summed, np.ones(len(summed))),
+            (fix_at + np.searchsorted(fixed, owner[of_fixed]), detour_at + of_fixed, np.ones(len(of_fixed))),
         ]
-        row, column, value = (np.concatenate(part) for part in zip(*blocks, strict=True))
+        row, column, value = joined(blocks)
         matrix = sparse.csr_array((value, (row, column)), shape=(height, width))
         matrix.eliminate_zeros()
 

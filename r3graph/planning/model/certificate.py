@@ -14,6 +14,12 @@ from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.sparse_matrices import (
+    Matrix,
+    entries_of,
+    row_sums,
+    values_at,
+)
 
 # A larger scenario replaces a smaller one as the worst only if it is worse by more than rounding.
 _WORSE = 1 + 1e-12
@@ -53,20 +59,20 @@ class Worst:
 
 
 def utilizations(
-    table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Floats
+    table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Matrix
 ) -> Iterator[tuple[Ints, int, Floats]]:
     """Chunk by chunk: the sets S, the matrix, and sets x resources, the utilization under x."""
     count, tunnels = usage.shape[1], table.tunnels
     per_unit, groups = usage.diagonal(), usage[count:]
-    detoured = tunnels.by_cause(detoured)
     for sets, first in zip(table.chunks, table.starts.tolist(), strict=False):
-        starts, shape = np.arange(len(sets) + 1) * sets.shape[1], (len(sets), len(detoured))
+        starts, shape = np.arange(len(sets) + 1) * sets.shape[1], (len(sets), tunnels.cause_count)
         members = sparse.csr_array((np.ones(sets.size), sets.ravel(), starts), shape=shape)
         for matrix, load in enumerate(loads[:, :count]):
             x = members @ detoured
+            x = x if isinstance(x, np.ndarray) else x.toarray()
             x += load
             if table.is_vertex(sets):
-                x[tunnels.removes[sets[:, 0]].nonzero()] = 0
+                x[entries_of(tunnels.removes, sets[:, 0])[:2]] = 0
             else:
                 np.put_along_axis(x, sets, 0, axis=1)
             if table.levels is not None:
@@ -76,7 +82,7 @@ def utilizations(
             yield sets, matrix, x if shared is None else np.hstack([x, shared])
 
 
-def worst_use(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Floats) -> Worst:
+def worst_use(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Matrix) -> Worst:
     """The worst utilization of every resource, where `detoured` is q."""
     worst = Worst.zero(usage.shape[0])
     for sets, matrix, use in utilizations(table, usage, loads, detoured):
@@ -85,7 +91,7 @@ def worst_use(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, deto
 
 
 def excess_rows(
-    table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Floats, limit: Floats
+    table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Matrix, limit: Floats
 ) -> tuple[Worst, list[LpRow]]:
     """`worst_use`, and rows above `limit`: each resource's worst, and the worst scenarios' too."""
     worst = Worst.zero(usage.shape[0])
@@ -105,15 +111,14 @@ def excess_rows(
     return worst, worst.rows_above(RowKind.USE, limit) + others
 
 
-def landings(table: ScenarioTable, detoured: Floats) -> Iterator[tuple[Ints, Floats]]:
+def landings(table: ScenarioTable, detoured: Matrix) -> Iterator[tuple[Ints, Floats]]:
     """Chunk by chunk: the sets S of failed links, and in the same shape what the tunnels put on each."""
-    detoured = table.tunnels.by_cause(detoured)
     for sets in table.chunks:
         if not table.is_vertex(sets):
-            yield sets, detoured[sets[:, :, None], sets[:, None, :]].sum(axis=1)
+            yield sets, values_at(detoured, sets[:, :, None], sets[:, None, :]).sum(axis=1)
 
 
-def worst_landing(table: ScenarioTable, loads: Floats, detoured: Floats) -> Worst:
+def worst_landing(table: ScenarioTable, loads: Floats, detoured: Matrix) -> Worst:
     """For every tunnel, the most that enters it."""
     worst = Worst.zero(loads.shape[1])
     for sets, landing in landings(table, detoured):
@@ -129,7 +134,7 @@ def worst_landing(table: ScenarioTable, loads: Floats, detoured: Floats) -> Wors
     return worst
 
 
-def least_room(table: ScenarioTable, loads: Floats, protection: Floats) -> Floats | None:
+def least_room(table: ScenarioTable, loads: Floats, protection: sparse.csr_array) -> Floats | None:
     """The least a that holds what enters every tunnel in every S, or None if there is none.
 
     Fixing each link's worst scenario gives a linear system. Its solution is a step up towards a.
@@ -139,7 +144,7 @@ def least_room(table: ScenarioTable, loads: Floats, protection: Floats) -> Float
     room = load
     filled: list[list[int]] = [[]] * len(load)
     for _ in range(100):
-        landing = worst_landing(table, loads, room[:, None] * protection)
+        landing = worst_landing(table, loads, tunnels.detoured(room, protection))
         short = np.flatnonzero(landing.value > room * (1 + 1e-10))
         if not len(short):
             return room
@@ -171,16 +176,18 @@ def _least_solution(spill: sparse.csr_array, load: Floats) -> Floats | None:
     return room
 
 
-def certify(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, protection: Floats) -> Worst | None:
+def certify(
+    table: ScenarioTable, usage: sparse.csr_array, loads: Floats, protection: sparse.csr_array
+) -> Worst | None:
     room = least_room(table, loads, protection)
-    return None if room is None else worst_use(table, usage, loads, room[:, None] * protection)
+    return None if room is None else worst_use(table, usage, loads, table.tunnels.detoured(room, protection))
 
 
 def certified_bound(scheme: Scheme) -> float:
     """The tight bound of any routing, detours and bypasses, such as rounded ones. Infinite for none."""
     arrays = scheme.network.arrays
     tunnels = Tunnels(scheme.network, scheme.absent, scheme.bypasses is not None)
-    table = ScenarioTable.of(tunnels, scheme.units, scheme.failures, scheme.absent, None)
+    table = ScenarioTable.of(tunnels, scheme.units, scheme.failures, None)
     if scheme.exceptions:
         given_up = [
             (arrays.link_count + arrays.vertex_number[each.vertex],)
@@ -190,9 +197,9 @@ def certified_bound(scheme: Scheme) -> float:
         ]
         table = table.without(np.isin(np.arange(len(table)), table.numbers(given_up)))
     loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
-    protection = tunnels.stacked(scheme.detours.toarray(), scheme.bypasses)
+    protection = tunnels.protection(scheme.detours, scheme.bypasses)
     room = least_room(table, loads, protection)
     needed = slice(0 if scheme.failures else arrays.link_count, None)
-    if room is None or (room * ~protection.any(axis=1))[needed].any():
+    if room is None or (room * (row_sums(protection) == 0))[needed].any():
         return math.inf
-    return worst_use(table, arrays.usage, loads, room[:, None] * protection).peak
+    return worst_use(table, arrays.usage, loads, tunnels.detoured(room, protection)).peak

@@ -1,18 +1,24 @@
 """The LP's commodities: one per destination, which is exact, and one per pair only where a row needs it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.model.turn_graph import TurnGraph, dead_ends
-from r3graph.planning.sparse_matrices import by_rows
+from r3graph.planning.sparse_matrices import (
+    batches,
+    by_rows,
+    entries,
+)
 
 
 def blank_routing(arrays: Arrays, counted_links: Bools) -> Routing:
@@ -44,6 +50,7 @@ class Commodities:
     fixed: Floats | None = None  # the only flows allowed, while just the tunnels are planned
     # Flows with real turns, and a share: each new flow has real turns too, and is that far from these.
     near: tuple[Floats, float] | None = None
+    known_trees: Ints | None = None  # `trees` by inverse capacity, where they have been found already
 
     @staticmethod
     def of(tunnels: Tunnels, sets: IndexSets, counted_links: Bools | None) -> "Commodities":
@@ -52,21 +59,14 @@ class Commodities:
         routing = blank_routing(arrays, counted)
         traffic = routing.traffic(arrays)
         supply = traffic.supply * sets.reach[:, routing.destinations].T
-        direct = (routing.origins[:, None] == arrays.source) & (
-            routing.destinations[:, None] == arrays.target
-        )
+        direct = None
+        if counted_links is not None:
+            direct = routing.origins[:, None] == arrays.source
+            direct &= routing.destinations[:, None] == arrays.target
         allowed = sets.routes[routing.destinations]
         if tunnels.has_turns:
             allowed = allowed & ~dead_ends(arrays, sets.blocks)[routing.destinations]
-        return Commodities(
-            Graph(arrays),
-            tunnels,
-            routing,
-            supply,
-            traffic.weights,
-            allowed,
-            None if counted_links is None else direct,
-        )
+        return Commodities(Graph(arrays), tunnels, routing, supply, traffic.weights, allowed, direct)
 
     def __len__(self) -> int:
         return len(self.supply)
@@ -75,51 +75,70 @@ class Commodities:
         """flows x (layers * links): what each flow of commodity `owner` adds to each layer."""
         if self.direct is None and len(self.weights) == 1:
             return flows
-        row = np.repeat(owner, np.diff(flows.indptr))
-        factors = list(self.weights[:, row])
+        (flow, link, value), count = entries(flows), flows.shape[1]
+        factors = list(self.weights[:, owner[flow]])
         if self.direct is not None:
-            factors += list(self.weights[:, row] * self.direct[row, flows.indices])
-        count, flow = flows.shape[1], np.repeat(np.arange(len(owner)), np.diff(flows.indptr))
-        values = np.array(factors).T * flows.data[:, None]
+            factors += list(self.weights[:, owner[flow]] * self.direct[owner[flow], link])
+        values = np.array(factors).T * value[:, None]
         entry, layer = np.nonzero(values)
         shape = len(owner), len(factors) * count
-        return by_rows(flow[entry], layer * count + flows.indices[entry], values[entry, layer], shape)
+        return by_rows(flow[entry], layer * count + link[entry], values[entry, layer], shape)
 
     def lengths(self, prices: Floats) -> Floats:
-        """commodities x links: the price of a unit of flow, given prices per layer and link."""
+        """The price of a unit of flow, given prices per layer: a row for each commodity, or one for all."""
+        if len(prices) == self.tunnels.count:
+            return prices
         by_layer = prices.reshape(-1, self.tunnels.count)
         lengths = self.weights.T @ by_layer[: len(self.weights)]
         if self.direct is not None and len(by_layer) > len(self.weights):
             lengths += self.direct * (self.weights.T @ by_layer[len(self.weights) :])
         return lengths
 
-    def least_cost(self, lengths: Floats) -> float:
+    def least_cost(self, lengths: Floats, clock: Clock) -> float:
         if self.fixed is not None or self.tunnels.has_turns:
-            return float((self.cheapest(lengths) * lengths).sum())
-        distance, _ = self.graph.trees(self.routing.destinations, np.where(self.allowed, lengths, np.inf))
-        return float(distance[self.supply > 0] @ self.supply[self.supply > 0])
+            return float((self.cheapest(lengths, clock) * lengths).sum())
+        return float(self.trees(lengths, clock)[0][self.supply > 0] @ self.supply[self.supply > 0])
 
-    def shortest(self, lengths: Floats) -> Floats:
+    def trees(self, lengths: Floats, clock: Clock | None) -> tuple[Floats, Ints]:
+        """commodities x vertices: the length and the first link of a shortest path."""
+        distance, first = np.empty(self.supply.shape), np.empty(self.supply.shape, dtype=np.intp)
+        for batch in batches(len(self), self.graph.link_count, clock):
+            own = np.where(self.allowed[batch], lengths[batch] if lengths.ndim > 1 else lengths, np.inf)
+            distance[batch], first[batch] = self.graph.trees(self.routing.destinations[batch], own)
+        return distance, first
+
+    def along(self, trees: Ints) -> Floats:
+        """commodities x links: the flows on these trees."""
+        return self._by_batches(
+            lambda batch: self.graph.tree_flows(trees[batch], self.supply[batch]), self.graph.link_count, None
+        )
+
+    def shortest(self, lengths: Floats, clock: Clock) -> Floats:
         """Each commodity's flow on a shortest-path tree, by lengths of the links alone."""
         if self.fixed is not None:
             return self.fixed
-        _, first = self.graph.trees(self.routing.destinations, np.where(self.allowed, lengths, np.inf))
-        return self.tunnels.with_turns(self.graph.tree_flows(first, self.supply))
+        return self.tunnels.with_turns(self.along(self.trees(lengths, clock)[1]))
 
-    def cheapest(self, lengths: Floats) -> Floats:
+    def cheapest(self, lengths: Floats, clock: Clock) -> Floats:
         """`shortest`, by lengths of the turns as well."""
         if self.fixed is not None or not self.tunnels.has_turns:
-            return self.shortest(lengths)
-        turns = self._turn_graph
-        roots = turns.roots(self.routing.destinations)
-        _, first = turns.graph.trees(roots, turns.lengths(lengths, self.allowed))
-        supply = np.zeros(first.shape)
-        supply[:, : self.supply.shape[1]] = self.supply
-        flows = turns.flows(turns.graph.tree_flows(first, supply))
-        if self.near is None:
-            return flows
-        start, share = self.near
-        return self.tunnels.made_real(start + share * (flows - start))
+            return self.shortest(lengths, clock)
+
+        def flows_of(batch: slice) -> Floats:
+            ends, own = self.routing.destinations[batch], lengths[batch] if lengths.ndim > 1 else lengths
+            flows = self._turn_graph.cheapest(ends, self.supply[batch], own, self.allowed[batch])
+            if self.near is None:
+                return flows
+            start, share = self.near[0][batch], self.near[1]
+            return self.tunnels.made_real(start + share * (flows - start))
+
+        return self._by_batches(flows_of, self.tunnels.count, clock)
+
+    def _by_batches(self, flows_of: Callable[[slice], Floats], width: int, clock: Clock | None) -> Floats:
+        flows = np.empty((len(self), width))
+        for batch in batches(len(self), width, clock):
+            flows[batch] = flows_of(batch)
+        return flows
 
     @cached_property
     def _turn_graph(self) -> TurnGraph:

@@ -4,10 +4,15 @@ from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Bools, Ints
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
+from r3graph.planning.sparse_matrices import (
+    batches,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +29,34 @@ class IndexSets:
     # Per link: it is up, and its source reaches its target without it.
     bypassable: Bools
 
-    def detours(self, arrays: Arrays) -> Bools:
-        """links x links: the semirouting set of each link's detour, which never leaves its block."""
+    def detours(self, arrays: Arrays, links: Ints) -> Bools:
+        """these links x all links: the semirouting set of each detour, which never leaves its block."""
         source, target = arrays.source, arrays.target
-        allowed: Bools = (self.blocks[:, None] == self.blocks) & self.bypassable[:, None]
-        allowed &= self.reach[np.ix_(source, source)] & self.reach[np.ix_(target, target)].T
-        allowed &= (source[:, None] != target) & (target[:, None] != source)
-        np.fill_diagonal(allowed, False)
+        allowed: Bools = (self.blocks[links, None] == self.blocks) & self.bypassable[links, None]
+        allowed &= self.reach[source[links]].take(source, axis=1)
+        allowed &= self.reach.T[target[links]].take(target, axis=1)
+        allowed &= (source[links, None] != target) & (target[links, None] != source)
+        allowed[np.arange(len(links)), links] = False
         return allowed
 
 
 def compute_index_sets(network: Network, down: Bools | None = None) -> IndexSets:
-    arrays = network.arrays
-    up = np.ones(arrays.link_count, dtype=bool) if down is None else ~down
-    graph = Graph(arrays)
-    reach = graph.reach(up)
-    demanded = np.zeros_like(reach, dtype=np.float32)
-    demanded[arrays.destination, arrays.origin] = 1
-    fed = demanded @ reach.astype(np.float32) > 0
-    routes = fed[:, arrays.source] & reach[arrays.target].T & up
-    routes[arrays.source, np.arange(arrays.link_count)] = False
-    alone = np.eye(arrays.link_count, dtype=bool)
-    bypassable = graph.repairable(alone | ~up, alone).diagonal() & up
-    return IndexSets(reach, routes, _blocks(arrays, up), bypassable)
+    arrays, links = network.arrays, np.arange(len(network.links))
+    source, target = arrays.source, arrays.target
+    up = np.ones(len(links), dtype=bool) if down is None else ~down
+    # Vertices that reach each other count as one, and most networks have only one such part.
+    adjacency = sparse.csr_array((np.ones(up.sum()), (source[up], target[up])), (arrays.vertex_count,) * 2)
+    count, part = csgraph.connected_components(adjacency, connection="strong")
+    reach = Graph.between(part[source], part[target], count).reach(up)
+    demanded = np.zeros((arrays.vertex_count, count), dtype=np.float32)
+    demanded[arrays.destination, part[arrays.origin]] = 1
+    routes = (demanded @ reach > 0).take(part[source], axis=1) & reach.T[part].take(part[target], axis=1) & up
+    routes[source, links] = False
+    graph, bypassable = Graph(arrays), up.copy()
+    for batch in batches(len(links), len(links) // 8):
+        alone = links[batch, None] == links
+        bypassable[batch] &= graph.repairable(alone | ~up, alone).any(axis=1)
+    return IndexSets(reach[part].take(part, axis=1), routes, _blocks(arrays, up), bypassable)
 
 
 def _blocks(arrays: Arrays, up: Bools) -> Ints:

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,11 +15,19 @@ from r3graph.network.scenarios import Units
 from r3graph.network.virtualization import parallel_links
 from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
 from r3graph.planning.model.commodities import Commodities
+from r3graph.planning.model.fewest_hops import fewest_hops
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.rows import LpRow, RowArrays, RowBuilder, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.settings import Settings
+from r3graph.planning.sparse_matrices import (
+    DENSE_CELLS,
+    batches,
+    entries,
+    largest_per_column,
+    stacked,
+)
 
 # How far a row may be broken, in utilization, and still count as met.
 SLACK = 1e-8
@@ -30,7 +38,7 @@ class Point:
     """A base routing, as a flow for each commodity, and a protection routing, tunnels x links."""
 
     flows: Floats
-    protection: Floats
+    protection: sparse.csr_array
 
 
 def _rounded(values: Floats) -> Floats:
@@ -43,14 +51,16 @@ class Model(ABC):
     """Holds a network in units in which capacities are about 1. `scale` turns its bounds into true ones."""
 
     is_paper = False
+    table: ScenarioTable  # in the tight model
     protected: Bools  # the tunnels that get a route
     self_protected: Bools  # in the paper's model, the links whose only detour is p_l(l) = 1
     scale = 1.0
 
-    def __init__(self, tunnels: Tunnels, sets: IndexSets, failures: int, counted: Bools | None) -> None:
-        self.arrays = arrays = tunnels.arrays
-        self.tunnels = tunnels
-        self.failures = failures
+    def __init__(
+        self, network: Network, tunnels: Tunnels, sets: IndexSets, failures: int, counted: Bools | None
+    ) -> None:
+        self.network, self.tunnels, self.sets, self.failures = network, tunnels, sets, failures
+        self.arrays = arrays = network.arrays
         self.rate_unit = float(np.median(arrays.capacity)) if arrays.link_count else 1.0
         self.usage: sparse.csr_array = arrays.usage.copy()
         self.usage.data = _rounded(self.usage.data * self.rate_unit)
@@ -59,13 +69,29 @@ class Model(ABC):
         self.rates: Floats = np.diff(self.usage.indptr) / self.usage.sum(axis=1)
         commodities = Commodities.of(tunnels, sets, counted)
         self.commodities = replace(commodities, supply=_rounded(commodities.supply / self.rate_unit))
-        self.graph = commodities.graph
-        self.allowed = sets.detours(arrays)  # tunnels x links
-        if tunnels.has_turns:
-            turns = tunnels.link[arrays.link_count :]
-            in_block = sets.blocks[turns, None] == sets.blocks
-            self.allowed = np.vstack([self.allowed, tunnels.avoiding(turns) & in_block])
+        is_small = tunnels.count * arrays.link_count <= DENSE_CELLS
+        self._allowed = self._find_allowed(np.arange(tunnels.count)) if is_small else None
         self.row_builder = RowBuilder(self.usage, tunnels, len(commodities.weights), self.is_paper)
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether its flows may turn at a vertex as no router would."""
+        return self.tunnels.has_turns and self.commodities.fixed is None
+
+    @property
+    def is_levelled(self) -> bool:
+        return not self.is_paper and self.table.levels is not None
+
+    def allowed(self, tunnels: Ints) -> Bools:
+        """these tunnels x links: their semirouting sets."""
+        return self._find_allowed(tunnels) if self._allowed is None else self._allowed[tunnels]
+
+    def _find_allowed(self, tunnels: Ints) -> Bools:
+        """The tunnels are in order, so the detours come first."""
+        blocks, (links, turns) = self.sets.blocks, np.split(tunnels, [(tunnels < len(self.capacity)).sum()])
+        into = self.tunnels.link[turns]
+        bypasses = self.tunnels.avoiding(into) & (blocks[into, None] == blocks)
+        return np.vstack([self.sets.detours(self.arrays, links), bypasses])
 
     def loads(self, point: Point) -> Floats:
         return self.commodities.weights @ point.flows
@@ -77,9 +103,19 @@ class Model(ABC):
     def row_arrays(self, rows: Sequence[LpRow]) -> RowArrays:
         return self.row_builder.of(rows)
 
-    def shortest_detours(self, tunnels: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
-        lengths = np.where(self.allowed[tunnels], lengths, np.inf)
-        return self.graph.paths(self.tunnels.source[tunnels], self.tunnels.target[tunnels], lengths)
+    def shortest_routes(self, tunnels: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
+        """For one batch of tunnels: the length and the links of each one's shortest path."""
+        ends = self.tunnels.source[tunnels], self.tunnels.target[tunnels]
+        return self.commodities.graph.paths(*ends, np.where(self.allowed(tunnels), lengths, np.inf))
+
+    def routes_by(self, tunnels: Ints, lengths: Callable[[slice], Floats], clock: Clock) -> sparse.csr_array:
+        """`shortest_routes` for any number of tunnels. `lengths` gives those of a batch of them."""
+        parts = batches(len(tunnels), len(self.capacity), clock)
+        return stacked(self.shortest_routes(tunnels[batch], lengths(batch))[1] for batch in parts)
+
+    def quick_routes(self, tunnels: Ints) -> sparse.csr_array:
+        ends = self.tunnels.source[tunnels], self.tunnels.target[tunnels]
+        return fewest_hops(self.arrays, *ends, lambda batch: self.allowed(tunnels[batch]))
 
     @abstractmethod
     def own_traffic(self, loads: Floats) -> Floats:
@@ -106,18 +142,19 @@ class Tight(Model):
     def __init__(
         self, network: Network, sets: IndexSets, settings: Settings, absent: Bools, clock: Clock
     ) -> None:
-        super().__init__(Tunnels(network, absent, settings.vertex_failures), sets, settings.failures, None)
+        tunnels = Tunnels(network, absent, settings.vertex_failures)
+        super().__init__(network, tunnels, sets, settings.failures, None)
         units = Units.of(network, settings.chosen_unit, absent)
-        self.table = ScenarioTable.of(self.tunnels, units, self.failures, absent, clock)
+        self.table = ScenarioTable.of(tunnels, units, self.failures, clock)
         self.protected = self.table.protected
         # The bound scales with demand, so it can be brought near 1, where tolerances mean something.
-        self.scale = (
-            float(self.resting_use(self.commodities.shortest(1 / self.capacity)).max(initial=0)) or 1.0
-        )
-        self.commodities = replace(self.commodities, supply=self.commodities.supply / self.scale)
+        _, trees = self.commodities.trees(1 / self.capacity, None)
+        self.scale = float(self.resting_use(self.commodities.along(trees)).max(initial=0)) or 1.0
+        supply = self.commodities.supply / self.scale
+        self.commodities = replace(self.commodities, supply=supply, known_trees=trees)
 
     def over(self, table: ScenarioTable) -> "Tight":
-        """The same model with fewer scenarios, or with levels for some."""
+        """The same model with fewer scenarios, or with levels of their own."""
         changed = copy.copy(self)
         changed.table = table
         return changed
@@ -133,7 +170,7 @@ class Tight(Model):
 
     def without_tunnels(self) -> "Tight":
         """For F = 0, where only the bound is wanted."""
-        changed = self.over(replace(self.table, singles=self.table.singles & False))
+        changed = self.over(replace(self.table, singles=sparse.csr_array(self.table.singles.shape)))
         changed.protected = changed.table.protected
         return changed
 
@@ -147,10 +184,11 @@ class Tight(Model):
         return np.where(self.protected, self.tunnels.entering(loads).max(axis=0), 0)
 
     def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[LpRow]]:
-        return excess_rows(self.table, self.usage, self.loads(point), room[:, None] * point.protection, limit)
+        detoured = self.tunnels.detoured(room, point.protection)
+        return excess_rows(self.table, self.usage, self.loads(point), detoured, limit)
 
     def broken(self, point: Point, room: Floats) -> list[LpRow]:
-        landing = worst_landing(self.table, self.loads(point), room[:, None] * point.protection)
+        landing = worst_landing(self.table, self.loads(point), self.tunnels.detoured(room, point.protection))
         return landing.rows_above(RowKind.ROOM, room * (1 + SLACK))
 
     def has_row(self, row: LpRow) -> bool:
@@ -176,28 +214,29 @@ class Paper(Model):
         self.radios = count + np.flatnonzero(np.diff(usage.indptr)[count:] > 1)
         counted = np.zeros(count, dtype=bool)
         counted[usage[self.radios].indices] = True
-        super().__init__(Tunnels(network, absent, False), sets, failures, counted)
         self.protected = ~absent
-        self.allowed[parallel_links(self.arrays, self.protected)] = False
-        self.self_protected = self.protected & ~(self.allowed.any(axis=1) & sets.bypassable)
-        self.allowed[np.diag_indices(count)] = self.protected
+        self.self_protected = self.protected & (parallel_links(network.arrays, ~absent) | ~sets.bypassable)
+        super().__init__(network, Tunnels(network, absent, False), sets, failures, counted)
+
+    def _find_allowed(self, tunnels: Ints) -> Bools:
+        allowed = self.sets.detours(self.arrays, tunnels) & ~self.self_protected[tunnels, None]
+        allowed[np.arange(len(tunnels)), tunnels] = self.protected[tunnels]
+        return allowed
 
     def own_traffic(self, loads: Floats) -> Floats:
         return np.where(self.protected, self.capacity, 0)
 
     def survey(self, point: Point, room: Floats, limit: Floats) -> tuple[Worst, list[LpRow]]:
-        worst = self.use(self.loads(point), room[:, None] * point.protection)
+        worst = self.use(self.loads(point), room, point.protection)
         return worst, worst.rows_above(RowKind.USE, limit)
 
-    def use(self, loads: Floats, detoured: Floats) -> Worst:
+    def use(self, loads: Floats, room: Floats, protection: sparse.csr_array) -> Worst:
         """(12b) for each link, with the F largest virtual loads on it."""
-        if self.failures == 1 and len(detoured):
-            links = detoured.argmax(axis=0)[None]
-        else:
-            links = np.argsort(-detoured, axis=0, kind="stable")[: self.failures]
-        virtual = np.take_along_axis(detoured, links, axis=0)
+        count, (tunnel, link, share) = len(self.capacity), entries(protection)
+        links, virtual = largest_per_column(
+            (tunnel, link, room[tunnel] * share), min(self.failures, count), count
+        )
         worst = Worst.zero(self.usage.shape[0])
-        count = len(self.capacity)
         worst.value[:count] = (loads.max(axis=0) + virtual.sum(axis=0)) / self.capacity
         worst.matrix[:count] = loads.argmax(axis=0)
         ordered = np.sort(np.where(virtual > 0, links, count), axis=0).T.tolist()
@@ -224,4 +263,4 @@ class Paper(Model):
     def certify(self, point: Point) -> Worst | None:
         if self.broken(point, self.capacity):
             return None
-        return self.use(self.loads(point), self.capacity[:, None] * point.protection)
+        return self.use(self.loads(point), self.capacity, point.protection)

@@ -11,7 +11,14 @@ from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import by_rows, entries_of
+from r3graph.planning.sparse_matrices import (
+    by_rows,
+    dense,
+    dense_if_small,
+    entries,
+    entries_of,
+    values_at,
+)
 
 
 class RowKind(IntEnum):
@@ -46,30 +53,32 @@ class RowArrays:
         """rows x detours: what a unit of traffic on each path of tunnel `owner` adds to each row's x."""
         count = detours.shape[1]
         # Both sides meet in the pairs (l, e) of q_l(e) that some detour uses. The rest go to pair 0.
-        detour = np.repeat(np.arange(len(owner)), np.diff(detours.indptr))
-        used = owner[detour] * count + detours.indices
-        pair = np.zeros(self.failed.shape[1] * count, dtype=np.int32)
-        pair[used] = np.arange(1, len(used) + 1)
-        right = sparse.csr_array((detours.data, (pair[used], detour)), shape=(len(used) + 1, len(owner)))
+        detour, link, share = entries(detours)
+        cells, pair = np.unique(owner[detour] * count + link, return_inverse=True)
+        shape, size = (self.failed.shape[1], count), len(cells) + 1
+        pairs = dense_if_small(*np.divmod(cells, max(count, 1)), np.arange(1.0, size), shape)
+        right = sparse.csr_array((share, (pair + 1, detour)), shape=(size, len(owner)))
         row, failed, link, coefficient = self._terms
-        left = by_rows(row, pair[failed * count + link], coefficient, (len(self.kind), len(used) + 1))
+        left = by_rows(
+            row, values_at(pairs, failed, link).astype(np.intp), coefficient, (len(self.kind), size)
+        )
         return sparse.csr_array(left @ right)
 
-    def detour_prices(self, duals: Floats, links: Ints) -> Floats:
+    def detour_prices(self, duals: Floats, tunnels: Ints) -> Floats:
         """these tunnels x all links: what the rows charge for a unit of q_l(e)."""
         row, failed, link, coefficient = self._terms
-        count = self.links.shape[1]
-        place = np.full(self.failed.shape[1], len(links))
-        place[links] = np.arange(len(links))
-        prices = np.bincount(place[failed] * count + link, coefficient * duals[row], (len(links) + 1) * count)
-        return prices.reshape(len(links) + 1, count)[:-1].astype(float)
+        place = np.full(self.failed.shape[1], len(tunnels))
+        place[tunnels] = np.arange(len(tunnels))
+        return dense(place[failed], link, coefficient * duals[row], (len(tunnels) + 1, self.links.shape[1]))[
+            :-1
+        ]
 
     @cached_property
     def _terms(self) -> tuple[Ints, Ints, Ints, Floats]:
         """Every q_l(e) in every row: the row, l, e and the coefficient."""
-        row = np.repeat(np.arange(len(self.kind)), np.diff(self.failed.indptr))
+        row, failed, _ = entries(self.failed)
         term, link, coefficient = entries_of(self.links, row)
-        return row[term], self.failed.indices[term].astype(np.intp), link, coefficient
+        return row[term], failed[term], link, coefficient
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,9 +125,7 @@ class RowBuilder:
         rooms = by_rows(row[room], column[room], value[room], failed.shape)
         if tunnels.has_turns:
             used = by_rows(row[~room], link[~room], value[~room], failed.shape)
-            row, link, value = entries_of(
-                sparse.csr_array(used + rooms @ tunnels.feeds), np.arange(len(kind))
-            )
+            row, link, value = entries(sparse.csr_array(used + rooms @ tunnels.feeds))
         layer = matrix + self.matrices * (kind == RowKind.RADIO)
         layers = self.matrices * (2 if self.paper else 1)
         loads = by_rows(row, layer[row] * width + link, value, (len(kind), layers * width))

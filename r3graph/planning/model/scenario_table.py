@@ -12,11 +12,16 @@ from r3graph.errors import InputError
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
+from r3graph.planning.model.fewest_hops import fewest_hops
 from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.sparse_matrices import (
+    BATCH_CELLS,
+    from_dense,
+    stacked,
+)
 
 MAX_PLANNED_SCENARIOS = 10_000_000
 _MANY_SCENARIOS = 10_000
-_BATCH_CELLS = 2_000_000
 _CHUNK_CELLS = 250_000
 
 
@@ -29,8 +34,8 @@ class ScenarioTable:
 
     tunnels: Tunnels
     chunks: tuple[Ints, ...]
-    singles: Bools  # units x links: S when that unit fails alone
-    # units x units: the two may fail together, and S is then just their two sets side by side
+    singles: sparse.csr_array  # units x links: S when that unit fails alone
+    # units x units, from F = 2 on: the two may fail together, and S is then just their two sets side by side
     pairs: Bools
     is_circuit: Bools  # per unit: it is one circuit or link, and no duct or radio
     # Per set: how many times the bound it may reach. Its utilizations count divided by that.
@@ -39,8 +44,9 @@ class ScenarioTable:
     @cached_property
     def protected(self) -> Bools:
         """The tunnels that are needed: every bypass, and the detours of the links that are in some S."""
-        turns = np.ones(self.tunnels.count - self.tunnels.link_count, dtype=bool)
-        return np.concatenate([self.singles.any(axis=0), turns])
+        protected = np.arange(self.tunnels.count) >= self.tunnels.link_count
+        protected[self.singles.indices] = True
+        return protected
 
     @cached_property
     def starts(self) -> Ints:
@@ -64,13 +70,13 @@ class ScenarioTable:
         np.add.at(keys, owner, self._marks[[cause for scenario in scenarios for cause in scenario]])
         return self._find(keys)
 
-    def numbers_of(self, failed: Bools) -> Ints:
+    def numbers_of(self, failed: Bools | sparse.csr_array) -> Ints:
         """`numbers`, of sets x links."""
         return self._find(failed @ self._marks[: failed.shape[1]])
 
     def single_circuits(self) -> Bools:
         """Per set: one circuit fails."""
-        numbers = self.numbers_of(self.singles[self.is_circuit])
+        numbers = self.numbers_of(self.singles[self.is_circuit].astype(bool))
         return np.isin(np.arange(len(self)), numbers[numbers > 0])
 
     def missing_from(self, other: "ScenarioTable") -> list[tuple[int, ...]]:
@@ -108,59 +114,63 @@ class ScenarioTable:
         return replace(self, chunks=tuple(sets for sets in kept if len(sets)), levels=None)
 
     @staticmethod
-    def of(
-        tunnels: Tunnels, units: Units, failures: int, absent: Bools, clock: Clock | None
-    ) -> "ScenarioTable":
+    def of(tunnels: Tunnels, units: Units, failures: int, clock: Clock | None) -> "ScenarioTable":
         if (count := units.scenario_count(failures)) > MAX_PLANNED_SCENARIOS:
             raise InputError(
                 f"F = {failures} gives {count:,} scenarios, and the tight model takes up to "
                 f"{MAX_PLANNED_SCENARIOS:,}: choose a smaller F, or the model 'paper'"
             )
-        graph, width = Graph(tunnels.arrays), max(tunnels.link_count, 1)
-        singles = np.zeros(units.links.shape, dtype=bool)
-        pairs = np.zeros((len(singles), len(singles)), dtype=bool)
-        has_detour, crosses = _first_detours(graph, units, absent, count)
+        graph, absent, width = Graph(tunnels.arrays), ~tunnels.up, max(tunnels.link_count, 1)
+        singles, alone = (
+            [sparse.csr_array((0, tunnels.link_count))],
+            np.zeros(len(units.names), dtype=np.intp),
+        )
+        pairs = np.zeros((len(units.names) * (failures > 1),) * 2, dtype=bool)
+        # With few scenarios it is quicker to search in all.
+        known = _first_detours(tunnels, units) if failures > 1 and count >= _MANY_SCENARIOS else None
         by_size: dict[int, list[Ints]] = {}
-        for size, ranks in units.batches(max(failures, 1), max(1, _BATCH_CELLS // width)):
+        for size, ranks in units.batches(max(failures, 1), max(1, 2 * BATCH_CELLS // width)):
             if clock and size > 1:
                 clock.check()
             chosen = units.choose(size, ranks)
-            down = units.down(chosen)
-            repairable, doubtful = down & has_detour, np.flatnonzero(_any_pair(crosses, chosen))
-            repairable[doubtful] = graph.repairable(down[doubtful] | absent, down[doubtful])
+            repairable = _repairable(graph, units.down(chosen), absent, chosen, known)
             sizes = repairable.sum(axis=1)
             if size == 1:
-                singles[chosen[:, 0]] = repairable
+                singles.append(from_dense(repairable))
+                alone[chosen[:, 0]] = sizes
             if size == 2:
-                pairs[tuple(chosen.T)] = sizes == singles.sum(axis=1)[chosen].sum(axis=1)
+                pairs[tuple(chosen.T)] = sizes == alone[chosen].sum(axis=1)
             for length in np.unique(sizes).tolist() if size <= failures else ():
                 alike = repairable[sizes == length]
                 by_size.setdefault(length, []).append(np.nonzero(alike)[1].reshape(len(alike), length))
-        chunks, step = [], max(1, _CHUNK_CELLS // width)
-        for length in sorted(by_size):
-            sets = _distinct(np.concatenate(by_size[length]))
-            chunks += [sets[start : start + step] for start in range(0, len(sets), step)]
-        if tunnels.fallible.any():
-            chunks.append(tunnels.link_count + np.flatnonzero(tunnels.fallible)[:, None])
+        kinds = [_distinct(np.concatenate(by_size[length])) for length in sorted(by_size)]
+        kinds.append(tunnels.link_count + np.flatnonzero(tunnels.fallible)[:, None])
+        step = max(1, _CHUNK_CELLS // width)
+        chunks = tuple(sets[start : start + step] for sets in kinds for start in range(0, len(sets), step))
         is_circuit = np.array([name.startswith(("circuit:", "link:")) for name in units.names], dtype=bool)
-        return ScenarioTable(tunnels, tuple(chunks), singles, pairs | pairs.T, is_circuit)
+        return ScenarioTable(tunnels, chunks, stacked(singles), pairs | pairs.T, is_circuit)
 
 
-def _first_detours(graph: Graph, units: Units, absent: Bools, scenarios: int) -> tuple[Bools, Bools]:
-    """The links that have a detour; and units x units, the row's shortest ones touch the column.
-
-    A scenario that spares those detours needs no search. With few scenarios it is quicker to search in all.
-    """
-    if scenarios < _MANY_SCENARIOS:
-        return ~absent, np.ones((len(units.names),) * 2, dtype=bool)
-    lengths = np.where(absent | np.eye(len(absent), dtype=bool), np.inf, 1)
-    length, paths = graph.detours(np.arange(len(absent)), lengths)
-    members = sparse.csr_array(units.links.astype(float))
-    return np.isfinite(length), (members @ paths @ members.T).toarray() > 0
+def _first_detours(tunnels: Tunnels, units: Units) -> tuple[Bools, Bools]:
+    """The links that have a detour; and units x units, the row's shortest ones touch the column."""
+    arrays, links = tunnels.arrays, np.arange(tunnels.link_count)
+    paths = fewest_hops(
+        arrays, arrays.source, arrays.target, lambda batch: tunnels.up & (links[batch, None] != links)
+    )
+    members = sparse.csr_array(units.links)
+    return np.diff(paths.indptr) > 0, (members @ paths @ members.T > 0).toarray()
 
 
-def _any_pair(related: Bools, chosen: Ints) -> Bools:
-    return np.asarray(related[chosen[:, :, None], chosen[:, None, :]].any(axis=(1, 2)))
+def _repairable(
+    graph: Graph, down: Bools, absent: Bools, chosen: Ints, known: tuple[Bools, Bools] | None
+) -> Bools:
+    """A scenario that spares the `known` detours needs no search."""
+    if known is None:
+        return graph.repairable(down | absent, down)
+    has_detour, crosses = known
+    repairable, doubtful = down & has_detour, crosses[chosen[:, :, None], chosen[:, None, :]].any(axis=(1, 2))
+    repairable[doubtful] = graph.repairable(down[doubtful] | absent, down[doubtful])
+    return repairable
 
 
 def _distinct(sets: Ints) -> Ints:

@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from r3graph.network.arrays import Bools, Floats
+from r3graph.clock import Clock
+from r3graph.network.arrays import Floats
 from r3graph.network.failure_probabilities import unavailability_of
-from r3graph.network.model import Network
 from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
-from r3graph.planning.model.scenario_table import ScenarioTable
+from r3graph.planning.model.models import Model
 from r3graph.planning.settings import Settings
+from r3graph.planning.sparse_matrices import (
+    BATCH_CELLS,
+)
 
-_BATCH_CELLS = 2_000_000
 # Even what never fails is not given up for nothing. A wider range would be lost in the LP's tolerances.
 _LEAST_WORTH = 1e-6
 
 
-def scenario_worth(network: Network, table: ScenarioTable, settings: Settings, absent: Bools) -> Floats:
+def scenario_worth(model: Model, settings: Settings, clock: Clock) -> Floats:
     """Per set of the table, as a share of the highest among those with something down."""
+    network, table, absent = model.network, model.table, ~model.tunnels.up
     arrays, units = network.arrays, Units.of(network, settings.chosen_unit, absent)
     dead = np.flatnonzero(table.tunnels.fallible)
     down = unavailability_of(network, [*units.names, *(f"vertex:{arrays.vertex_ids[v]}" for v in dead)])
@@ -24,9 +27,9 @@ def scenario_worth(network: Network, table: ScenarioTable, settings: Settings, a
     # The last place takes what is not in the table.
     worth, graph = np.zeros(len(table) + 1), Graph(arrays)
     worth[table.numbers([(arrays.link_count + vertex,) for vertex in dead.tolist()])] = vertex_odds
-    for size, ranks in (
-        units.batches(settings.failures, _BATCH_CELLS // arrays.link_count) if odds.any() else ()
-    ):
+    length = max(1, BATCH_CELLS // arrays.link_count)
+    for size, ranks in units.batches(settings.failures, length) if odds.any() else ():
+        clock.check()
         chosen = units.choose(size, ranks)
         failed = units.down(chosen)
         np.add.at(

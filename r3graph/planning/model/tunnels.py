@@ -7,17 +7,31 @@ traffic on each link, and then on each turn. Without vertex failures there are n
 A scenario is a tuple of *causes*: failed links, or one dead vertex, which is numbered after the links.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.model import Network
-from r3graph.network.paths import Graph
-from r3graph.planning.sparse_matrices import entries_of
+from r3graph.planning.model.fewest_hops import fewest_hops
+from r3graph.planning.sparse_matrices import (
+    Entries,
+    Matrix,
+    batches,
+    dense,
+    dense_if_small,
+    entries,
+    entries_of,
+    from_dense,
+    joined,
+    summed,
+    where,
+    with_rows_changed,
+)
 
 
 class Tunnels:
@@ -48,11 +62,16 @@ class Tunnels:
         return up[row][onward], second[onward]
 
     @cached_property
-    def step_turns(self) -> sparse.csr_array:
-        """steps x tunnels: each step's bypass, if it has one."""
+    def step_tunnel(self) -> Ints:
+        """Each step's bypass, or -1."""
         first, second = self.steps
-        turn = self.find(first, self.arrays.target[second])
-        return _ones(np.flatnonzero(turn >= 0), turn[turn >= 0], (len(first), self.count))
+        return self.find(first, self.arrays.target[second])
+
+    @cached_property
+    def _steps_from(self) -> sparse.csr_array:
+        """links x steps"""
+        first = self.steps[0]
+        return _ones(first, np.arange(len(first)), (self.link_count, len(first)))
 
     def find(self, links: Ints, merges: Ints) -> Ints:
         """The tunnel of each of these turns, or -1."""
@@ -66,14 +85,16 @@ class Tunnels:
         arrays, (first, second) = self.arrays, self.steps
         keys = (first * arrays.vertex_count + arrays.target[second])[self.fallible[arrays.target[first]]]
         link, merge = np.divmod(np.unique(keys), arrays.vertex_count)
-        lengths = np.where(self.avoiding(link), 1.0, np.inf)
-        exists = np.isfinite(Graph(arrays).paths(arrays.source[link], merge, lengths)[0])
+        ways = fewest_hops(arrays, arrays.source[link], merge, lambda batch: self.avoiding(link[batch]))
+        exists = np.diff(ways.indptr) > 0
         return link[exists], merge[exists]
 
     def avoiding(self, links: Ints) -> Bools:
         """these links x all links: what is up, and does not touch the vertex at the link's end."""
-        source, target = self.arrays.source, self.arrays.target
-        return np.asarray(self.up & (source != target[links, None]) & (target != target[links, None]))
+        row, touching, _ = entries_of(self.removes, self.link_count + self.arrays.target[links])
+        avoiding = np.tile(self.up, (len(links), 1))
+        avoiding[row, touching] = False
+        return avoiding
 
     @cached_property
     def fills(self) -> sparse.csr_array:
@@ -103,9 +124,14 @@ class Tunnels:
         rest = (self.feeds @ loads.T).T
         return np.asarray(np.where(rest > 1e-11 * loads, rest, 0))
 
-    def by_cause(self, carried: Floats) -> Floats:
-        """causes x links: g + q, from what each tunnel puts on each link."""
-        return np.asarray(self.fills @ carried) if self.fallible.any() else carried
+    def detoured(self, room: Floats, protection: sparse.csr_array) -> Matrix:
+        """causes x links: g + q, when each tunnel carries its room."""
+        tunnel, link, share = entries(protection)
+        cause, value = self.link[tunnel], room[tunnel] * share
+        if self.fallible.any():
+            dead = self.link_count + self.arrays.target[cause]
+            cause, link, value = joined([(cause, link, value), (dead, link, value)])
+        return dense_if_small(cause, link, value, (self.cause_count, self.link_count))
 
     def filled_by(self, causes: list[int]) -> list[int]:
         if not self.fallible.any():
@@ -117,25 +143,29 @@ class Tunnels:
         links = np.sort(entries_of(self.removes, np.array(scenario, dtype=np.intp))[1])
         return np.asarray(links[self.up[links]])
 
-    def step_flows(self, flows: Floats) -> Floats:
+    def step_flows(self, flows: Floats) -> Entries:
         """commodities x steps, for loop-free flows over the links: each vertex splits all traffic alike."""
-        arrays, (first, second) = self.arrays, self.steps
-        leaving = _ones(np.arange(self.link_count), arrays.source, (self.link_count, arrays.vertex_count))
-        sent = (flows @ leaving)[:, arrays.source]
-        splits = np.divide(flows, sent, out=np.zeros(flows.shape), where=sent > 0)
-        return np.asarray(flows[:, first] * splits[:, second])
+        source, (row, link, value) = self.arrays.source, entries(from_dense(flows))
+        sent = dense(row, source[link], value, (len(flows), self.arrays.vertex_count))
+        entry, step, _ = entries_of(self._steps_from, link)
+        onward = flows[row[entry], self.steps[1][step]]
+        entry, step, onward = where(onward > 0, (entry, step, onward))
+        return row[entry], step, value[entry] * (onward / sent[row[entry], self.arrays.target[link[entry]]])
 
     def with_turns(self, flows: Floats) -> Floats:
         """Loop-free flows over the links, widened by the traffic that routers put on each turn."""
         if not self.has_turns:
             return flows
-        widened = np.asarray(self.step_flows(flows) @ self.step_turns)
+        row, step, value = self.step_flows(flows)
+        turn = self.step_tunnel[step]
+        widened = dense(*where(turn >= 0, (row, turn, value)), (len(flows), self.count))
         widened[:, : self.link_count] = flows
         return widened
 
     def made_real(self, flows: Floats) -> Floats:
         """Flows with any turns, and even loops, as routers would carry them."""
-        return self.with_turns(cancel_loops(self.arrays, flows[:, : self.link_count]))
+        parts = (flows[batch, : self.link_count] for batch in batches(*flows.shape))
+        return self.with_turns(np.vstack([cancel_loops(self.arrays, part) for part in parts]))
 
     def padded(self, per_link: Floats | float) -> Floats | float:
         """A price on the links, and none on the turns."""
@@ -143,15 +173,23 @@ class Tunnels:
             return per_link
         return np.append(np.broadcast_to(per_link, self.link_count), np.zeros(self.count - self.link_count))
 
-    def stacked(self, detours: Floats, bypasses: Bypasses | None) -> Floats:
-        """tunnels x links. A turn that has no row in `bypasses` gets zeros."""
-        if not self.has_turns:
-            return detours
-        protection = np.pad(detours, ((0, self.count - self.link_count), (0, 0)))
-        if bypasses is not None:
-            turns = self.find(bypasses.link, bypasses.merge)
-            protection[turns[turns >= 0]] = bypasses.fractions.toarray()[turns >= 0]
-        return protection
+    def protection(self, detours: sparse.csr_array, bypasses: Bypasses | None) -> sparse.csr_array:
+        """tunnels x links. A turn that has no row in `bypasses` gets an empty one."""
+        bypasses = bypasses or Bypasses.none(self.link_count)
+        row, link, share = entries(bypasses.fractions)
+        turn = self.find(bypasses.link, bypasses.merge)[row]
+        parts = entries(detours), where(turn >= 0, (turn, link, share))
+        return summed(*joined(parts), (self.count, self.link_count))
+
+    def without_loops(self, protection: sparse.csr_array) -> sparse.csr_array:
+        """Few tunnels have a loop, and only those need to be dense."""
+        arrays, (tunnel, link, _) = self.arrays, entries(protection)
+        ends = tunnel * arrays.vertex_count + np.array([arrays.source[link], arrays.target[link]])
+        places, numbers = np.unique(ends, return_inverse=True)
+        tail, head = numbers.reshape(2, -1)
+        _, part = csgraph.connected_components(_ones(tail, head, (len(places),) * 2), connection="strong")
+        looping = np.unique(tunnel[part[tail] == part[head]])
+        return with_rows_changed(protection, looping, partial(cancel_loops, arrays))
 
 
 def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> sparse.csr_array:

@@ -7,6 +7,9 @@ from scipy.sparse import csgraph
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.sparse_matrices import (
+    by_rows,
+)
 
 
 class TurnGraph:
@@ -19,7 +22,7 @@ class TurnGraph:
         arrays, (first, second) = tunnels.arrays, tunnels.steps
         self._vertex_count, links = arrays.vertex_count, np.arange(arrays.link_count)
         node = 2 * arrays.vertex_count + links
-        self.graph = Graph.between(
+        self._graph = Graph.between(
             np.concatenate([arrays.source, node, node[first]]),
             np.concatenate([node, arrays.vertex_count + arrays.target, node[second]]),
             2 * arrays.vertex_count + arrays.link_count,
@@ -27,18 +30,18 @@ class TurnGraph:
         self._link = np.concatenate([links, links, first])
         # arcs x a flow's width. An arc out of a link's node stands for that link, and for the turn.
         own = sparse.eye_array(len(links), tunnels.count, format="csr")
-        self._stands_for = sparse.vstack([0 * own, own, own[first] + tunnels.step_turns], format="csr")
+        step = np.flatnonzero(tunnels.step_tunnel >= 0)
+        turns = by_rows(step, tunnels.step_tunnel[step], np.ones(len(step)), (len(first), tunnels.count))
+        self._stands_for = sparse.vstack([0 * own, own, own[first] + turns], format="csr")
 
-    def roots(self, destinations: Ints) -> Ints:
-        return self._vertex_count + destinations
-
-    def lengths(self, prices: Floats, allowed: Bools) -> Floats:
+    def cheapest(self, destinations: Ints, supply: Floats, prices: Floats, allowed: Bools) -> Floats:
+        """Each commodity's flow on its cheapest routes. `prices` has a row for each, or one for all."""
         # A turn's price is below zero where its bypass is cheaper than the detour, but never the sum.
-        lengths = np.maximum(np.asarray(prices @ self._stands_for.T), 0)
-        return np.where(allowed[:, self._link], lengths, np.inf)
-
-    def flows(self, on_arcs: Floats) -> Floats:
-        return np.asarray(on_arcs @ self._stands_for)
+        lengths = np.maximum(self._stands_for @ prices.T, 0).T
+        lengths = np.where(allowed[:, self._link], lengths, np.inf)
+        _, first = self._graph.trees(self._vertex_count + destinations, lengths)
+        supply = np.pad(supply, ((0, 0), (0, first.shape[1] - self._vertex_count)))
+        return np.asarray(self._graph.tree_flows(first, supply) @ self._stands_for)
 
 
 def dead_ends(arrays: Arrays, blocks: Ints) -> Bools:

@@ -1,6 +1,5 @@
 """The cheapest added capacity that brings the tight bound to a target: the same LP, with another aim."""
 
-import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,15 +16,15 @@ from r3graph.planning.model.certificate import Worst
 from r3graph.planning.model.index_sets import compute_index_sets
 from r3graph.planning.model.models import SLACK, Point
 from r3graph.planning.model.rows import RowKind
-from r3graph.planning.plan_assembly import assemble
+from r3graph.planning.plan_assembly import assemble, binding
 from r3graph.planning.plan_result import Binding, Plan
 from r3graph.planning.planner import build_model
+from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan, Search
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import Seed, congestion_lengths
 from r3graph.planning.search.warm_start import carry_over
 from r3graph.planning.stages.real_turns import with_real_turns
-from r3graph.progress import silent
 
 # A utilization this far above the target, as a share, still meets it.
 LEEWAY = 10 * SLACK
@@ -79,13 +78,13 @@ class Shopper:
         on_round: Callable[[], None],
     ) -> None:
         """`start` is a plan for the same links with any capacities. `bill` is what amounts really cost."""
-        self._network, self._settings, self._sets = network, start.settings, compute_index_sets(network)
-        self._absent = np.zeros(len(network.links), dtype=bool)
-        model = build_model(network, self._sets, start.settings, self._absent, Clock.start(math.inf))
-        point = carry_over(start, model, self._absent)
+        self._network, self._settings, forever = network, start.settings, Clock.start(math.inf)
+        absent = np.zeros(len(network.links), dtype=bool)
+        model = build_model(network, compute_index_sets(network), start.settings, absent, forever)
+        point = carry_over(start, model, forever)
         assert point
-        self._search = search = Search(model, Seed(point), silent)
-        assert search.best
+        self._search = search = Search(Draft.of(model, Seed(point)))
+        assert search.draft.worst
         self._catalogue, self._target, self._bill = catalogue, target / model.scale, bill
         # Free items get a trace of a price, so that no more of them is taken than is needed.
         self._dearest = catalogue.price.max(initial=0) or 1.0
@@ -93,16 +92,16 @@ class Shopper:
         self._on_round = on_round
         self.amounts: Floats | None = None
         self.cost = math.inf
-        self._bought_for = search
-        self._offer(search, *search.best)
+        self._bought_for = search.draft
+        self._offer(search, point, search.draft.worst)
         self._objective = self._make_objective()
         search.master.aim(self._objective)
         search.master.stay_near(point, 0)
-        search.master.add_rows(search.best[1].rows_above(RowKind.USE, 0.9 * self._limits_with(start)))
+        search.master.add_rows(search.draft.worst.rows_above(RowKind.USE, 0.9 * self._limits_with(start)))
 
     def routing(self) -> Plan:
         """The plan that `amounts` were bought for. A plan of the widened network can start from it."""
-        return assemble(self._network, self._sets, self._settings, self._absent, self._bought_for, "gap")
+        return assemble(self._bought_for, self._settings, {}, "gap", Clock.start(math.inf))
 
     def quote(self, at_least: Floats, cutoff: float, clock: Clock, patience: float = 0) -> Quote:
         """The cheapest amounts from `at_least` up. It ends early once they are known to reach the cutoff.
@@ -135,18 +134,15 @@ class Shopper:
         """
         search, point, dearest = self._search, relaxed.point, math.inf
         for _ in range(_REAL_ROUNDS):
-            search.best = point, Worst.zero(0)
-            real = with_real_turns(search)
-            real.master.add_rows(search.master.rows)
+            real = Search(with_real_turns(replace(search.draft, point=point)))
             try:
                 real.find_any(clock)
             except NoPlan:
                 break
             real.master.aim(objective)
             solution, _ = self._solve(real, objective, math.inf, patience, clock)
-            if solution.value <= relaxed.value * (1 + 1e-6) + patience or solution.value > dearest * (
-                1 - 1e-3
-            ):
+            is_near = solution.value <= relaxed.value * (1 + 1e-6) + patience
+            if is_near or solution.value > dearest * (1 - 1e-3):
                 break
             dearest = solution.value
             search.master.stay_near(solution.point, _PULL * max(relaxed.value, 1e-3))
@@ -180,21 +176,24 @@ class Shopper:
     ) -> tuple[Solution, bool]:
         """A solution that breaks no row or is above the ceiling, and whether no column could improve it."""
         model, master = search.model, search.master
-        is_real = search is not self._search or not model.tunnels.has_turns
         master.objective, lowest, values, is_settled = objective, math.inf, [], False
         while True:
             self._on_round()
             solution = master.solve(clock)
             limit = (objective.free + objective.allowance @ solution.extras) * (1 + SLACK)
             use, rows = model.survey(solution.point, solution.room, limit)
-            if is_real and self._cost_of(use) < self.cost and (worst := model.certify(solution.point)):
+            if (
+                not model.is_relaxed
+                and self._cost_of(use) < self.cost
+                and (worst := model.certify(solution.point))
+            ):
                 self._offer(search, solution.point, worst)
             values.append(solution.value)
             is_settled |= len(values) > _SLOW_ROUNDS and np.ptp(values[-_SLOW_ROUNDS:]) < patience
             is_priced, columns = not is_settled or solution.extras[-1] > SLACK, 0
             if is_priced:
                 lengths = congestion_lengths(model, use.value / limit, 8)
-                columns, _ = add_columns(master, solution, lengths * 1e-12 / lengths.max())
+                columns, _ = add_columns(master, solution, clock, lengths * 1e-12 / lengths.max())
             if not columns and solution.value >= ceiling:
                 return solution, is_priced
             if solution.value < lowest * (1 - 1e-6):
@@ -210,21 +209,14 @@ class Shopper:
 
     def _offer(self, search: Search, point: Point, worst: Worst) -> None:
         if (cost := self._cost_of(worst)) < self.cost:
-            self._bought_for, self.cost = copy.copy(search), cost
-            self._bought_for.best = point, worst
+            self._bought_for, self.cost = replace(search.draft, point=point, worst=worst), cost
             self.amounts = self._catalogue.needed(worst.value, self._target)
 
     def _quote(self, solution: Solution, lower: float | None, amounts: Floats | None) -> Quote:
-        arrays, rows = self._network.arrays, solution.arrays
+        rows = solution.arrays
         is_use = rows.kind == RowKind.USE
         weights = np.bincount(rows.resource[is_use], solution.duals[is_use], len(self._catalogue.item))
         least = weights @ (1 + self._objective.allowance @ solution.extras / self._target)
-        limits = []
-        for place in [] if self._settings.vertex_failures else np.flatnonzero(solution.duals):
-            row = solution.rows[place]
-            kind, name = arrays.name_resource(row.resource)
-            kind = kind if row.kind == RowKind.USE else "detour"
-            limits.append(
-                Binding(kind, name, arrays.name_links(row.scenario), row.matrix, solution.duals[place])
-            )
+        places = [] if self._settings.vertex_failures else np.flatnonzero(solution.duals).tolist()
+        limits = [binding(self._search.model.tunnels, solution.rows[at], solution.duals[at]) for at in places]
         return Quote(lower, amounts, tuple(limits), weights.astype(float), float(least))

@@ -7,25 +7,31 @@ everything that is nearly as busy, which gives far better columns where no singl
 import numpy as np
 from scipy import optimize
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Floats
 from r3graph.planning.lp.column_pool import ColumnPool
 from r3graph.planning.lp.objectives import DETOUR_HOP_COST
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.smoothing import SmoothBound, SmoothValue
-from r3graph.planning.sparse_matrices import from_dense
+from r3graph.planning.sparse_matrices import (
+    dense,
+    from_dense,
+    rows_of,
+    summed,
+)
 
 # The second stage's cost is weighed by this over the sharpness, so it fades as the bound gets exact.
 _TIDINESS = 3
 
 
 class Descent:
-    def __init__(self, model: Tight, start: Point, room: Floats) -> None:
-        self.model, self.point, self.room = model, start, room
+    def __init__(self, model: Tight, start: Point, room: Floats, clock: Clock) -> None:
+        self.model, self.point, self.room, self.clock = model, start, room, clock
         self.flows, self.detours = ColumnPool(len(room)), ColumnPool(len(model.capacity))
-        self.links = np.flatnonzero(model.protected)
+        self.tunnels = np.flatnonzero(model.protected)
         self.flows.add(from_dense(start.flows), np.arange(len(start.flows)))
-        self.detours.add(from_dense(start.protection[self.links]), self.links)
+        self.detours.add(rows_of(start.protection, self.tunnels), self.tunnels)
         self.flows.amount[:] = self.detours.amount[:] = 1
         # For two failures the exponentials are multiplied, and must not overflow.
         self.max_sharpness = 400 if model.failures > 1 else np.inf
@@ -33,6 +39,7 @@ class Descent:
     def step(self, peak: float, sharpness: float, iterations: int, tidiness: float = _TIDINESS) -> float:
         """Move `point` within the columns, and add new ones. Returns the smooth bound that it reached."""
         flows, detours = self.flows, self.detours
+        self.clock.check()
         smooth = SmoothBound(self.model, flows, detours, self.room, peak)
         tidiness /= sharpness
         owner = np.concatenate([flows.owner, len(self.point.flows) + detours.owner])
@@ -48,6 +55,7 @@ class Descent:
             return amounts / total, total
 
         def objective(scaled: Floats) -> tuple[float, Floats]:
+            self.clock.check()
             shares, total = shares_of(scaled)
             at = smooth.evaluate(shares, sharpness, tidiness)
             slope = at.gradient - np.bincount(owner, at.gradient * shares)[owner]
@@ -67,7 +75,9 @@ class Descent:
         flows.amount, detours.amount = np.split(shares, [len(flows)])
         for columns in (flows, detours):
             columns.keep(columns.amount > 0)
-        self.point, self.room = Point(flows.mix(len(self.point.flows)), detours.mix(len(self.room))), at.room
+        size, shape = self.point.flows.shape, self.point.protection.shape
+        self.point = Point(dense(*flows.mix(size[0]), size), summed(*detours.mix(shape[0]), shape))
+        self.room = at.room
         self._add_columns(smooth, at, tidiness / smooth.hops)
         return at.value * peak
 
@@ -96,14 +106,15 @@ class Descent:
         model, commodities = self.model, self.model.commodities
         prices = smooth.use.loads.T @ at.use_duals + smooth.room.loads.T @ at.room_duals
         lengths = commodities.lengths(prices if model.tunnels.has_turns else np.maximum(prices, 0))
-        trees = commodities.cheapest(lengths + model.tunnels.padded(hop))
+        trees = commodities.cheapest(lengths + model.tunnels.padded(hop), self.clock)
         self.flows.add(from_dense(trees), np.arange(len(trees)))
         if not (model.failures or model.tunnels.fallible.any()):
             return
-        lengths = smooth.use.detour_prices(at.use_duals, self.links)
         untouched = model.usage.T @ at.unfailed.reshape(smooth.matrices, -1).sum(axis=0)
-        lengths = np.where(lengths > 0, lengths, untouched) + smooth.room.detour_prices(
-            at.room_duals, self.links
-        )
-        _, paths = model.shortest_detours(self.links, lengths + hop * DETOUR_HOP_COST)
-        self.detours.add(paths, self.links)
+
+        def lengths_of(batch: slice) -> Floats:
+            use = smooth.use.detour_prices(at.use_duals, self.tunnels[batch])
+            room = smooth.room.detour_prices(at.room_duals, self.tunnels[batch])
+            return np.where(use > 0, use, untouched) + room + hop * DETOUR_HOP_COST
+
+        self.detours.add(model.routes_by(self.tunnels, lengths_of, self.clock), self.tunnels)

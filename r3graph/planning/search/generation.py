@@ -1,10 +1,12 @@
 """Column and row generation for the least bound. It keeps the best plan so far, and can stop any time."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from r3graph.clock import Clock
 from r3graph.errors import SolverError
@@ -16,10 +18,10 @@ from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.certificate import Worst
 from r3graph.planning.model.models import SLACK, Model, Point, Tight
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
+from r3graph.planning.search.draft import Draft, Proof, WarmStart
 from r3graph.planning.search.pricing import add_columns, lower_bound
 from r3graph.planning.search.seeds import Seed, congestion_lengths
-from r3graph.planning.sparse_matrices import from_dense
-from r3graph.progress import OnProgress, Progress
+from r3graph.progress import OnProgress, Progress, silent
 
 # The pull shrinks by this factor, until it is below the least one and ends.
 _PULL_STEP = 30
@@ -36,50 +38,66 @@ class NoPlan(Exception):
 
 
 class Search:
-    def __init__(self, model: Model, seed: Seed, progress: OnProgress) -> None:
-        self.model, self.progress = model, progress
-        self.best: tuple[Point, Worst] | None = None
-        self.lower = 0.0
-        self.limits: list[tuple[LpRow, float]] = []  # the duals behind `lower`
-        # It may end once the bound is down to `enough`, or the lower bound is above `hopeless`.
-        self.enough, self.hopeless = 0.0, math.inf
-        self.restart(seed)
+    """One stage's work on a draft. It has its own copy of the LP, so that draft stays as it was.
 
-    def restart(self, seed: Seed) -> None:
-        """Start a new LP from the seed. The best plan and the lower bound stay."""
-        model = self.model
-        self.master = Master(model, objectives.least_bound(model), seed.point)
-        if seed.trees:
-            commodities, links = np.arange(len(model.commodities)), np.flatnonzero(model.protected)
-            self.master.flows.add(from_dense(np.vstack(seed.trees)), np.tile(commodities, len(seed.trees)))
-            self.master.detours.add(
-                sparse.vstack(seed.detours, format="csr"), np.tile(links, len(seed.detours))
-            )
-        self.master.scaling = Scaling.of(model, self.bound)
-        self.seed = seed.point
-        self.offer(seed.point)
+    It may end once the bound is down to `enough`, or the lower bound is above `hopeless`.
+    """
 
-    def change_model(self, model: Tight, point: Point) -> None:
-        """Go on from this point, with other scenarios or levels. Nothing changes if it is no plan there."""
-        assert isinstance(self.model, Tight)
-        if (worst := model.certify(point)) is None:
-            return
-        if len(model.table) != len(self.model.table):
-            self.lower, self.limits = 0.0, []
-        self.model = self.master.model = model
-        self.best = point, worst
-        self.master.scaling = Scaling.of(model, worst.peak)
-        self.master.aim(objectives.least_bound(model))
-        rows = list(self.master.rows)
-        numbers = model.table.numbers([row.scenario for row in rows])
-        self.master.rows = {row: BASIC for row, number in zip(rows, numbers, strict=True) if number >= 0}
+    def __init__(
+        self,
+        draft: Draft,
+        progress: OnProgress = silent,
+        on_draft: Callable[[Draft], None] = lambda draft: None,
+        *,
+        enough: float = 0.0,
+        hopeless: float = math.inf,
+    ) -> None:
+        self.draft = replace(draft, warm=replace(draft.warm, master=draft.warm.master.copy()))
+        self._progress, self._on_draft, self._enough, self._hopeless = progress, on_draft, enough, hopeless
+
+    @property
+    def model(self) -> Model:
+        return self.draft.model
+
+    @property
+    def master(self) -> Master:
+        return self.draft.warm.master
 
     @property
     def bound(self) -> float:
-        return self.best[1].peak if self.best else math.inf
+        return self.draft.bound
+
+    @property
+    def lower(self) -> float:
+        return self.draft.proof.lower_bound
+
+    def _advance(self, **changes: Any) -> None:
+        self.draft = replace(self.draft, **changes)
+        self._on_draft(self.draft)
+
+    def restart(self, model: Model, seed: Seed) -> None:
+        """Start a new LP from the seed. The plan and the proof stay."""
+        warm = replace(WarmStart.of(model, seed, self.bound), earlier=self.draft.warm.earlier)
+        warm.master.largest = self.master.largest
+        self._advance(model=model, warm=warm)
+
+    def change_model(self, model: Tight, point: Point) -> None:
+        """Go on from this point, with other scenarios or levels. Nothing changes if it is no plan there."""
+        if (worst := model.certify(point)) is None:
+            return
+        master, proof = (
+            self.master,
+            self.draft.proof if len(model.table) == len(self.model.table) else Proof(),
+        )
+        master.model, master.scaling = model, Scaling.of(model, worst.peak)
+        master.aim(objectives.least_bound(model))
+        numbers = model.table.numbers([row.scenario for row in master.rows])
+        master.rows = {row: BASIC for row, number in zip(master.rows, numbers, strict=True) if number >= 0}
+        self._advance(model=model, point=point, worst=worst, proof=proof)
 
     def is_within(self, gap: float) -> bool:
-        return self.lower >= self.bound * (1 - gap) or self.bound <= self.enough or self.lower > self.hopeless
+        bound = self.bound
+        return self.lower >= bound * (1 - gap) or bound <= self._enough or self.lower > self._hopeless
 
     def offer(self, point: Point, ceiling: float | None = None) -> float:
         """The point's certified bound, or infinity. It is kept if below the best, or below `ceiling`."""
@@ -87,27 +105,29 @@ class Search:
         if worst is None:
             return math.inf
         if worst.peak < (self.bound if ceiling is None else ceiling):
-            self.best = point, worst
             self.master.scaling = Scaling.of(self.model, worst.peak)
+            self._advance(point=point, worst=worst)
         return worst.peak
 
-    def offer_duals(self, rows: list[LpRow], arrays: RowArrays, duals: Floats) -> None:
-        lower = lower_bound(self.model, arrays, duals)
+    def offer_duals(
+        self, rows: list[LpRow], duals: Floats, clock: Clock, arrays: RowArrays | None = None
+    ) -> None:
+        lower = lower_bound(self.model, arrays or self.model.row_arrays(rows), duals, clock)
         if lower > self.lower:
-            self.limits = [(rows[row], float(duals[row])) for row in np.flatnonzero(duals > 1e-7)]
-            self.lower = lower
+            positive = {rows[row]: float(duals[row]) for row in np.flatnonzero(duals > 1e-7)}
+            self._advance(proof=Proof(lower, positive))
 
     def report(self, stage: str) -> None:
-        scale = self.model.scale
-        bound = self.bound * scale if self.best else None
-        if isinstance(self.model, Tight) and self.model.table.levels is not None:
-            self.progress(Progress(stage))
+        if self.model.is_levelled:
+            self._progress(Progress(stage))
             return
-        self.progress(Progress(stage, bound=bound, lower_bound=min(self.lower, self.bound) * scale))
+        scale = self.model.scale
+        bound = self.bound * scale if self.draft.worst else None
+        self._progress(Progress(stage, bound=bound, lower_bound=min(self.lower, self.bound) * scale))
 
     def find_any(self, clock: Clock) -> None:
         """An infeasible LP with few columns proves nothing, so the rows are elastic until none is broken."""
-        if self.best:
+        if self.draft.worst:
             return
         master = self.master
         master.aim(objectives.feasibility(self.model))
@@ -117,7 +137,7 @@ class Search:
             if self.offer(solution.point) < math.inf:
                 master.resting = solution.point
                 break
-            columns, _ = add_columns(master, solution)
+            columns, _ = add_columns(master, solution, clock)
             if not columns and solution.value > SLACK:
                 raise NoPlan([solution.rows[row] for row in np.flatnonzero(solution.duals > SLACK)])
             if not master.add_rows(self.model.broken(solution.point, solution.room)) and not columns:
@@ -127,9 +147,9 @@ class Search:
     def minimise(self, gap: float, pull: float, clock: Clock, work: float = math.inf) -> None:
         """Close the gap. The `pull` towards the best plan is let go step by step, so the end is exact."""
         model, master = self.model, self.master
-        assert self.best
-        master.stay_near(self.best[0], pull * self.bound)
-        master.add_rows(self.best[1].rows_above(RowKind.USE, 0.9 * self.bound))
+        assert self.draft.worst
+        master.stay_near(self.draft.point, pull * self.bound)
+        master.add_rows(self.draft.worst.rows_above(RowKind.USE, 0.9 * self.bound))
         lowest = math.inf
         while not self.is_within(gap):
             self.report("Minimising the bound")
@@ -142,7 +162,7 @@ class Search:
             if use.peak < self.bound * (1 - SLACK):
                 self.offer(solution.point)
             if level > self.lower * (1 + SLACK):
-                self.offer_duals(solution.rows, solution.arrays, solution.duals)
+                self.offer_duals(solution.rows, solution.duals, clock, solution.arrays)
             if self.is_within(gap):
                 break
             # Dropping only after progress rules out cycling.
@@ -151,7 +171,7 @@ class Search:
             lowest = min(lowest, solution.value)
             # Once the LP is down to the lower bound, only rows are missing.
             may_fall = level > self.lower * (1 + gap / 2)
-            columns, gain = self._price(solution, use) if may_fall else (0, 0.0)
+            columns, gain = self._price(solution, use, clock) if may_fall else (0, 0.0)
             added = columns + master.add_rows(rows + model.broken(solution.point, solution.room))
             if not added and not master.pull:
                 break
@@ -165,8 +185,8 @@ class Search:
         for _ in range(_KNOWN_ROW_ROUNDS):
             self.report("Minimising the bound")
             solution = self.master.solve(clock)
-            self.offer_duals(solution.rows, solution.arrays, solution.duals)
-            if self.is_within(gap) or not add_columns(self.master, solution)[0]:
+            self.offer_duals(solution.rows, solution.duals, clock, solution.arrays)
+            if self.is_within(gap) or not add_columns(self.master, solution, clock)[0]:
                 return
 
     def minimise_a_while(self, gap: float, clock: Clock) -> None:
@@ -174,11 +194,11 @@ class Search:
         with suppress(TooMuchWork):
             self.minimise(gap, 1e-3, clock, _A_WHILE)
 
-    def _price(self, solution: Solution, use: Worst) -> tuple[int, float]:
+    def _price(self, solution: Solution, use: Worst, clock: Clock) -> tuple[int, float]:
         """The best columns, and beside them nearly as good ones that avoid what is busy."""
         lengths = congestion_lengths(self.model, use.value, 8)
-        added, gain = add_columns(self.master, solution, lengths * 1e-12 / lengths.max())
+        added, gain = add_columns(self.master, solution, clock, lengths * 1e-12 / lengths.max())
         cost = lengths @ self.model.loads(solution.point).max(axis=0)[: len(lengths)]
         if added and cost:
-            added += add_columns(self.master, solution, lengths * 0.3 * gain / cost)[0]
+            added += add_columns(self.master, solution, clock, lengths * 0.3 * gain / cost)[0]
         return added, gain

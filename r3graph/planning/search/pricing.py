@@ -2,14 +2,21 @@
 
 import numpy as np
 
+from r3graph.clock import Clock
 from r3graph.network.arrays import Floats
 from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.model.models import Model
 from r3graph.planning.model.rows import RowArrays, RowKind
-from r3graph.planning.sparse_matrices import from_dense
+from r3graph.planning.sparse_matrices import (
+    batches,
+    from_dense,
+    rows_of,
+)
 
 
-def add_columns(master: Master, solution: Solution, nudge: Floats | float = 1e-12) -> tuple[int, float]:
+def add_columns(
+    master: Master, solution: Solution, clock: Clock, nudge: Floats | float = 1e-12
+) -> tuple[int, float]:
     """Add the shortest trees and detours under the duals, where they would improve the LP.
 
     `nudge` is added to every length: most links have no price, and it picks well among them.
@@ -19,46 +26,52 @@ def add_columns(master: Master, solution: Solution, nudge: Floats | float = 1e-1
     tolerance = 1e-9 * max(abs(solution.value), 1e-3)
     before = len(master.flows) + len(master.detours)
 
-    lengths = model.commodities.lengths(rows.loads.T @ solution.duals) + model.tunnels.padded(
-        objective.hop_cost
-    )
-    flows = model.commodities.cheapest(lengths + model.tunnels.padded(nudge))
+    padded = model.tunnels.padded
+    lengths = model.commodities.lengths(rows.loads.T @ solution.duals) + padded(objective.hop_cost)
+    flows = model.commodities.cheapest(lengths + padded(nudge), clock)
     gains = solution.commodity_values - (flows * lengths).sum(axis=1)
     better = np.flatnonzero(gains > tolerance)
     master.flows.add(from_dense(flows[better]), better)
     gain = gains[better].sum()
 
-    links = np.flatnonzero(solution.detour_values > 0)
-    lengths = rows.detour_prices(solution.duals, links) + objective.detour_hop_cost
-    _, paths = model.shortest_detours(links, lengths + nudge)
-    gains = solution.detour_values[links] - (paths.toarray() * lengths).sum(axis=1)
-    better = np.flatnonzero(gains * master.scaling.sizes[links] > tolerance)
-    master.detours.add(paths[better], links[better])
-    gain += gains[better] @ solution.room[links[better]]
+    priced = np.flatnonzero(solution.detour_values > 0)
+    for batch in batches(len(priced), len(model.capacity), clock):
+        tunnels = priced[batch]
+        lengths = rows.detour_prices(solution.duals, tunnels) + objective.detour_hop_cost
+        _, paths = model.shortest_routes(tunnels, lengths + nudge)
+        gains = solution.detour_values[tunnels] - (paths.toarray() * lengths).sum(axis=1)
+        better = np.flatnonzero(gains * master.scaling.sizes[tunnels] > tolerance)
+        master.detours.add(rows_of(paths, better), tunnels[better])
+        gain += gains[better] @ solution.room[tunnels[better]]
     return len(master.flows) + len(master.detours) - before, float(gain)
 
 
-def lower_bound(model: Model, rows: RowArrays, duals: Floats) -> float:
+def lower_bound(model: Model, rows: RowArrays, duals: Floats, clock: Clock) -> float:
     """A bound that no plan beats, from any duals from zero up: the Lagrangian of the rows."""
     total = duals[rows.kind == RowKind.USE].sum()
     if total <= 0:
         return 0.0
     if model.is_paper:
         prices = rows.loads.T @ duals
-        value = _detour_lengths(model, rows, duals) @ model.capacity - duals[rows.kind == RowKind.RADIO].sum()
+        value = (
+            _detour_lengths(model, rows, duals, clock) @ model.capacity
+            - duals[rows.kind == RowKind.RADIO].sum()
+        )
     else:
-        prices, value = _load_prices(model, rows, duals), 0.0
-    return float((value + model.commodities.least_cost(model.commodities.lengths(prices))) / total)
+        prices, value = _load_prices(model, rows, duals, clock), 0.0
+    return float((value + model.commodities.least_cost(model.commodities.lengths(prices), clock)) / total)
 
 
-def _detour_lengths(model: Model, rows: RowArrays, duals: Floats) -> Floats:
-    links = np.flatnonzero((rows.failed.T @ duals) * model.protected)
+def _detour_lengths(model: Model, rows: RowArrays, duals: Floats, clock: Clock) -> Floats:
+    priced = np.flatnonzero((rows.failed.T @ duals) * model.protected)
     lengths = np.zeros(model.tunnels.count)
-    lengths[links], _ = model.shortest_detours(links, rows.detour_prices(duals, links))
+    for batch in batches(len(priced), len(model.capacity), clock):
+        tunnels = priced[batch]
+        lengths[tunnels], _ = model.shortest_routes(tunnels, rows.detour_prices(duals, tunnels))
     return lengths
 
 
-def _load_prices(model: Model, rows: RowArrays, duals: Floats) -> Floats:
+def _load_prices(model: Model, rows: RowArrays, duals: Floats, clock: Clock) -> Floats:
     """Room is unbounded, so it must not pay: no link's ROOM duals may exceed its detour's length.
 
     Those that do are cut back. What a detour costs beyond them is charged to the link's load.
@@ -68,7 +81,7 @@ def _load_prices(model: Model, rows: RowArrays, duals: Floats) -> Floats:
     link = np.where(is_room, rows.resource, 0)
     given, duals = duals, np.where(is_plain, 0, duals)
     for attempts_left in range(8, -1, -1):
-        length, paid = _detour_lengths(model, rows, duals), rows.room.T @ duals
+        length, paid = _detour_lengths(model, rows, duals, clock), rows.room.T @ duals
         over = paid > length * (1 + 1e-8) + 1e-12
         if not over.any():
             break

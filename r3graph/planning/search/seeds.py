@@ -1,29 +1,42 @@
 """A first plan, and columns to go with it, from shortest paths that shun congestion."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from r3graph.network.arrays import Floats
+from r3graph.clock import Clock, Stopped
+from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.models import Model, Point
+from r3graph.planning.sparse_matrices import (
+    by_rows,
+    dense,
+    entries,
+    entries_of,
+    from_dense,
+    joined,
+    summed,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Seed:
     point: Point
-    trees: Sequence[Floats] = ()  # each commodities x links
-    detours: Sequence[sparse.csr_array] = ()  # each protected links x links
+    trees: Sequence[sparse.csr_array] = ()  # each commodities x links
+    detours: Sequence[sparse.csr_array] = ()  # each protected tunnels x links
 
 
-def seed(model: Model) -> Seed:
+def seed(model: Model, clock: Clock) -> Seed:
+    """Once the time is up it makes do with fewer routes, and so there is a seed whatever the clock says."""
     # The paper's μ is mostly virtual load, so spreading the real load further gains little.
-    trees = _spread_trees(model, 2 if model.is_paper else 4)
-    flows = np.mean(trees, axis=0)
-    use = base_use(model, flows)
-    detours = disjoint_detours(model, use)
-    return Seed(Point(flows, blend_detours(model, detours, use)), trees, detours)
+    flows, trees = _spread_trees(model, 2 if model.is_paper else 4, clock)
+    use, tunnels = base_use(model, flows), np.flatnonzero(model.protected)
+    detours = disjoint_detours(model, tunnels, use, clock)
+    row, link, share = entries(blend_detours(model, detours, use))
+    protection = by_rows(tunnels[row], link, share, (model.tunnels.count, len(model.capacity)))
+    return Seed(Point(flows, protection), trees, detours)
 
 
 def base_use(model: Model, flows: Floats) -> Floats:
@@ -35,39 +48,49 @@ def congestion_lengths(model: Model, use: Floats, sharpness: float) -> Floats:
     return np.asarray(model.usage.T @ (np.exp(sharpness * (use / (use.max(initial=0) or 1) - 1)) + 1e-3))
 
 
-def _spread_trees(model: Model, count: int) -> list[Floats]:
-    """Trees, each of which avoids the load of those before it."""
-    trees = [model.commodities.shortest(1 / model.capacity)]
-    while len(trees) < count:
-        use = base_use(model, np.mean(trees, axis=0))
-        trees.append(model.commodities.shortest(congestion_lengths(model, use, 5)))
-    return trees
+def _spread_trees(model: Model, count: int, clock: Clock) -> tuple[Floats, list[sparse.csr_array]]:
+    """The mean of some trees, each of which avoids the load of those before it; and those trees."""
+    commodities, known = model.commodities, model.commodities.known_trees
+    first = commodities.trees(1 / model.capacity, None)[1] if known is None else known
+    total = model.tunnels.with_turns(commodities.along(first))
+    trees = [from_dense(total)]
+    with suppress(Stopped):
+        while len(trees) < count:
+            flows = commodities.shortest(
+                congestion_lengths(model, base_use(model, total / len(trees)), 5), clock
+            )
+            total += flows
+            trees.append(from_dense(flows))
+    total /= len(trees)
+    return total, trees
 
 
-def disjoint_detours(model: Model, use: Floats) -> list[sparse.csr_array]:
-    """Three detours for each protected link, which share links only where they must.
+def disjoint_detours(model: Model, tunnels: Ints, use: Floats, clock: Clock) -> list[sparse.csr_array]:
+    """Three routes for each of these tunnels, which share links only where they must.
 
     In the paper's model the first is the link itself.
     """
-    links = np.flatnonzero(model.protected)
-    lengths = congestion_lengths(model, use, 2)
-    detours = [sparse.eye_array(len(lengths), format="csr")[links]] if model.is_paper else []
-    taken = detours[0].toarray() if detours else np.zeros((len(links), len(lengths)))
-    while len(detours) < 3:
-        detours.append(model.shortest_detours(links, lengths + taken * lengths.sum())[1])
-        taken += detours[-1].toarray()
-    return detours
+    lengths, places = congestion_lengths(model, use, 2), np.arange(len(tunnels))
+    shape = len(places), len(lengths)
+    detours = [by_rows(places, tunnels, np.ones(len(places)), shape)] if model.is_paper else []
+
+    def shunning_taken(batch: slice) -> Floats:
+        if not detours:
+            return lengths
+        taken = joined(entries_of(paths, places[batch]) for paths in detours)
+        return lengths + dense(*taken, (len(places[batch]), len(lengths))) * lengths.sum()
+
+    with suppress(Stopped):
+        while len(detours) < 3:
+            detours.append(model.routes_by(tunnels, shunning_taken, clock))
+    return detours or [model.quick_routes(tunnels)]
 
 
-def blend_detours(model: Model, detours: list[sparse.csr_array], use: Floats) -> Floats:
-    """Each link's detours, in proportion to the spare capacity at their narrowest."""
+def blend_detours(model: Model, detours: list[sparse.csr_array], use: Floats) -> sparse.csr_array:
+    """Each tunnel's routes, in proportion to the spare capacity at their narrowest."""
     count = len(model.capacity)
-    links = np.flatnonzero(model.protected)
     level = 1 + use[:count][model.self_protected].max(initial=0) if model.is_paper else 2 * use.max(initial=0)
     spare = model.capacity * np.maximum(1 - use[:count] / (level or 1), 0.01)
     widths = [np.minimum.reduceat(spare[paths.indices], paths.indptr[:-1]) for paths in detours]
-    protection = np.zeros(model.allowed.shape)
-    for paths, share in zip(detours, widths / np.sum(widths, axis=0), strict=True):
-        hops = np.diff(paths.indptr)
-        protection[np.repeat(links, hops), paths.indices] += np.repeat(share, hops)
-    return protection
+    parts = zip(map(entries, detours), widths / np.sum(widths, axis=0), strict=True)
+    return summed(*joined((row, link, share[row]) for (row, link, _), share in parts), detours[0].shape)

@@ -15,6 +15,12 @@ from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.search.pair_sums import PairSums
+from r3graph.planning.sparse_matrices import (
+    by_rows,
+    entries,
+    entries_of,
+    rows_of,
+)
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
 _ROOM_STEPS = 3
@@ -44,18 +50,19 @@ class SmoothBound:
         self.matrices, self.resources = len(model.commodities.weights), model.usage.shape[0]
         self.gauges = self.matrices * self.resources
         table = model.table
-        tunnels, singles = table.tunnels, table.singles[: len(table.singles) * (model.failures > 0)]
+        tunnels, singles = table.tunnels, np.arange(table.singles.shape[0] if model.failures else 0)
         # Unit 0 is "nothing fails". The last ones are the vertices, which fail with nothing else.
         dead = tunnels.link_count + np.flatnonzero(tunnels.fallible)
         self.first_vertex = 1 + len(singles)
-        units = np.pad(singles, ((1, len(dead)), (0, tunnels.cause_count - tunnels.link_count)))
-        units[self.first_vertex + np.arange(len(dead)), dead] = True
-        self.units = sparse.csr_array(units.astype(float))
+        unit, link, _ = entries_of(table.singles, singles)
+        unit, cause = np.append(1 + unit, self.first_vertex + np.arange(len(dead))), np.append(link, dead)
+        self.units = by_rows(
+            unit, cause, np.ones(len(unit)), (self.first_vertex + len(dead), tunnels.cause_count)
+        )
         self.pairs = None
         if model.failures > 1:
-            self.pairs = np.pad(np.pad(table.pairs, (0, len(dead))), (1, 0), constant_values=True).astype(
-                float
-            )
+            pairs = np.pad(table.pairs, (0, len(dead)))
+            self.pairs = np.pad(pairs, (1, 0), constant_values=True).astype(float)
         filled = sparse.csr_array(self.units @ tunnels.fills) if len(dead) else self.units
         touched = filled[:, detours.owner] @ detours.vectors
         self.capacity = model.capacity[tunnels.link]
@@ -71,38 +78,34 @@ class SmoothBound:
         self.flow_hops: Floats = flows.vectors @ (np.arange(tunnels.count) < tunnels.link_count)
         self.detour_hops: Floats = detours.vectors.sum(axis=1)
         self.hops = float(self.flow_hops @ flows.amount)
-        self.rate = np.tile(model.rates, self.matrices) / self.matrices
+        self.gauge_rates = np.tile(model.rates, self.matrices) / self.matrices
         self._back = [
             m.T for m in (self.layers, self.use.loads, self.room.loads, self.use_detours, self.room_detours)
         ]
 
     def _use_rows(self, touched: sparse.csr_array) -> tuple[Ints, Ints, RowArrays]:
-        loaded = (self.model.usage @ touched.T).toarray() > 0
-        loaded[:, 0] = True
-        gauge, unit = np.nonzero(np.tile(loaded, (self.matrices, 1)))
+        (unit, resource, _), count = entries(touched @ self.model.usage.T), self.units.shape[0]
+        loaded = np.sort(np.append(resource * count + unit, np.arange(self.resources) * count))
+        gauge, unit = np.divmod(
+            (np.arange(self.matrices)[:, None] * self.resources * count + loaded).ravel(), count
+        )
         matrix, resource = np.divmod(gauge, self.resources)
-        return unit, gauge, self._rows(RowKind.USE, resource, self.units[unit], matrix)
+        return unit, gauge, self._rows(RowKind.USE, resource, rows_of(self.units, unit), matrix)
 
     def _room_rows(self, touched: sparse.csr_array) -> RowArrays:
         """For each link: no failure, and each unit that lands on it, beside a unit of its own if need be."""
-        landing = touched[: self.first_vertex].T.toarray() > 0
-        holds = self.units[: self.first_vertex, : len(landing)].T.toarray() > 0
-        own = holds.argmax(axis=1)
-        landing &= (
-            holds
-            if self.pairs is None
-            else holds | ((self.pairs[own, : self.first_vertex] > 0) & (own > 0)[:, None])
-        )
-        turns = (0, len(self.capacity) - len(own))
-        landing, holds, own = (
-            np.pad(landing, (turns, (0, 0))),
-            np.pad(holds, (turns, (0, 0))),
-            np.pad(own, turns),
-        )
-        landing[:, 0] = True
-        link, unit = np.repeat(np.nonzero(landing), self.matrices, axis=1)
-        beside = np.where(holds[link, unit] | (unit == 0), 0, own[link])
-        failed = sparse.csr_array(self.units[unit] + self.units[beside])
+        count, own = self.first_vertex, np.zeros(len(self.capacity), dtype=np.intp)
+        holder, held, _ = entries_of(self.units, np.arange(count))
+        own[held[::-1]] = holder[::-1]
+        unit, link, _ = entries_of(touched, np.arange(count))
+        landing, holding = link * count + unit, held * count + holder
+        kept = np.isin(landing, holding)
+        if self.pairs is not None:
+            kept |= (self.pairs[own[link], unit] > 0) & (own[link] > 0)
+        landing = np.repeat(np.sort(np.append(landing[kept], np.arange(len(own)) * count)), self.matrices)
+        link, unit = np.divmod(landing, count)
+        beside = np.where(np.isin(landing, holding) | (unit == 0), 0, own[link])
+        failed = sparse.csr_array(rows_of(self.units, unit) + rows_of(self.units, beside))
         return self._rows(RowKind.ROOM, link, failed, np.arange(len(link)) % self.matrices)
 
     def _rows(self, kind: RowKind, resource: Ints, failed: sparse.csr_array, matrix: Ints) -> RowArrays:
@@ -132,8 +135,8 @@ class SmoothBound:
         knee, slope = KNEES[0][0], KNEES[-1][1]
         excess = np.maximum(worst / self.peak - knee, 0) / (1 - knee)
         value += hop * (self.flow_hops @ weights + DETOUR_HOP_COST * self.detour_hops @ detoured)
-        value += hop * slope * self.peak * (1 - knee) / 2 * (self.rate @ excess**2)
-        blame += hop * slope * self.rate * excess
+        value += hop * slope * self.peak * (1 - knee) / 2 * (self.gauge_rates @ excess**2)
+        blame += hop * slope * self.gauge_rates * excess
 
         use_duals = within * blame[self.gauge]
         by_detoured = from_use_detours @ use_duals + hop * DETOUR_HOP_COST * self.detour_hops

@@ -31,7 +31,7 @@ class Effort:
     pull: float  # of the LP towards the descent's plan
 
 
-# A small LP finishes the job sooner than the descent would, and the second stage tidies up after it.
+# A small LP finishes the job sooner than the descent would, and tidying clears up after it.
 _BRIEF = Effort(sharpest=40, patience=3, iterations=15, pull=0)
 _THOROUGH = Effort(sharpest=1000, patience=0.3, iterations=30, pull=0.01)
 _MAX_BRIEF_SIZE = 4000  # commodities times links times F²
@@ -48,29 +48,28 @@ _RESUME_WORK = 6e5
 def resume(search: Search, earlier: Plan, gap: float, clock: Clock) -> None:
     """Go on from an earlier plan, moving little traffic. If much has changed, the descent takes over."""
     rows, duals = earlier_limits(earlier, search.model)
-    search.offer_duals(rows, search.model.row_arrays(rows), duals)
+    search.offer_duals(rows, duals, clock)
     search.master.add_rows(rows)
     try:
         search.minimise(gap, _GENTLE_PULL, clock, _RESUME_WORK)
     except TooMuchWork:
-        assert search.best
-        search.restart(replace(seed(search.model), point=search.best[0]))
+        search.restart(search.model, replace(seed(search.model, clock), point=search.draft.point))
         optimise(search, gap, clock)
 
 
 def optimise(search: Search, gap: float, clock: Clock) -> None:
-    """The first stage, from the search's seed."""
+    """The least bound, from the search's seed."""
     model = search.model
     search.find_any(clock)
     if not isinstance(model, Tight):
-        _bound_by_bridges(search)
+        _bound_by_bridges(search, clock)
         search.minimise(gap, _GENTLE_PULL, clock)
         return
     if _suits_cuts(model) and not search.is_within(gap):
         from r3graph.planning.cuts.cut_search import CutSearch
 
-        CutSearch(search, model, model.tunnels.up, gap, clock).run()
-        search.master.add_rows(row for row, _ in search.limits)
+        CutSearch(search, model, gap, clock).run()
+        search.master.add_rows(search.draft.proof.duals)
         search.minimise(gap, _THOROUGH.pull, clock)
         return
     size = model.commodities.allowed.size * max(1, model.failures) ** 2
@@ -81,22 +80,19 @@ def optimise(search: Search, gap: float, clock: Clock) -> None:
 
 
 def _suits_cuts(model: Tight) -> bool:
-    is_plain = model.failures == len(model.commodities.weights) == 1 and len(model.rates) == len(
-        model.capacity
-    )
+    has_groups = len(model.rates) > len(model.capacity)
+    is_plain = model.failures == len(model.commodities.weights) == 1 and not has_groups
     has_only_circuits = model.table.is_circuit.all() and not model.tunnels.fallible.any()
     is_dense = len(model.capacity) >= max(_MIN_CUT_LINKS, _MIN_CUT_DEGREE * model.arrays.vertex_count)
     return bool(is_dense and is_plain and has_only_circuits)
 
 
-def _bound_by_bridges(search: Search) -> None:
+def _bound_by_bridges(search: Search, clock: Clock) -> None:
     """A link that can protect only itself usually decides the paper's μ, and its one row proves that."""
-    model = search.model
-    assert search.best
-    worst, links = search.best[1], np.flatnonzero(model.self_protected)
-    if len(links) and model.failures:
+    worst, links = search.draft.worst, np.flatnonzero(search.model.self_protected)
+    if worst and len(links) and search.model.failures:
         rows = [worst.row(RowKind.USE, int(links[worst.value[links].argmax()]))]
-        search.offer_duals(rows, model.row_arrays(rows), np.ones(1))
+        search.offer_duals(rows, np.ones(1), clock)
         search.master.add_rows(rows + worst.rows_above(RowKind.USE, search.lower))
 
 
@@ -105,15 +101,15 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
     # SciPy's optimizers take a while to import, and small networks do without them.
     from r3graph.planning.search.descent import Descent
 
-    master = search.master
-    start = master.resting
+    clock.check()
+    master, start = search.master, search.master.resting
     room = least_room(model.table, model.loads(start), start.protection)
-    descent = Descent(model, start, model.own_traffic(model.loads(start)) if room is None else room)
+    descent = Descent(model, start, model.own_traffic(model.loads(start)) if room is None else room, clock)
     pools = (descent.flows, master.flows), (descent.detours, master.detours)
     for own, masters in pools:
         own.add(masters.vectors, masters.owner)
     is_huge = len(model.table) * len(model.capacity) > _MAX_CERTIFIED_CELLS
-    (_sharpen_by_estimate if is_huge else _sharpen)(search, descent, effort, gap, clock)
+    (_sharpen_by_estimate if is_huge else _sharpen)(search, descent, effort, gap)
     for own, masters in pools:
         masters.keep(np.zeros(len(masters), dtype=bool))
         masters.add(own.vectors, own.owner)
@@ -125,34 +121,29 @@ def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Cl
         search.bound_by_known_rows(gap, clock)
 
 
-def _sharpen(search: Search, descent: "Descent", effort: Effort, gap: float, clock: Clock) -> None:
+def _sharpen(search: Search, descent: "Descent", effort: Effort, gap: float) -> None:
     model, last = descent.model, min(effort.sharpest, descent.max_sharpness)
     sharpness, reached = float(_FIRST_SHARPNESS), math.inf
     while True:
-        clock.check()
         search.report("Minimising the bound")
         descent.step(search.bound, sharpness, effort.iterations)
         before, reached = reached, min(reached, search.offer(descent.point))
         is_gaining = before - reached >= effort.patience * search.bound / sharpness
         if len(model.capacity) >= _MIN_LONG_DESCENT_LINKS and not (is_gaining and search.lower):
-            rows, duals = descent.tight_rows(1e-6)
-            search.offer_duals(rows, model.row_arrays(rows), duals)
+            search.offer_duals(*descent.tight_rows(1e-6), descent.clock)
         if search.is_within(gap) or (sharpness >= last and not is_gaining):
             return
         if not is_gaining:
             sharpness = min(last, 2 * sharpness)
 
 
-def _sharpen_by_estimate(
-    search: Search, descent: "Descent", effort: Effort, gap: float, clock: Clock
-) -> None:
+def _sharpen_by_estimate(search: Search, descent: "Descent", effort: Effort, gap: float) -> None:
     """With very many scenarios the smooth bound steers: certifying is slow, and early points fail it."""
     peak, last = search.bound, min(effort.sharpest, descent.max_sharpness)
     for sharpness in np.geomspace(2 * _FIRST_SHARPNESS, last, 4).tolist():
         reached: list[float] = []
         # One step says little, as the room of the links takes several to catch up.
         while len(reached) < 6 or reached[-4] - reached[-1] >= effort.patience * peak / sharpness:
-            clock.check()
             search.report("Minimising the bound")
             reached.append(descent.step(peak, sharpness, effort.iterations))
             peak = min(peak, reached[-1])

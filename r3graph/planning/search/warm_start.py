@@ -5,61 +5,92 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from r3graph.clock import Clock
 from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
-from r3graph.failures.routing import ANY_ORIGIN, splits_of
+from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
 from r3graph.failures.update import reconfigure, xi
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.planning.model.models import Model, Point
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.seeds import base_use, blend_detours, disjoint_detours
+from r3graph.planning.sparse_matrices import (
+    batches,
+    by_rows,
+    entries,
+    entries_of,
+    rows_of,
+    summed,
+    where,
+    with_rows,
+    with_rows_changed,
+)
 
 
-def carry_over(earlier: Plan, model: Model, absent: Bools) -> Point | None:
+def carry_over(earlier: Plan, model: Model, clock: Clock) -> Point | None:
     """The earlier routes, detoured round what has failed since.
 
     None if a link has been added or has come back: only a fresh plan would put it to use.
     """
-    arrays, before = model.arrays, earlier.network.arrays
+    arrays, before, absent = model.arrays, earlier.network.arrays, ~model.tunnels.up
     known = {link: number for number, link in enumerate(_links(before)) if not earlier.scheme.absent[number]}
     old = np.array([known.get(link, -1) for link in _links(arrays)], dtype=np.intp)
     if ((old < 0) & ~absent).any() or earlier.model != ("paper" if model.is_paper else "tight"):
         return None
-    protection = np.pad(earlier.scheme.protection.toarray(), (0, 1))[np.ix_(old, old)]
-    detours = xi(sparse.csr_array(protection))
+    new = np.full(before.link_count + 1, -1)
+    new[old] = np.arange(len(old))
+    planned = _renumbered(earlier.scheme.protection, new, new, (len(old), len(old)))
+    detours = xi(planned)
 
-    routing, supply = model.commodities.routing, model.commodities.supply
-    splits = np.pad(earlier.scheme.routing.splits, (0, 1))[np.ix_(_earlier_rows(earlier, model), old)]
-    flows, _ = reconfigure(arrays, detours, replace(routing, splits=splits).flows(arrays, supply), absent)
-    splits = splits_of(arrays, routing.destinations, cancel_loops(arrays, flows), ~absent)
-    flows = model.tunnels.with_turns(replace(routing, splits=splits).flows(arrays, supply))
+    def rerouted(flows: Floats) -> Floats:
+        return cancel_loops(arrays, reconfigure(arrays, detours, flows, absent)[0])
 
-    protection = model.tunnels.stacked(protection, _renumbered(earlier, arrays, old))
-    protection = cancel_loops(arrays, reconfigure(arrays, detours, protection, absent)[0])
+    routing, supply, rows = model.commodities.routing, model.commodities.supply, _earlier_rows(earlier, model)
+    flows = np.empty((len(rows), model.tunnels.count))
+    for batch in batches(*flows.shape):
+        splits = _earlier_splits(earlier, rows[batch], old)
+        part = Routing(routing.destinations[batch], routing.origins[batch], splits)
+        splits = splits_of(arrays, part.destinations, rerouted(part.flows(arrays, supply[batch])), ~absent)
+        flows[batch] = model.tunnels.with_turns(replace(part, splits=splits).flows(arrays, supply[batch]))
+
+    protection = model.tunnels.protection(planned, _earlier_bypasses(earlier, arrays, new))
+    protection = with_rows_changed(protection, np.flatnonzero(protection @ absent), rerouted)
     if not model.is_paper:
-        protection[: len(old)] = xi(sparse.csr_array(protection[: len(old)])).toarray()
-    protection[~model.protected] = 0
-    broken = model.protected & ~(
-        _is_unit_flow(model, protection) & ~protection.any(axis=1, where=~model.allowed)
-    )
-    if broken.any():
+        links = np.arange(len(old))
+        protection = with_rows(protection, links, xi(rows_of(protection, links)))
+    routes = entries(protection)
+    protection = by_rows(*where(model.protected[routes[0]], routes), protection.shape)
+    if len(broken := np.flatnonzero(model.protected & ~_is_route(model, protection))):
         use = base_use(model, flows)
-        protection[broken] = blend_detours(model, disjoint_detours(model, use), use)[broken]
+        fresh = blend_detours(model, disjoint_detours(model, broken, use, clock), use)
+        protection = with_rows(protection, broken, fresh)
     return Point(flows, protection)
 
 
-def _renumbered(earlier: Plan, arrays: Arrays, old: Ints) -> Bypasses | None:
-    """The earlier bypasses, where `old` is each link's earlier number."""
+def _renumbered(
+    matrix: sparse.csr_array, rows: Ints, links: Ints, shape: tuple[int, int]
+) -> sparse.csr_array:
+    """With these new numbers for its rows and links. -1 is for what has gone."""
+    row, link, share = entries(matrix)
+    return summed(*where((rows[row] >= 0) & (links[link] >= 0), (rows[row], links[link], share)), shape)
+
+
+def _earlier_splits(earlier: Plan, rows: Ints, links: Ints) -> Floats:
+    splits, known = np.zeros((len(rows), len(links))), np.ix_(rows >= 0, links >= 0)
+    splits[known] = earlier.scheme.routing.splits[np.ix_(rows[rows >= 0], links[links >= 0])]
+    return splits
+
+
+def _earlier_bypasses(earlier: Plan, arrays: Arrays, new: Ints) -> Bypasses | None:
+    """`new` is each earlier link's number now."""
     if (bypasses := earlier.scheme.bypasses) is None:
         return None
-    before = earlier.network.arrays
-    new = np.full(before.link_count + 1, -1)
-    new[old] = np.arange(len(old))
-    merge = np.array([arrays.vertex_number.get(vertex, -1) for vertex in before.vertex_ids])[bypasses.merge]
-    kept = (new[bypasses.link] >= 0) & (merge >= 0)
-    fractions = np.pad(bypasses.fractions.toarray(), ((0, 0), (0, 1)))[np.ix_(kept, old)]
-    return Bypasses(new[bypasses.link][kept], merge[kept], sparse.csr_array(fractions))
+    vertices = [arrays.vertex_number.get(vertex, -1) for vertex in earlier.network.arrays.vertex_ids]
+    link, merge = new[bypasses.link], np.array(vertices, dtype=np.intp)[bypasses.merge]
+    kept = (link >= 0) & (merge >= 0)
+    rows, shape = np.where(kept, kept.cumsum() - 1, -1), (int(kept.sum()), arrays.link_count)
+    return Bypasses(link[kept], merge[kept], _renumbered(bypasses.fractions, rows, new, shape))
 
 
 def earlier_limits(earlier: Plan, model: Model) -> tuple[list[LpRow], Floats]:
@@ -102,9 +133,16 @@ def _earlier_rows(earlier: Plan, model: Model) -> Ints:
     return np.array([rows.get(pair, rows.get((None, pair[1]), -1)) for pair in pairs], dtype=np.intp)
 
 
-def _is_unit_flow(model: Model, protection: Floats) -> Bools:
-    """Per tunnel: its row carries exactly 1 from its source to its target."""
-    vertices = sparse.eye_array(model.arrays.vertex_count, format="csr")
+def _is_route(model: Model, protection: sparse.csr_array) -> Bools:
+    """Per tunnel: its row carries exactly 1 from its source to its target, on links that it may use."""
+    tunnels, vertices = (
+        np.arange(model.tunnels.count),
+        sparse.eye_array(model.arrays.vertex_count, format="csr"),
+    )
     incidence = vertices[model.tunnels.source] - vertices[model.tunnels.target]
-    balance = protection @ incidence[: protection.shape[1]] - incidence
-    return np.asarray(abs(balance).max(axis=1, initial=0) < 1e-10)
+    row, _, balance = entries(protection @ incidence[: protection.shape[1]] - incidence)
+    is_route = ~np.isin(tunnels, row[abs(balance) >= 1e-10])
+    for batch in batches(*protection.shape):
+        row, link, _ = entries_of(protection, tunnels[batch])
+        is_route[tunnels[batch][row[~model.allowed(tunnels[batch])[row, link]]]] = False
+    return is_route

@@ -1,32 +1,34 @@
 """Whether any routing at all keeps a scenario within the limit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from r3graph.clock import Clock
 from r3graph.errors import SolverError
-from r3graph.planning.model.models import Tight
+from r3graph.planning.model.models import Model, Tight
 from r3graph.planning.model.rows import LpRow
-from r3graph.planning.model.tunnels import Tunnels
+from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import lower_bound
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.search.strategy import optimise
-from r3graph.progress import silent
+from r3graph.planning.settings import Settings
 
 _PROOFS_KEPT = 8
 
 
 class Floors:
-    """`resting` is the model with no failures, and `tunnels` numbers the causes of the scenarios."""
-
-    def __init__(self, resting: Tight, tunnels: Tunnels, limit: float, clock: Clock) -> None:
-        self._resting, self._tunnels, self._clock = resting, tunnels, clock
+    def __init__(self, model: Model, limit: float, clock: Clock) -> None:
+        """`model` numbers the causes of the scenarios."""
+        clock.check()
+        resting = Tight(model.network, model.sets, Settings(0), ~model.tunnels.up, clock)
+        self._resting, self._tunnels, self._clock = resting.without_tunnels(), model.tunnels, clock
         self._limit = limit / resting.scale * (1 + 1e-6)
         self._known: dict[tuple[int, ...], bool] = {}
         self._exceeding: list[frozenset[int]] = []
-        self._proofs: list[list[tuple[LpRow, float]]] = []
+        self._proofs: list[Mapping[LpRow, float]] = []
 
     def is_proved(self, scenario: tuple[int, ...]) -> bool:
         """Whether it, or a part of it, has been found to exceed the limit."""
@@ -43,28 +45,27 @@ class Floors:
         # Scenarios often share their bottleneck, and then its prices settle the question at once.
         exceeds = any(self._proves(model, proof) for proof in self._proofs[::-1][:_PROOFS_KEPT])
         if not exceeds:
-            search = Search(model, seed(model), silent)
-            search.enough = search.hopeless = self._limit
+            search = Search(
+                Draft.of(model, seed(model, self._clock)), enough=self._limit, hopeless=self._limit
+            )
             try:
                 optimise(search, 1e-6, self._clock)
             except SolverError:
                 return False
             if exceeds := search.lower > self._limit:
-                self._proofs.append(search.limits)
+                self._proofs.append(search.draft.proof.duals)
         if exceeds:
             self._exceeding.append(frozenset(scenario))
         return exceeds
 
-    def _proves(self, model: Tight, proof: list[tuple[LpRow, float]]) -> bool:
-        rows, duals = zip(*proof, strict=True)
-        return lower_bound(model, model.row_arrays(rows), np.array(duals)) > self._limit
+    def _proves(self, model: Tight, duals: Mapping[LpRow, float]) -> bool:
+        rows = model.row_arrays(list(duals))
+        return lower_bound(model, rows, np.array(list(duals.values())), self._clock) > self._limit
 
     def _without(self, scenario: tuple[int, ...]) -> Tight:
         commodities = self._resting.commodities
         allowed = commodities.allowed.copy()
         allowed[:, self._tunnels.links_of(scenario)] = False
-        distance, _ = commodities.graph.trees(
-            commodities.routing.destinations, np.where(allowed, 1.0, np.inf)
-        )
-        supply = commodities.supply * np.isfinite(distance)
-        return self._resting.carrying(replace(commodities, allowed=allowed, supply=supply))
+        commodities = replace(commodities, allowed=allowed, known_trees=None)
+        distance, _ = commodities.trees(np.ones(allowed.shape[1]), self._clock)
+        return self._resting.carrying(replace(commodities, supply=commodities.supply * np.isfinite(distance)))

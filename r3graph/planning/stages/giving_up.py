@@ -1,14 +1,18 @@
 """Exceptions: give up the fewest scenarios, or the least probability, so that the rest keep the limit."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from r3graph.clock import Clock, Stopped
 from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.model.models import Point
-from r3graph.planning.search.generation import Search
+from r3graph.planning.model.scenario_worth import scenario_worth
+from r3graph.planning.search.draft import Draft
+from r3graph.planning.search.generation import NoPlan, Search
 from r3graph.planning.stages.floors import Floors
+from r3graph.planning.stages.job import Job
 from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
 
 _WORK = 2e8
@@ -19,21 +23,44 @@ _MOST_FLOORS = 100  # after one LP, the smallest scenarios first
 _RESTING_WEIGHT = 1e3
 
 
-def give_up(search: Search, limit: float, floors: Floors, worth: Floats, clock: Clock) -> None:
-    """Leave the search with a model without the exceptions, and a plan within the limit, if one was found.
+def give_up(draft: Draft, job: Job) -> Draft:
+    """Above a given limit: a model without the exceptions, and a plan at its least bound.
 
-    `worth` is per scenario. With an infinite limit only what makes the LP infeasible is given up.
+    If even the network at rest is above the limit, only what makes the LP infeasible is given up.
     """
-    choice = _Exceptions(search, limit, floors, worth, clock)
+    if not (job.settings.limit and job.exceeds_limit(draft)):
+        return draft
+    is_hopeless = job.floors.exceeds_limit(())
+    if is_hopeless and draft.worst:
+        return draft
+    search, worth = job.search(draft), scenario_worth(draft.model, job.settings, job.clock)
+    choice = _Exceptions(
+        search, math.inf if is_hopeless else job.limit, job.floors, worth, job.clock.share(0.6)
+    )
     try:
         choice.make()
     except Stopped:
-        if choice.best is None or clock.stop.is_set():
+        if choice.best is None or job.clock.stop.is_set():
             raise
     finally:
         if choice.best is not None:
             model, (point, lost) = choice.relief.model, choice.best
             search.change_model(model.over(model.table.without(lost)), point)
+    if search.draft.worst is None:
+        raise NoPlan([])
+    if search.model is not draft.model and search.model.commodities.fixed is None:
+        with job.leaving_time(search) as clock:
+            search.minimise_a_while(job.settings.chosen_gap, clock)
+    return search.draft
+
+
+def exceptions_of(draft: Draft, job: Job, *, may_solve: bool) -> dict[tuple[int, ...], bool]:
+    """The scenarios that were given up, and whether each is proved to be unavoidable."""
+    scenarios = [] if draft.model.is_paper else job.model.table.missing_from(draft.model.table)
+    with suppress(Stopped, KeyboardInterrupt):
+        for scenario in scenarios if may_solve else ():
+            job.floors.exceeds_limit(scenario)
+    return {scenario: job.floors.is_proved(scenario) for scenario in scenarios}
 
 
 class _Exceptions:
@@ -44,8 +71,8 @@ class _Exceptions:
         self.unavoidable = np.zeros(len(worth), dtype=bool)
 
     def make(self) -> None:
-        relief, search, factors = self.relief, self.relief.search, np.ones(len(self.worth))
-        relief.start(search.best[0] if search.best else search.seed)
+        relief, factors = self.relief, np.ones(len(self.worth))
+        relief.start(relief.search.draft.point)
         reweightings = 0
         while reweightings <= _REWEIGHTINGS and (step := self._solve(self.unavoidable, factors, 0.3)):
             excess = np.where(self.unavoidable, 0, step.excess(self.limit))
@@ -79,14 +106,14 @@ class _Exceptions:
 
     def _solve(self, left_out: Bools, factors: Floats, share: float) -> ReliefRound | None:
         step = None
-        for step in self.relief.steps(self._aims(left_out, factors), share):
+        for step in self.relief.rounds(self._aims(left_out, factors), share):
             self._consider(step)
         return step
 
     def _hurry(self, factors: Floats) -> None:
         """Whatever the LP pays for is given up at once. With ever less to weigh, it soon ends."""
         aims = self._aims(self.unavoidable, factors)
-        for step in self.relief.steps(aims, 0.9):
+        for step in self.relief.rounds(aims, 0.9):
             self._consider(step)
             paying = self.relief.paying[self.relief.paying > 0]
             if self.relief.is_settled:

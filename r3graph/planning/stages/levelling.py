@@ -7,23 +7,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK
 from r3graph.planning.model.scenario_table import ScenarioTable
-from r3graph.planning.search.generation import Search
+from r3graph.planning.search.draft import Draft
+from r3graph.planning.stages.job import Job
 from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
 
 _WORK = 6e7
 _REWEIGHTINGS = 3
 
 
-def level(search: Search, limit: float, clock: Clock) -> None:
-    """Afterwards the search's model holds each scenario at the level that it reached."""
-    assert search.best
-    relief = Relief(search, limit, _WORK, "Levelling the scenarios", clock)
-    model, table, point = relief.model, relief.table, search.best[0]
+def level(draft: Draft, job: Job) -> Draft:
+    """Above the limit: a model that holds each scenario at the level that it has been brought down to."""
+    if not job.exceeds_limit(draft):
+        return draft
+    job.clock.check()
+    search, limit = job.search(draft), job.limit * job.margin
+    relief = Relief(search, limit, _WORK, "Levelling the scenarios", job.clock)
+    model, table, point = relief.model, relief.table, draft.point
     room = least_room(table, model.loads(point), point.protection)
     assert room is not None
     ceiling, ones = np.full(len(table), search.bound), np.ones(len(table))
@@ -42,6 +45,7 @@ def level(search: Search, limit: float, clock: Clock) -> None:
             best = _lower(relief, best, Aims(target, ceiling, ones), share)
         ceiling = np.where(members, np.maximum(target, best.peaks), ceiling)
     search.change_model(model.over(replace(table, levels=ceiling / limit)), best.point)
+    return search.draft
 
 
 def _inherited(table: ScenarioTable, ceiling: Floats, circuits: Bools, members: Bools) -> Floats:
@@ -64,7 +68,7 @@ def _lower(relief: Relief, best: ReliefRound, aims: Aims, share: float) -> Relie
     relief.start(best.point)
     for _ in range(1 if aims.together else 1 + _REWEIGHTINGS):
         before = score(best)[0]
-        for step in relief.steps(aims, share):
+        for step in relief.rounds(aims, share):
             kept = search.bound * (1 + 10 * SLACK)
             if step.holds and score(step) < score(best) and search.offer(step.point, kept) < kept:
                 best = step

@@ -21,6 +21,7 @@ from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import congestion_lengths
+from r3graph.planning.sparse_matrices import Matrix
 
 # Moving all the traffic costs as much as this excess, as a share of the limit.
 _PULL = 0.03
@@ -68,7 +69,7 @@ class Relief:
         master.stay_near(point, _PULL * self.limit)
         master.prune(row_age=1)
 
-    def steps(self, aims: Aims, share: float) -> Iterator[ReliefRound]:
+    def rounds(self, aims: Aims, share: float) -> Iterator[ReliefRound]:
         """Each round's solution, until the LP is settled.
 
         Once `share` of the work that is left is spent, only the ceilings are still looked after.
@@ -92,7 +93,7 @@ class Relief:
             columns, gain = 0, 0.0
             if improving and solution.extras.sum() > SLACK:
                 lengths = congestion_lengths(self.model, use, 8)
-                columns, gain = add_columns(master, solution, lengths * 1e-9 / lengths.max())
+                columns, gain = add_columns(master, solution, self.clock, lengths * 1e-9 / lengths.max())
             if solution.value < lowest * (1 - 1e-6):
                 master.prune()
             lowest = min(lowest, solution.value)
@@ -106,7 +107,7 @@ class Relief:
     ) -> tuple[ReliefRound, list[LpRow], Floats]:
         """The point's step, the worst rows beyond what is `paid` for, and each resource's share of that."""
         model, table = self.model, self.table
-        loads, detoured = model.loads(point), room[:, None] * point.protection
+        loads, detoured = model.loads(point), model.tunnels.detoured(room, point.protection)
         allowed = (aims.target + paid) * (1 + SLACK)
         peaks, busiest, matrices = np.zeros(len(table)), *np.zeros((2, len(table)), dtype=np.intp)
         nearest, end = Worst.zero(len(model.rates)), 0
@@ -136,7 +137,7 @@ class Relief:
         holds = not ((peaks > aims.ceiling * (1 + SLACK)) | ((overflow > 0) & ~is_soft)).any()
         return ReliefRound(point, peaks, overflow, holds), rows, nearest.value
 
-    def _overflows(self, detoured: Floats, spare: Floats) -> tuple[Floats, Ints]:
+    def _overflows(self, detoured: Matrix, spare: Floats) -> tuple[Floats, Ints]:
         """Per scenario: by how much utilization a failed link's room is too small, and which link that is."""
         overflow, crowded, end = np.zeros(len(self.table)), np.zeros(len(self.table), dtype=np.intp), 0
         for sets, landing in landings(self.table, detoured):

@@ -1,18 +1,26 @@
 """Among the plans with the least bound a tidy one, or among those within a limit one with short routes."""
 
 import numpy as np
+from scipy import sparse
 
 from r3graph.clock import Clock
-from r3graph.network.arrays import Floats
+from r3graph.network.arrays import Bools, Floats
+from r3graph.network.route_lengths import route_lengths
 from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.objectives import KNEES, Objective, short_routes, tidiness
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK, Model, Point, Tight
 from r3graph.planning.model.rows import LpRow, RowKind
+from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
-from r3graph.planning.search.seeds import Seed, base_use
-from r3graph.progress import silent
+from r3graph.planning.search.seeds import Seed
+from r3graph.planning.sparse_matrices import (
+    row_sums,
+    rows_of,
+    with_rows,
+)
+from r3graph.planning.stages.job import Job
 
 _PRICING_ROUNDS = 8
 _WORK = 4e6
@@ -21,56 +29,71 @@ _SHORTENING_ROUNDS = 60
 _SHORTENING_WORK = 1e8
 
 
-def tidy(search: Search, clock: Clock) -> None:
-    """Replace the best plan by one with fewer hops and fewer busy resources.
+def tidy(draft: Draft, job: Job) -> Draft:
+    """Unless it keeps a given limit: a plan with the same levels, fewer hops and fewer busy resources.
 
     This need not be optimal, so columns are added for a few rounds only. If the work allowed does not suffice
     to meet every row again, the plan stays as the descent left it, which had the same aims.
     """
-    model = search.model
-    assert search.best
-    (point, worst), bound = search.best, search.bound
-    easy_peak = float(base_use(model, search.seed.flows).max())
-    objective = tidiness(model, bound, easy_peak, float(point.flows[:, : len(model.capacity)].sum()))
+    if job.has_room(draft):
+        return draft
+    assert draft.worst
+    search, model, point, bound, clock = job.search(draft), draft.model, draft.point, draft.bound, job.clock
+    objective = tidiness(
+        model, bound, draft.warm.easy_peak, float(point.flows[:, : len(model.capacity)].sum())
+    )
     # Between routes of equal hops, the wider one.
     nudge = 1e-6 * model.capacity.min(initial=1) / model.capacity
-    short = Point(model.commodities.shortest(1 + nudge), _short_detours(model, point, bound, 1 + nudge))
+    short = Point(model.commodities.shortest(1 + nudge, clock), _short_detours(draft, 1 + nudge, clock))
     _aim(search, objective, short)
-    _shorten_free_detours(search, short.protection, bound * (1 + 10 * SLACK))
-    search.master.add_rows(worst.rows_above(RowKind.USE, KNEES[0][0] * bound))
+    _shorten_free_detours(search, short.protection, bound * (1 + 10 * SLACK), clock)
+    search.master.add_rows(draft.worst.rows_above(RowKind.USE, KNEES[0][0] * bound))
     _pursue(search, bound, nudge, _PRICING_ROUNDS, _WORK, clock)
+    return search.draft
 
 
-def shorten(search: Search, limit: float, lengths: Floats, clock: Clock) -> None:
-    """Spend the room below the limit on short routes. Shortest paths are taken whole where they fit."""
-    model = search.model
-    assert search.best and isinstance(model, Tight)
-    limit, lengths = max(limit * (1 - 20 * SLACK), search.bound), lengths / lengths.mean()
-    nudge = 1e-9 * model.capacity.min(initial=1) / model.capacity
-    tunnels, detours = np.flatnonzero(model.protected), np.zeros(model.allowed.shape)
-    detours[tunnels] = model.shortest_detours(tunnels, lengths + nudge)[1].toarray()
-    short = Point(model.commodities.shortest(lengths + nudge), detours)
-    if search.offer(short, limit) < limit:
-        return
-    steered = Search(
-        model.with_fixed(short.flows), Seed(Point(short.flows, search.best[0].protection)), silent
+def tidy_unless_replanned(draft: Draft, job: Job) -> Draft:
+    """Tidying would move traffic that can stay where it is."""
+    return draft if draft.warm.earlier else tidy(draft, job)
+
+
+def shorten(draft: Draft, job: Job) -> Draft:
+    """Below a given limit: spend the room on short routes. Shortest paths are taken whole where they fit."""
+    if not job.has_room(draft):
+        return draft
+    search, model, clock, lengths = (
+        job.search(draft),
+        draft.model,
+        job.clock,
+        route_lengths(draft.model.network)[1],
     )
-    steered.enough = steered.hopeless = limit
-    if steered.best:
+    assert isinstance(model, Tight)
+    limit, lengths = max(job.limit * job.margin * (1 - 20 * SLACK), draft.bound), lengths / lengths.mean()
+    nudge = 1e-9 * model.capacity.min(initial=1) / model.capacity
+    tunnels = np.flatnonzero(model.protected)
+    routes = with_rows(
+        draft.point.protection, tunnels, model.routes_by(tunnels, lambda _: lengths + nudge, clock)
+    )
+    short = Point(model.commodities.shortest(lengths + nudge, clock), routes)
+    if search.offer(short, limit) < limit:
+        return search.draft
+    start = Draft.of(model.with_fixed(short.flows), Seed(Point(short.flows, draft.point.protection)))
+    if start.worst:
+        steered = Search(start, enough=limit, hopeless=limit)
         steered.minimise_a_while(1e-6, clock)
-    if steered.best and search.offer(steered.best[0], limit) < limit:
-        search.model = steered.model
-        search.restart(Seed(steered.best[0]))
+        if search.offer(steered.draft.point, limit) < limit:
+            search.restart(start.model, Seed(steered.draft.point))
     _aim(search, short_routes(model, limit, lengths), short)
-    search.master.add_rows(search.best[1].rows_above(RowKind.USE, 0.9 * limit))
+    assert search.draft.worst
+    search.master.add_rows(search.draft.worst.rows_above(RowKind.USE, 0.9 * limit))
     _pursue(search, limit, nudge, _SHORTENING_ROUNDS, _SHORTENING_WORK, clock)
+    return search.draft
 
 
 def _aim(search: Search, objective: Objective, short: Point) -> None:
     master = search.master
-    assert search.best
     master.aim(objective)
-    master.stay_near(search.best[0], 0)
+    master.stay_near(search.draft.point, 0)
     master.prune(row_age=1)
     master.resting = short
     master.add_point(short)
@@ -99,7 +122,7 @@ def _pursue(
             rows += _busy_at_rest(model, solution.point, 1.05 * solution.extras[-1])
         broken = model.broken(solution.point, solution.room)
         holds = not broken and use.peak <= ceiling[0] and search.offer(solution.point, kept) < kept
-        columns, gain = add_columns(master, solution, nudge) if improving else (0, 0.0)
+        columns, gain = add_columns(master, solution, clock, nudge) if improving else (0, 0.0)
         if not master.add_rows(rows + broken) and (not columns or (holds and gain < 1e-3 * solution.value)):
             return
 
@@ -109,34 +132,37 @@ def _busy_at_rest(model: Model, point: Point, limit: float) -> list[LpRow]:
     return [LpRow(RowKind.REST, int(r), (), int(m)) for r, m in zip(resources, matrices, strict=True)]
 
 
-def _shorten_free_detours(search: Search, short: Floats, kept: float) -> None:
+def _shorten_free_detours(search: Search, short: sparse.csr_array, kept: float, clock: Clock) -> None:
     """Without the LP: give every link its short detour, but for those that would crowd a resource."""
-    model = search.model
-    assert search.best and isinstance(model, Tight)
-    point, before = search.best
+    model, point, before = search.model, search.draft.point, search.draft.worst
+    room = least_room(model.table, model.loads(point), point.protection)
+    assert before and room is not None
     limit = np.maximum(before.value, KNEES[0][0] * before.peak) * (1 + SLACK / 10)
-    loads = model.loads(point)
-    room = least_room(model.table, loads, point.protection)
-    if room is None:
-        return
-    changed = short.sum(axis=1) < point.protection.sum(axis=1) - 1e-9
+
+    def shortened(changed: Bools) -> Point:
+        tunnels = np.flatnonzero(changed)
+        return Point(point.flows, with_rows(point.protection, tunnels, rows_of(short, tunnels)))
+
+    changed = row_sums(short) < row_sums(point.protection) - 1e-9
     for _ in range(_PRICING_ROUNDS):
-        trial = Point(point.flows, np.where(changed[:, None], short, point.protection))
+        clock.check()
+        trial = shortened(changed)
         rows = model.survey(trial, room, limit)[1] + model.broken(trial, room)
         if not rows:
             search.offer(trial, kept)
             return
         changed[model.tunnels.filled_by([cause for row in rows for cause in row.scenario])] = False
-    search.offer(Point(point.flows, np.where(room[:, None] > 0, point.protection, short)), kept)
+    search.offer(shortened(room <= 0), kept)
 
 
-def _short_detours(model: Model, point: Point, bound: float, lengths: Floats) -> Floats:
+def _short_detours(draft: Draft, lengths: Floats, clock: Clock) -> sparse.csr_array:
     """For each link, idle ones too, a short detour that keeps off links too small for its load."""
-    links = np.flatnonzero(model.protected)
-    loads = model.loads(point)
-    entering = model.tunnels.entering(loads).max(axis=0)[links, None]
-    use = (entering + loads.max(axis=0)[: len(model.capacity)]) / (model.capacity * (bound or 1))
-    crowding = np.where((use > KNEES[0][0]) & (entering > 0), np.minimum(use, 10) ** 2, 0)
-    protection = np.zeros(model.allowed.shape)
-    protection[links] = model.shortest_detours(links, lengths + crowding)[1].toarray()
-    return protection
+    model, tunnels = draft.model, np.flatnonzero(draft.model.protected)
+    loads = model.loads(draft.point)
+    entering = model.tunnels.entering(loads).max(axis=0)[tunnels, None]
+
+    def with_crowding(batch: slice) -> Floats:
+        use = (entering[batch] + loads.max(axis=0)[: len(lengths)]) / (model.capacity * (draft.bound or 1))
+        return lengths + np.where((use > KNEES[0][0]) & (entering[batch] > 0), np.minimum(use, 10) ** 2, 0)
+
+    return with_rows(draft.point.protection, tunnels, model.routes_by(tunnels, with_crowding, clock))
