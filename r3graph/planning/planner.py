@@ -25,8 +25,8 @@ from r3graph.planning.search.seeds import seed
 from r3graph.planning.settings import DEFAULT_GAP, Settings
 from r3graph.planning.size_limit import check_size
 from r3graph.planning.stages.giving_up import exceptions_of
-from r3graph.planning.stages.job import Job
-from r3graph.planning.stages.pipeline import run
+from r3graph.planning.stages.job import Job, through
+from r3graph.planning.stages.pipeline import first_draft, stages_of
 from r3graph.progress import OnProgress, silent
 
 _BLAS = ThreadpoolController()
@@ -120,8 +120,12 @@ def _solve(
     started, job, stopped, is_interrupted = time.perf_counter(), None, None, False
     try:
         model = build_model(network, sets, settings, absent, clock)
-        job = Job(model, settings, bound_only or model.is_paper or not network.links, clock, progress)
-        run(job, start)
+        # Certifying and assembling a plan take about twice as long as building its model did.
+        early = replace(clock, deadline=clock.deadline - 2 * (time.perf_counter() - started))
+        first = first_draft(model, start, early)
+        bound_only = bound_only or model.is_paper or not network.links
+        job = Job(model, settings, bound_only, early if first.worst else clock, progress)
+        through(stages_of(job), first, job)
     except NoPlan as error:
         raise InfeasibleError(_explain(network, sets, settings, absent, clock, error)) from None
     except (Stopped, KeyboardInterrupt) as error:

@@ -76,9 +76,9 @@ def dense_if_small(row: Ints, column: Ints, value: Floats, shape: tuple[int, int
     return (dense if shape[0] * shape[1] <= DENSE_CELLS else summed)(row, column, value, shape)
 
 
-def from_dense(matrix: Floats) -> sparse.csr_array:
+def from_dense(matrix: Floats | Bools) -> sparse.csr_array:
     row, column = np.divmod(np.flatnonzero(matrix != 0), max(matrix.shape[1], 1))
-    return by_rows(row, column, matrix[row, column], (matrix.shape[0], matrix.shape[1]))
+    return by_rows(row, column, matrix[row, column].astype(float), (matrix.shape[0], matrix.shape[1]))
 
 
 def values_at(matrix: Matrix, row: Ints, column: Ints) -> Floats:
@@ -119,7 +119,8 @@ def stacked(matrices: Iterable[sparse.csr_array]) -> sparse.csr_array:
     parts = list(matrices)
     if len(parts) == 1:
         return parts[0]
-    counts, column, value = joined((np.diff(each.indptr), each.indices, each.data) for each in parts)
+    pieces = ((np.diff(each.indptr), each.indices, each.data) for each in parts)
+    counts, column, value = map(np.concatenate, zip(*pieces, strict=True))
     shape = len(counts), parts[0].shape[1]
     return sparse.csr_array((value, column, np.append(0, counts.cumsum())), shape=shape)
 

@@ -46,7 +46,8 @@ def compute_index_sets(network: Network, down: Bools | None = None) -> IndexSets
     up = np.ones(len(links), dtype=bool) if down is None else ~down
     # Vertices that reach each other count as one, and most networks have only one such part.
     adjacency = sparse.csr_array((np.ones(up.sum()), (source[up], target[up])), (arrays.vertex_count,) * 2)
-    count, part = csgraph.connected_components(adjacency, connection="strong")
+    count, labels = csgraph.connected_components(adjacency, connection="strong")
+    part = labels.astype(np.intp)
     reach = Graph.between(part[source], part[target], count).reach(up)
     demanded = np.zeros((arrays.vertex_count, count), dtype=np.float32)
     demanded[arrays.destination, part[arrays.origin]] = 1

@@ -37,7 +37,7 @@ class TurnGraph:
     def cheapest(self, destinations: Ints, supply: Floats, prices: Floats, allowed: Bools) -> Floats:
         """Each commodity's flow on its cheapest routes. `prices` has a row for each, or one for all."""
         # A turn's price is below zero where its bypass is cheaper than the detour, but never the sum.
-        lengths = np.maximum(self._stands_for @ prices.T, 0).T
+        lengths = np.maximum(np.asarray(self._stands_for @ prices.T), 0).T
         lengths = np.where(allowed[:, self._link], lengths, np.inf)
         _, first = self._graph.trees(self._vertex_count + destinations, lengths)
         supply = np.pad(supply, ((0, 0), (0, first.shape[1] - self._vertex_count)))

@@ -78,7 +78,7 @@ def disjoint_detours(model: Model, tunnels: Ints, use: Floats, clock: Clock) -> 
         if not detours:
             return lengths
         taken = joined(entries_of(paths, places[batch]) for paths in detours)
-        return lengths + dense(*taken, (len(places[batch]), len(lengths))) * lengths.sum()
+        return lengths + dense(*taken, (len(places[batch]), len(lengths))) * float(lengths.sum())
 
     with suppress(Stopped):
         while len(detours) < 3:

@@ -6,6 +6,8 @@ incumbent as it goes, so the clock or Ctrl-C may stop any of them.
 
 from dataclasses import replace
 
+from r3graph.clock import Clock
+from r3graph.planning.model.models import Model
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan
@@ -13,7 +15,7 @@ from r3graph.planning.search.seeds import Seed, seed
 from r3graph.planning.search.strategy import optimise, resume
 from r3graph.planning.search.warm_start import carry_over
 from r3graph.planning.stages.giving_up import give_up
-from r3graph.planning.stages.job import Job, Stage, through
+from r3graph.planning.stages.job import Job, Stage
 from r3graph.planning.stages.levelling import level
 from r3graph.planning.stages.real_turns import offer_earlier_plan, offer_real_turns, refine_base_routing
 from r3graph.planning.stages.tidying import shorten, tidy, tidy_unless_replanned
@@ -57,14 +59,14 @@ WITH_TURNS: tuple[Stage, ...] = (
 )
 
 
-def run(job: Job, start: Plan | None) -> None:
-    """Afterwards, however it ends, the plan is the incumbent's."""
-    stages, refining = (WITH_TURNS, refine_base_routing) if job.model.tunnels.has_turns else (PLAIN, shorten)
-    through(stages[: stages.index(refining)] if job.bound_only else stages, _first_draft(job, start), job)
-
-
-def _first_draft(job: Job, start: Plan | None) -> Draft:
-    carried = carry_over(start, job.model, job.clock) if start else None
-    if carried and (draft := Draft.of(job.model, Seed(carried))).worst:
+def first_draft(model: Model, start: Plan | None, clock: Clock) -> Draft:
+    """The earlier plan if it can be carried over, and else a seed."""
+    carried = carry_over(start, model, clock) if start else None
+    if carried and (draft := Draft.of(model, Seed(carried))).worst:
         return replace(draft, warm=replace(draft.warm, earlier=start))
-    return Draft.of(job.model, seed(job.model, job.clock))
+    return Draft.of(model, seed(model, clock))
+
+
+def stages_of(job: Job) -> tuple[Stage, ...]:
+    stages, refining = (WITH_TURNS, refine_base_routing) if job.model.tunnels.has_turns else (PLAIN, shorten)
+    return stages[: stages.index(refining)] if job.bound_only else stages
