@@ -80,3 +80,9 @@ def test_entities_are_neither_expanded_nor_fetched(refusal, write):
 )
 def test_broken_syntax_is_named(refusal, content, cause):
     assert cause in refusal(content)
+
+
+@pytest.mark.parametrize(("good", "bad"), [("1000000000.0", "fast"), ('target="1"><data key="d1">1', "<1")])
+def test_empty_lines_before_xml_count_in_its_line_numbers(refusal, good, bad):
+    # The second edge is on line 13, and two empty lines push it to 15.
+    assert refusal("\n\n" + GRAPHML.replace(good, bad)).startswith("input, line 15: ")

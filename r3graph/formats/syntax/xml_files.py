@@ -46,13 +46,14 @@ class Element:
 
 
 class _Builder(ContentHandler):
-    def __init__(self, parser: DefusedExpatParser, log: Log) -> None:
+    def __init__(self, parser: DefusedExpatParser, skipped_lines: int, log: Log) -> None:
         super().__init__()
         self.open = [Element("", {}, 0)]
-        self._parser, self._log = parser, log
+        self._parser, self._skipped_lines, self._log = parser, skipped_lines, log
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        element = Element(name.rpartition(":")[2], dict(attrs.items()), self._parser.getLineNumber() or 0)
+        line = self._skipped_lines + (self._parser.getLineNumber() or 0)
+        element = Element(name.rpartition(":")[2], dict(attrs.items()), line)
         if len(self.open) > MAX_DEPTH:
             self._log.refuse(element.place, TOO_DEEP)
         self.open[-1].children.append(element)
@@ -68,13 +69,18 @@ class _Builder(ContentHandler):
 
 def parse_xml(text: str, log: Log) -> Element:
     parser = DefusedExpatParser(forbid_dtd=True)
-    builder = _Builder(parser, log)
+    # Nothing may stand before the XML declaration, but the user's line numbers count it.
+    content = text.lstrip()
+    skipped_lines = text.count("\n", 0, len(text) - len(content))
+    builder = _Builder(parser, skipped_lines, log)
     parser.setContentHandler(builder)
     try:
-        parser.feed(text.lstrip())
+        parser.feed(content)
         parser.close()
     except DefusedXmlException:
         log.refuse("", "it has a DOCTYPE, whose entities are never expanded or fetched: remove it")
     except SAXParseException as error:
-        log.refuse(f"line {error.getLineNumber()}", f"not valid XML: {error.getMessage()}")
+        log.refuse(
+            f"line {skipped_lines + (error.getLineNumber() or 0)}", f"not valid XML: {error.getMessage()}"
+        )
     return builder.open[0].children[0]
