@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from r3graph.cli.arguments import utilization
-from r3graph.formats.options import DECIMAL_MARKS, DEMAND_MODELS, DIRECTIONS
+from r3graph.formats.options import DECIMAL_MARKS, DEMAND_MODEL_CHOICES, DIRECTIONS
 from r3graph.formats.reading import Reading
 from r3graph.sources import read_with_notes
 
@@ -53,7 +53,7 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         (
             "--demand-model",
             "model the demands (default: pagerank, if there are none)",
-            {"choices": DEMAND_MODELS},
+            {"choices": DEMAND_MODEL_CHOICES},
         ),
         (
             "--demand-scale",

@@ -115,7 +115,7 @@ class Draft:
     aliases: dict[str, str] = field(default_factory=dict)  # other names that demands may use
     labels: set[str] = field(default_factory=set)  # the aliases that are worth keeping as labels
     hints: dict[str, str] = field(default_factory=dict)  # why a name that the source has is no vertex
-    transit: set[str] = field(default_factory=set)  # no routers, such as a LAN: models give them no traffic
+    non_routers: set[str] = field(default_factory=set)  # such as a LAN: models give them no traffic
     written_unit: WrittenUnit = field(default_factory=WrittenUnit)
     places: dict[str, list[Placed]] = field(default_factory=lambda: defaultdict(list))  # by section
 
@@ -220,7 +220,7 @@ class Draft:
                 vertex, id=name, label=None if name == vertex.label else vertex.label
             )
         self.aliases |= names
-        self.transit = {names.get(name, name) for name in self.transit}
+        self.non_routers = {names.get(name, name) for name in self.non_routers}
         self.log.note("Vertices are named by their labels.")
         if repeated := [repr(vertex.id) for vertex in self.vertices if vertex.label]:
             self.log.note(

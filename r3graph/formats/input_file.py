@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
-from r3graph.formats.syntax.decoding import decode, read_bytes
+from r3graph.formats.syntax.decoding import decode, is_zip, read_bytes
 from r3graph.formats.syntax.json_files import parse_json
 from r3graph.formats.values.records import Record
 
@@ -40,7 +40,7 @@ class InputFile:
         self.path, self.options, self.log = path, options, log
         self.wants_demands = wants_demands  # nothing else is to supply them
         self._data = read_bytes(path, log)
-        self.is_workbook = self._data.startswith(b"PK\x03\x04")
+        self.is_workbook = is_zip(self._data)
         for magic, cause in _BINARY.items():
             if self._data.startswith(magic):
                 log.refuse("", cause)

@@ -11,14 +11,14 @@ from r3graph.errors import InputError
 from r3graph.formats.values.header_vocabulary import MEANINGS, squeezed
 from r3graph.formats.values.numbers import Notation, Rate, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
-from r3graph.network.demand_models import MODELS, check_positive
+from r3graph.network.demand_models import DEMAND_MODELS, check_positive
 from r3graph.network.model import Network
 
 PathLike = str | os.PathLike[str]
 
 DIRECTIONS = ("two-way", "one-way", "both-ends")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-DEMAND_MODELS = (*MODELS, "none")
+DEMAND_MODEL_CHOICES = (*DEMAND_MODELS, "none")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +58,7 @@ class Options:
         for field, choices in (
             ("direction", DIRECTIONS),
             ("decimal", tuple(DECIMAL_MARKS)),
-            ("demand_model", DEMAND_MODELS),
+            ("demand_model", DEMAND_MODEL_CHOICES),
         ):
             if (value := getattr(self, field)) not in (None, *choices):
                 raise InputError(f"{_flag_of(field)} must be one of {', '.join(choices)}, not {value!r}")

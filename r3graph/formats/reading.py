@@ -29,7 +29,7 @@ class Reading:
     network: Network
     format: str
     notes: tuple[str, ...]
-    columns: tuple[ColumnReport, ...] = ()
+    columns: tuple[ColumnReport, ...]
 
 
 def read(

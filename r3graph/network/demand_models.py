@@ -55,7 +55,7 @@ def with_demands(
     the busiest link or group to about half on shortest paths.
     """
     if model not in _MODELS:
-        raise InputError(f"unknown demand model {model!r}: choose from {', '.join(MODELS)}")
+        raise InputError(f"unknown demand model {model!r}: choose from {', '.join(DEMAND_MODELS)}")
     build, description = _MODELS[model]
     if model == "internet":
         network = with_internet(network, uplink_capacity)[0]
@@ -224,4 +224,4 @@ _MODELS: dict[str, tuple[Callable[[Network], _Pattern], str]] = {
         "{scale} from each vertex to the Internet by any gateway, and as much back",
     ),
 }
-MODELS = tuple(_MODELS)
+DEMAND_MODELS = tuple(_MODELS)

@@ -63,7 +63,9 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     if draft.wants_no_demands and not (options.demand_model or matrices):
         return network
     has_demands = any(matrix.demands for matrix in matrices)
-    return with_traffic(network, options, has_demands=has_demands, transit=draft.transit, uplinks=uplinks)
+    return with_traffic(
+        network, options, has_demands=has_demands, non_routers=draft.non_routers, uplinks=uplinks
+    )
 
 
 def link_of(edge: Edge) -> Link:

@@ -100,14 +100,16 @@ def uplink_capacities(
 
 
 def with_traffic(
-    network: Network, options: Options, *, has_demands: bool, transit: set[str], uplinks: dict[str, float]
+    network: Network, options: Options, *, has_demands: bool, non_routers: set[str], uplinks: dict[str, float]
 ) -> Network:
     """The network with a demand model if it needs or asked for one, at the chosen scale."""
     model = None if has_demands else options.demand_model or "pagerank"
     if model == "none":
         return network
     if model:
-        with_model = partial(with_demands, network, model, without=transit, uplink_capacity=uplinks or None)
+        with_model = partial(
+            with_demands, network, model, without=non_routers, uplink_capacity=uplinks or None
+        )
         modelled = with_model(scale=1.0 if options.utilization else options.demand_scale)
         if not options.utilization:
             return modelled

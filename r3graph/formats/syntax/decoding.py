@@ -38,20 +38,25 @@ def read_bytes(path: Path, log: Log) -> bytes:
     return data
 
 
+def is_zip(data: bytes) -> bool:
+    """As every xlsx workbook is."""
+    return data.startswith(b"PK\x03\x04")
+
+
 def decode(data: bytes, encoding: str | None, log: Log) -> str:
     """The text, with no byte-order mark, and every line ending in a line feed."""
     declared = match[1].decode() if (match := _DECLARED.match(data)) else None
     encoding = _marked(data) or encoding or declared
     try:
         text = data.decode(encoding or "utf-8")
-    except (LookupError, UnicodeError, ValueError) as error:
-        if not isinstance(error, UnicodeDecodeError):
-            log.refuse("", f"{shown(encoding)} is an unknown encoding")
+    except UnicodeDecodeError as error:
         if encoding:
             log.refuse(
                 _line_at(data, error.start), f"not valid {encoding}: give the right one with --encoding"
             )
         text = _windows_text(data, error.start, log)
+    except (LookupError, ValueError):
+        log.refuse("", f"{shown(encoding)} is an unknown encoding")
     if "\0" in text:
         log.refuse("", "not a text file, or a damaged one: it holds zero bytes")
     # DOS ends a file with Ctrl-Z, and a file converted twice ends its lines with CR CR LF.

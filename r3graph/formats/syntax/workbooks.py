@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -20,14 +21,19 @@ _MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 
 
+@dataclass(frozen=True, eq=False)
 class _Unusable:
     """A cell that is neither text nor a number. It is an error only where its value is needed."""
 
-    def __init__(self, description: str) -> None:
-        self._description = description
+    description: str
+    # A matrix may be named by a date or time, but as an id or a rate that is a spreadsheet's mistake.
+    moment: object = None
 
     def __repr__(self) -> str:
-        return self._description
+        return self.description
+
+    def __str__(self) -> str:
+        return self.description if self.moment is None else str(self.moment)
 
 
 def parse_workbook(data: bytes, log: Log) -> list[Grid]:
@@ -130,7 +136,7 @@ def _value(cell: Any, as_written: Any) -> object:
     if isinstance(value, str):
         return tidy_cell(value)
     if not isinstance(value, int | float):
-        return _Moment(value)
+        return _Unusable(f"the date {value}: format the cell as text", value)
     # A number format can supply an id's leading zeros, or a rate's unit.
     style = cell.number_format or ""
     if isinstance(value, int) and re.fullmatch("00+", style):
@@ -142,14 +148,3 @@ def _value(cell: Any, as_written: Any) -> object:
 @lru_cache(maxsize=256)
 def _unit_of_format(style: str) -> str | None:
     return unit_named_in(re.sub(r'[\\"]', "", style))
-
-
-class _Moment(_Unusable):
-    """A date or time: a matrix may be named by one, but as an id or a rate it is a spreadsheet's mistake."""
-
-    def __init__(self, value: object) -> None:
-        super().__init__(f"the date {value}: format the cell as text")
-        self._value = value
-
-    def __str__(self) -> str:
-        return str(self._value)

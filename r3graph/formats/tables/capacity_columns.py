@@ -118,7 +118,7 @@ def _is_port_speed(column: TableColumn) -> bool:
     return header.says("physical", "port", "speed", "raw", "each", "members", "max", "peak")
 
 
-def _standing(column: TableColumn) -> tuple[object, ...]:
+def _rank(column: TableColumn) -> tuple[object, ...]:
     """The lower, the likelier that this is what limits the link."""
     header = column.header
     nouns = ("capacity", "bandwidth", "rate", "speed", "throughput")
@@ -136,13 +136,11 @@ def _standing(column: TableColumn) -> tuple[object, ...]:
 
 def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -> None:
     """The best by its header. A smaller one needs a reason to be passed over, or the plan would flatter."""
-    best, *rivals = sorted(columns, key=_standing)
+    best, *rivals = sorted(columns, key=_rank)
     choice.refuse_twins(meaning, [best, *rivals])
     choice.take(meaning, best)
     for rival in (each for each in rivals if each.holds_rates):
-        is_tie = _standing(rival) == _standing(best) or (
-            best.header.says("first") and rival.header.says("second")
-        )
+        is_tie = _rank(rival) == _rank(best) or (best.header.says("first") and rival.header.says("second"))
         if best.differs_from(rival) if is_tie else best.exceeds(rival) and not _may_be_less(rival, best):
             doubt, place = f"both {best} and {rival} could be the {meaning}", ""
             if not is_tie and (at := _odd_row(best, rival)) is not None:

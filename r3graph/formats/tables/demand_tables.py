@@ -93,7 +93,9 @@ def _choose_direction(choice: ColumnChoice) -> None:
     for column in choice.free:
         if squeezed(column.header.text) in _BOTH_WAYS and column.holds_flags and not column.holds_rates:
             choice.take("two-way", column)
-    for column in choice.headed("direction") if "direction" not in choice.stated else ():
+    if "direction" in choice.stated:
+        return
+    for column in choice.headed("direction"):
         words = {squeezed(text) for text in column.distinct}
         # `Return` may turn its row round, or describe one whose ends already are.
         if words & {"reverse", "backward", "back", "return", "in", "inbound", "rx"}:

@@ -211,7 +211,7 @@ def _with_second_row(texts: list[str], below: Sequence[Any], vocabulary: Vocabul
     texts, lower = ([*row, *[""] * (width - len(row))] for row in (texts, lower))
     added = {index: text for index, text in enumerate(lower) if text and text != texts[index]}
     units = {index for index, text in added.items() if texts[index] and _is_unit_of(text, texts[index])}
-    if units and not any(quantity(text) for text in added.values()):
+    if units and not any(map(quantity, added.values())):
         return [
             f"{text} ({lower[index].strip('()[]')})" if index in units else text
             for index, text in enumerate(texts)
@@ -219,7 +219,7 @@ def _with_second_row(texts: list[str], below: Sequence[Any], vocabulary: Vocabul
     is_divided = any(
         index and not texts[index] and index - 1 in added and texts[index - 1] for index in added
     )
-    if not is_divided or sum(map(bool, texts)) < 2 or any(quantity(text) for text in added.values()):
+    if not is_divided or sum(map(bool, texts)) < 2 or any(map(quantity, added.values())):
         return None
     if 2 * sum(not parse_header(text).says(UNKNOWN) for text in added.values()) <= len(added):
         return None

@@ -104,7 +104,7 @@ def _doubt_row_numbers(column: TableColumn, choice: ColumnChoice) -> None:
         choice.ask(f"{column} seems to number the rows", *(("volume", each) for each in (*rivals, column)))
 
 
-def _standing(column: TableColumn) -> tuple[bool, ...]:
+def _rank(column: TableColumn) -> tuple[bool, ...]:
     """The lower, the likelier that this is what the network must carry."""
     header = column.header
     return (
@@ -130,14 +130,14 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
     if meaning == "volume" and len(periods) > 1:
         choice.take(meaning, *periods)
         return
-    best, *rivals = sorted(columns, key=_standing)
+    best, *rivals = sorted(columns, key=_rank)
     choice.refuse_twins(meaning, [best, *rivals])
     choice.take(meaning, best)
     doubted = []
     for rival in (each for each in rivals if each.holds_rates):
-        is_tie = _standing(rival) == _standing(best)
+        is_tie = _rank(rival) == _rank(best)
         is_its_pipe = best.header.says("traffic") and rival.header.concepts == {"bandwidth"}
-        has_reason = is_its_pipe or _standing(rival)[:3] != _standing(best)[:3]
+        has_reason = is_its_pipe or _rank(rival)[:3] != _rank(best)[:3]
         # Of two figures for the busy hour, the larger needs no question.
         must_agree = is_tie and not best.header.says("peak", "max")
         is_doubt = best.differs_from(rival) if must_agree else rival.exceeds(best)

@@ -57,7 +57,7 @@ class Measurement:
         return self.received == self.sent and bool(self.links.agrees.all())
 
 
-def check_traffic(packets: object, scale: object) -> None:
+def _check_traffic(packets: object, scale: object) -> None:
     if not (isinstance(packets, int | np.integer) and 1 <= packets <= MAX_PACKETS):
         raise InputError(f"the number of packets must be from 1 to {MAX_PACKETS:,}, not {packets!r}")
     if not (isinstance(scale, int | float) and 0 < scale < math.inf):
@@ -75,7 +75,7 @@ def measure(
 ) -> Measurement:
     import pandas as pd
 
-    check_traffic(packets, scale)
+    _check_traffic(packets, scale)
     arrays = routes.scheme.network.arrays
     volumes = arrays.volumes[0] * scale
     if not volumes.any():
@@ -83,19 +83,19 @@ def measure(
     counts, volume_per_packet = _whole_packets(volumes, packets), volumes.sum() / packets
     interfaces = [wiring.addresses.ports[link].interface for link in arrays.link_ids]
     shaped = _shaping(routes, interfaces, _SHAPED_RATE / volumes.sum()) if shape else {}
+    seconds = 60 + 2 * packets / _SHAPED_RATE
     orders = {
         "namespaces": [f"{NAMED}/{router.namespace}" for router in wiring.routers.values()],
         "addresses": [router.address for router in wiring.routers.values()],
         "pairs": np.stack([arrays.origin, arrays.destination, counts], axis=1).tolist(),
         "rate": _SHAPED_RATE if shape else None,
-        "seconds": (seconds := 60 + 2 * packets / _SHAPED_RATE),
+        "seconds": seconds,
     }
 
     def set_buckets(vertex: str, command: str) -> None:
         if buckets := shaped.get(vertex):
-            wiring.run(
-                vertex, "tc", "-batch", "-", text="".join(f"qdisc {command} {each}\n" for each in buckets)
-            )
+            lines = "".join(f"qdisc {command} {each}\n" for each in buckets)
+            wiring.run(vertex, "tc", "-batch", "-", text=lines)
 
     def prepare(vertex: str) -> None:
         counting = _COUNTING.format(address=wiring.routers[vertex].address, ports=_SOURCE_PORTS)

@@ -21,7 +21,7 @@ import psutil
 from r3graph.errors import InputError, R3GraphError
 from r3graph.text import command_line
 
-T = TypeVar("T")
+Result = TypeVar("Result")
 
 NAMED = "/run/netns"
 _PACKAGES = {
@@ -34,7 +34,10 @@ _PACKAGES = {
     "unshare": "util-linux",
     "nsenter": "util-linux",
 }
-_HOLD = f"if [ -d {NAMED} ]; then at={NAMED}; else at=/run; fi; mount -n -t tmpfs lab $at && echo ready && "
+_READY = "ready"
+_HOLD = (
+    f"if [ -d {NAMED} ]; then at={NAMED}; else at=/run; fi; mount -n -t tmpfs lab $at && echo {_READY} && "
+)
 _UNTIL_INPUT_ENDS, _UNTIL_KILLED = "read -r _", "exec >/dev/null 2>&1 && sleep infinity; :"
 _AS_ROOT, _AS_USER = (), ("--user", "--map-root-user")
 _COMMAND_SECONDS = 120
@@ -60,11 +63,10 @@ class Sandbox:
             raise InputError(
                 f"a lab of {network!r} exists already: run {command_line('lab --remove', network)}"
             )
-        complaint = ""
         for rights in (_AS_ROOT, _AS_USER):
-            is_named = keep and rights == _AS_ROOT
-            ending = _UNTIL_KILLED if keep and not is_named else _UNTIL_INPUT_ENDS
-            name = _label(network) if ending == _UNTIL_KILLED else "r3graph-lab"
+            # For named namespaces the holder only shows that root may make them.
+            is_named, stays = keep and rights == _AS_ROOT, keep and rights == _AS_USER
+            ending, name = (_UNTIL_KILLED, _label(network)) if stays else (_UNTIL_INPUT_ENDS, "r3graph-lab")
             holder = psutil.Popen(
                 ["unshare", *rights, "--net", "--mount", "sh", "-c", _HOLD + ending, name],
                 stdin=subprocess.PIPE,
@@ -77,17 +79,17 @@ class Sandbox:
             )
             sandbox = Sandbox(network, holder, as_user=rights == _AS_USER)
             try:
-                complaint = holder.stdout.readline().strip()
-                if complaint == "ready" and not is_named:
-                    return sandbox
+                answer = holder.stdout.readline().strip()
             except BaseException:
                 sandbox.remove()
                 raise
+            if answer == _READY and not is_named:
+                return sandbox
             sandbox.remove()
-            if complaint == "ready" and os.access(NAMED if Path(NAMED).is_dir() else "/run", os.W_OK):
+            if answer == _READY and os.access(NAMED if Path(NAMED).is_dir() else "/run", os.W_OK):
                 return Sandbox(network)
         raise LabError(
-            f"the lab needs root or user namespaces, and this machine allows neither ({complaint}). See the "
+            f"the lab needs root or user namespaces, and this machine allows neither ({answer}). See the "
             "sysctls user.max_user_namespaces, kernel.unprivileged_userns_clone and "
             "kernel.apparmor_restrict_unprivileged_userns. A container needs --privileged"
         )
@@ -158,7 +160,7 @@ class Sandbox:
         return done.stdout
 
 
-def side_by_side(work: Callable[[str], T], routers: Iterable[str]) -> list[T]:
+def side_by_side(work: Callable[[str], Result], routers: Iterable[str]) -> list[Result]:
     """Much of each router's time goes into waiting for the kernel."""
     pool = ThreadPoolExecutor(8)
     try:

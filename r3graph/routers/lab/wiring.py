@@ -71,7 +71,7 @@ class Wiring:
             for number, cable in enumerate(self._cables)
         ]
         if pairs:
-            self.run(self._cables[0].ends[0].vertex, "ip", "-batch", "-", text="".join(pairs))
+            self._ip(self._cables[0].ends[0].vertex, pairs)
         side_by_side(self._set_up, self.routers)
 
     def set_down(self, down: Bools) -> set[str]:
@@ -85,11 +85,9 @@ class Wiring:
             raise InputError(
                 f"the links {first!r} and {second!r} share a cable in this lab, and fail together"
             )
-        alive = {
-            arrays.vertex_ids[vertex] for vertex in np.append(arrays.source[~down], arrays.target[~down])
-        }
+        alive = {arrays.vertex_ids[end] for end in np.append(arrays.source[~down], arrays.target[~down])}
         changed = [cable for cable in self._cables if down[cable.links[0]] != (cable in self._pulled)]
-        commands: dict[str, str] = {}
+        commands: dict[str, list[str]] = {}
         plugged = set()
         for cable in changed:
             if end := self._pulled.pop(cable, None):
@@ -98,8 +96,8 @@ class Wiring:
             else:
                 end = self._pulled[cable] = min(cable.ends, key=lambda end: end.vertex in alive)
                 command = f"link set {end.interface} down\n"
-            commands[end.vertex] = commands.get(end.vertex, "") + command
-        side_by_side(lambda vertex: self.run(vertex, "ip", "-batch", "-", text=commands[vertex]), commands)
+            commands.setdefault(end.vertex, []).append(command)
+        side_by_side(lambda vertex: self._ip(vertex, commands[vertex]), commands)
         self.wait_for_carriers({end.vertex for cable in changed for end in cable.ends})
         return plugged
 
@@ -127,9 +125,10 @@ class Wiring:
             commands.append(f"address add {router.address6}/128 dev lo\n")
         if settings:
             self.run(vertex, "sysctl", "-q", "-w", *settings)
-        self.run(
-            vertex, "ip", "-batch", "-", text="".join([*commands, *(self._plug(*each) for each in ends)])
-        )
+        self._ip(vertex, [*commands, *(self._plug(*each) for each in ends)])
+
+    def _ip(self, vertex: str, commands: list[str]) -> None:
+        self.run(vertex, "ip", "-batch", "-", text="".join(commands))
 
     def _plug(self, cable: _Cable, end: _CableEnd) -> str:
         """The neighbour is entered for good, as all namespaces share the kernel's room for learnt ones."""

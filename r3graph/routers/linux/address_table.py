@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.readers.dataframes import frame_grid
-from r3graph.formats.syntax.decoding import decode, read_bytes
+from r3graph.formats.syntax.decoding import decode, is_zip, read_bytes
 from r3graph.formats.syntax.delimited import parse_delimited
 from r3graph.formats.syntax.workbooks import parse_workbook
 from r3graph.formats.tables.grids import HEADER_SEARCH, Grid
@@ -66,7 +66,7 @@ def _rows(source: AddressSource, log: Log) -> Iterator[tuple[str, dict[str, str]
     grids: list[Grid | None]
     if not isinstance(source, str | os.PathLike):
         grids = [frame_grid(source, log)]
-    elif (data := read_bytes(Path(source), log)).startswith(b"PK\x03\x04"):
+    elif is_zip(data := read_bytes(Path(source), log)):
         grids = [*parse_workbook(data, log)]
     else:
         grids = [parse_delimited(decode(data, None, log), "addresses", log, _header)]

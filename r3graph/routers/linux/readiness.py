@@ -37,17 +37,17 @@ def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
     scheme = replace(planned, routing=_to_every_vertex(arrays, state.routing, ~down))
     tunnels = _with_spare_bypasses(planned, scheme.routing)
     scheme = _updated(planned, tunnels, down).applied_to(scheme)
-    if not np.array_equal(down, planned.absent):
-        scheme = _with_what_is_left(scheme, down, state.failures_left)
-        is_promised = plan.model == "tight" and state.failures_left
-        if is_promised and certified_bound(scheme) > plan.bound * (1 + TOLERANCE):
-            return min(scheme, _planned_afresh(plan, state, progress) or scheme, key=certified_bound)
+    if np.array_equal(down, planned.absent):
+        if certified_bound(planned) == math.inf:
+            raise InputError(
+                "routers cannot hold this plan: its detours lose traffic in some of the failures that it is "
+                "for. Plan again with the default model, `tight`"
+            )
         return scheme
-    if certified_bound(planned) == math.inf:
-        raise InputError(
-            "routers cannot hold this plan: its detours lose traffic in some of the failures that it is "
-            "for. Plan again with the default model, `tight`"
-        )
+    scheme = _with_what_is_left(scheme, down, state.failures_left)
+    is_promised = plan.model == "tight" and state.failures_left
+    if is_promised and certified_bound(scheme) > plan.bound * (1 + TOLERANCE):
+        return min(scheme, _planned_afresh(plan, state, progress) or scheme, key=certified_bound)
     return scheme
 
 
@@ -133,9 +133,8 @@ def _unit_flow(arrays: Arrays, link: int, end: int, flow: Floats, down: Bools) -
     barred = down | (np.arange(arrays.link_count) == link if end == far_end else arrays.target == far_end)
     paths = decompose(arrays, start, end, np.where(barred, 0, flow))
     if not paths:
-        first = Graph(arrays).trees(np.array([end]), np.where(barred, np.inf, 1 / arrays.capacity))[1][0]
-        tree = np.bincount(first[first >= 0], minlength=arrays.link_count).astype(float)
-        paths = decompose(arrays, start, end, tree)
+        lengths = np.where(barred, np.inf, 1 / arrays.capacity)
+        return np.asarray(Graph(arrays).paths(np.array([start]), np.array([end]), lengths)[1].toarray()[0])
     for path in paths:
         unit[list(path.links)] += path.share
     return unit

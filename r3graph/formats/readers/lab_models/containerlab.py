@@ -32,7 +32,7 @@ def read_containerlab(file: InputFile) -> Draft:
         draft.add_vertex(Vertex(name), node)
         group = topology.record("groups").record(node.text("group") or "")
         if (node.text("kind") or group.text("kind") or topology.record("defaults").text("kind")) in _BRIDGES:
-            draft.transit.add(name)
+            draft.non_routers.add(name)
     users: dict[tuple[str, str], str] = {}
     outside = []
     for link in topology.records("links"):

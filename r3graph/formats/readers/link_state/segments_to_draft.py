@@ -80,7 +80,7 @@ def _add_circuit(draft: Draft, name: str, out: Adjacency, back: Adjacency) -> No
 def _add_lan(draft: Draft, lan: str, segment: Segment, circuits: Sequence[str]) -> None:
     record = Record({}, segment.ends[0].place, draft.log)
     draft.add_vertex(Vertex(lan), record)
-    draft.transit.add(lan)
+    draft.non_routers.add(lan)
     for end, name in zip(segment.ends, circuits, strict=True):
         entering = replace(end, metric=end.metric and end.metric - _OFF_LAN)
         leaving = replace(end, router=lan, metric=_OFF_LAN, delay=None if end.delay is None else 0.0)
