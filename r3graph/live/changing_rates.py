@@ -3,11 +3,11 @@
 import math
 import time
 
-from r3graph.failures.state import TOLERANCE, State
+from r3graph.failures.state import TOLERANCE
 from r3graph.network.model import Network
 from r3graph.store.edits import edits_between
-from r3graph.store.plan_publishing import Task
-from r3graph.store.standing import Standing, judge
+from r3graph.store.inspection import Inspection
+from r3graph.store.standing import Standing, standing_of
 
 # For so long after a replan for new rates, or one that was overtaken, more changes are expected.
 RESTLESS_SECONDS = 300
@@ -19,7 +19,7 @@ class ChangingRates:
     def __init__(self) -> None:
         self._restless_until = self._changed_at = -math.inf
         self._last: Network | None = None
-        self._judged: Task | None = None
+        self._judged: Inspection | None = None
         self.standing = Standing()
 
     @property
@@ -30,14 +30,13 @@ class ChangingRates:
     def expect_more(self) -> None:
         self._restless_until = time.monotonic() + RESTLESS_SECONDS
 
-    def take(self, task: Task, current: Network) -> bool:
+    def take(self, task: Inspection, current: Network) -> bool:
         """Judge the stored plan, which `current` must fit but for its rates. Returns whether they are new."""
-        assert task.stored
         is_new = self._last is None or bool(edits_between(self._last, current).count)
         old = self._judged
         if is_new or old is None or (old.node.plan, old.flags) != (task.node.plan, task.flags):
-            state = State(task.stored.scheme, task.flags.outage_of(task.stored.network))
-            self.standing = judge(state, current)
+            assert task.state
+            self.standing = standing_of(task.state, current)
         self._last, self._judged = current, task
         if is_new:
             self._changed_at = time.monotonic()
@@ -46,9 +45,9 @@ class ChangingRates:
     def forget(self) -> None:
         self._last = None
 
-    def are_worth_a_replan(self, task: Task) -> bool:
+    def are_worth_a_replan(self, task: Inspection) -> bool:
         """Of the rates last taken: if they are a single change, have come to rest, or do harm."""
-        plan, found = task.stored, self.standing
+        plan, found = task.plan, self.standing
         assert plan
         if not self.are_restless or time.monotonic() - self._changed_at > QUIET_SECONDS:
             return True

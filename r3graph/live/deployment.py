@@ -1,11 +1,9 @@
 """`watch --on-change`: hand the routers' new tables to the user's command, one run at a time.
 
-This is a process of its own, so neither making the tables nor a command that hangs can hold up a reroute. It
-reads its orders from standard input, writes events to standard output, and ends when its input closes.
+The watcher runs it as a child process, so that neither making the tables nor a hung command holds it up.
 """
 
 import hashlib
-import json
 import os
 import shutil
 import signal
@@ -14,21 +12,21 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from queue import SimpleQueue
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 from r3graph.errors import DatabaseError, InputError
+from r3graph.live.child_process import ChildProcess, end_with_the_watcher, take_orders, tell_the_watcher
 from r3graph.live.events import Event
 from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import silent
 from r3graph.server.home import Home
-from r3graph.store.driver.client import Address, Client
-from r3graph.store.rerouting import Operation
+from r3graph.store.driver.client import Address
+from r3graph.store.operation import Operation
 from r3graph.text import counted
 
 if TYPE_CHECKING:
@@ -36,7 +34,6 @@ if TYPE_CHECKING:
 
 _POLL_SECONDS = 0.2
 _FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 30, 600
-_RESTART_SECONDS = 5
 _GRACE_SECONDS = 1  # between asking a command to end and killing it
 _FOLDERS_KEPT = 20
 
@@ -48,64 +45,8 @@ class OnChange:
     addresses: str | None = None  # the file, which is read anew for each change. Without it, the lab's.
 
 
-@contextmanager
-def deploying(address: Address, name: str, on_change: OnChange | None) -> Iterator[Callable[[], list[Event]]]:
-    """Deploy in the background. The function gives the events since it was last called, and never waits."""
-    if on_change is None:
-        yield list
-        return
-    process = _Process(json.dumps([asdict(address), name, asdict(on_change)]))
-    try:
-        yield process.events
-    finally:
-        process.end()
-
-
-class _Process:
-    def __init__(self, orders: str) -> None:
-        self._orders = orders
-        self._events: SimpleQueue[Event] = SimpleQueue()
-        self._start()
-
-    def events(self) -> list[Event]:
-        if (status := self._child.poll()) is not None and time.monotonic() > self._restart_after:
-            self._events.put(
-                Event("error", f"the deployment ended with status {status}, and is started again")
-            )
-            self.end()
-            self._start()
-        return [self._events.get() for _ in range(self._events.qsize())]
-
-    def end(self) -> None:
-        """Closing its input lets it end the user's command first."""
-        assert self._child.stdin
-        with suppress(OSError):
-            self._child.stdin.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._child.wait(3 * _GRACE_SECONDS)
-        self._child.kill()
-        self._child.wait()
-
-    def _start(self) -> None:
-        self._restart_after = time.monotonic() + _RESTART_SECONDS
-        self._child = child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        print(self._orders, file=child.stdin, flush=True)
-
-        def listen() -> None:
-            assert child.stdout
-            with child.stdout:
-                for line in child.stdout:
-                    with suppress(ValueError, TypeError):
-                        self._events.put(Event(**json.loads(line)))
-
-        threading.Thread(target=listen, daemon=True).start()
+def start_deployment(address: Address, name: str, on_change: OnChange) -> ChildProcess:
+    return ChildProcess("deployment", address, name, grace=3 * _GRACE_SECONDS, **asdict(on_change))
 
 
 class Deployer:
@@ -122,11 +63,11 @@ class Deployer:
 
     def step(self) -> None:
         node, flags = self._operation.look()
-        seen = node.plan, flags.outage, flags.working
+        seen = node.plan, flags.outage, flags.working, flags.weights
         if node.plan is None or (seen == self._seen and time.monotonic() < self._retry_at):
             return
         # As in the graph, a plan that no longer fits still steers round failures until there is a new one.
-        plan = self._operation.read(lambda tx, node: self._operation.inspect(tx, node)).plan
+        plan = self._operation.read(self._operation.inspect_plan).plan
         self._seen, self._retry_at = seen, float("inf")
         if plan is None:
             return
@@ -137,11 +78,10 @@ class Deployer:
         except (InputError, OSError) as error:
             self._fail(f"cannot deploy: {error}")
 
-    def quit(self) -> NoReturn:
+    def quit(self) -> None:
         """From another thread, which may find the deployment at any point."""
         self._starting.acquire()
         self._end_command()
-        os._exit(0)
 
     def _tables(self, plan: Plan, outage: Outage) -> "LinuxTables":
         # Imported here, so that the watcher's own process is spared them.
@@ -204,26 +144,12 @@ class Deployer:
         return Path(tempfile.mkdtemp(prefix=f"{time.time_ns() // 10**6}-v{version}-", dir=parent))
 
 
-def _serve() -> None:
-    address, name, options = json.loads(sys.stdin.readline())
-
-    def report(event: Event) -> None:
-        print(json.dumps(asdict(event)), flush=True)
-
-    def quit_with_the_watcher() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        deployer.quit()
-
-    with suppress(DatabaseError):
-        deployer = Deployer(Operation(Client(Address(**address)), name), OnChange(**options), report)
-        threading.Thread(target=quit_with_the_watcher, daemon=True).start()
-        while True:
-            # The watcher itself tells of a server that is away, and of a network that was deleted.
-            with suppress(DatabaseError, InputError):
-                deployer.step()
-            time.sleep(_POLL_SECONDS)
-    sys.exit(1)
-
-
 if __name__ == "__main__":
-    _serve()
+    watched, options = take_orders()
+    deployer = Deployer(watched, OnChange(**options), tell_the_watcher)
+    end_with_the_watcher(deployer.quit)
+    while True:
+        # The watcher itself tells of a server that is away, and of a network that was deleted.
+        with suppress(DatabaseError, InputError):
+            deployer.step()
+        time.sleep(_POLL_SECONDS)

@@ -1,14 +1,18 @@
 """Reroutes when a flag changes, and tells what the history has gained."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, replace
 
+from r3graph.errors import InputError
 from r3graph.live.events import Event, timestamp
 from r3graph.store.driver.client import Row
 from r3graph.store.graph import history
+from r3graph.store.graph.network_node import NetworkNode
+from r3graph.store.graph.states import is_held
 from r3graph.store.graph.up_flags import Flags
 from r3graph.store.inspection import MANY_VERTICES
-from r3graph.store.rerouting import Operation
+from r3graph.store.operation import Operation
 from r3graph.text import counted
 
 
@@ -29,19 +33,26 @@ class Follower:
             self._prepared = node.plan
         if (node.revision, flags) == self._seen:
             return []
-        if operation.reroute():
-            state = operation.last_state
-            if state and state.down != node.down and len(state.network.vertices) >= MANY_VERTICES:
-                self._report_at_once(Event("rerouted", f"for {counted(len(state.down), 'link')} down"))
-            operation.settle()
-        rows = operation.write(lambda tx, node: history.read_events(tx, self._reported))
+        operation.catch_up(lambda: self._tell_of_reroute(node))
+        rows = operation.read(lambda tx, node: history.read_events(tx, self._reported))
         events = list(map(_event, rows))
-        if events and events[-1].stale and (standing := operation.standing()):
-            events[-1] = replace(events[-1], **asdict(standing))
-        operation.keep_up(node, flags)
+        if events and events[-1].stale:
+            with suppress(InputError):
+                events[-1] = replace(events[-1], **asdict(operation.read(operation.inspect_plan).standing))
         self._seen = node.revision, flags
         self._reported = rows[-1]["number"] if rows else self._reported
         return events
+
+    def _tell_of_reroute(self, before: NetworkNode) -> None:
+        state = self._operation.last_state
+        if state is None:
+            return
+        down = f"for {counted(len(state.down), 'link')} down"
+        if state.down == before.down:
+            if not is_held(before, state):
+                self._report_at_once(Event("rerouted", f"{down}, by the metrics and costs as they are now"))
+        elif len(state.network.vertices) >= MANY_VERTICES:
+            self._report_at_once(Event("rerouted", down))
 
 
 def _event(row: Row) -> Event:

@@ -1,4 +1,4 @@
-"""Keeps the stored plan made for the graph as it stands."""
+"""Keeps the stored plan made for the graph as it stands. The watcher runs it as a child process."""
 
 import math
 import threading
@@ -9,25 +9,17 @@ from dataclasses import asdict, replace
 from typing import NoReturn
 
 from r3graph.errors import DatabaseError, InfeasibleError, InputError, R3GraphError, SolverError
-from r3graph.failures.state import State
 from r3graph.live.changing_rates import ChangingRates
+from r3graph.live.child_process import end_with_the_watcher, take_orders, tell_the_watcher
 from r3graph.live.events import Event
 from r3graph.live.movement import moved_traffic
 from r3graph.live.remaining_failures import remaining_failures
-from r3graph.network.model import Network
-from r3graph.planning.plan_result import Plan
 from r3graph.store.edits import edits_between
 from r3graph.store.graph.networks import read_network
-from r3graph.store.plan_publishing import (
-    Task,
-    is_overtaken,
-    is_planned,
-    publish,
-    read_task,
-    solve_task,
-)
+from r3graph.store.inspection import Inspection
+from r3graph.store.operation import Operation
+from r3graph.store.plan_publishing import is_overtaken, publish, read_task, solve_task
 from r3graph.store.refusals import NothingPlannedError, OvertakenError
-from r3graph.store.rerouting import Operation
 from r3graph.store.standing import Standing
 
 _INTERVAL_SECONDS = 0.25
@@ -50,7 +42,7 @@ class _Pace:
 class Replanner:
     def __init__(self, operation: Operation, report: Callable[[Event], None]) -> None:
         self._operation, self._report = operation, report
-        self._hopeless: Task | None = None
+        self._hopeless: Inspection | None = None
         self._last_error: str | None = None
         self._pace, self._rates = _Pace(), ChangingRates()
         self._stale_plan: str | None = None  # the one that was last reported not to fit
@@ -92,32 +84,34 @@ class Replanner:
             self._complain(error)
             time.sleep(_RETRY_SECONDS)
 
-    def _next_task(self) -> Task | None:
-        if is_planned(self._operation):
-            if self._stale_plan and self._stale_plan == self._operation.look()[0].plan:
+    def _next_task(self) -> Inspection | None:
+        task = read_task(self._operation)
+        if task.is_planned_for:
+            if self._stale_plan == task.node.plan:
                 self._report(Event("judged", "the plan fits again", stale=False))
             self._hopeless = self._last_error = self._stale_plan = None
             self._rates.forget()
             return None
-        task = read_task(self._operation)
         # A failure is rerouted first.
         if task.flags.failed != task.node.failed or not task.node.was_planned:
             return None
         self._stale_plan = task.node.plan if task.edits else None
-        if task.only_rates and task.stored:
+        if task.only_rates and task.plan:
             are_new = self._rates.take(task, task.network)
-            if set(task.stored.absent) == task.flags.down and not self._rates.are_worth_a_replan(task):
+            if set(task.plan.absent) == task.flags.down and not self._rates.are_worth_a_replan(task):
                 if are_new:
                     self._report_judgement(f"not worth a replan yet: {task.edits}")
                 return None
         old = self._hopeless
-        is_same = old and not is_overtaken(old, task.node, task.flags) and _is_same(old.network, task.network)
-        return None if is_same else task
+        is_new = (
+            not old or is_overtaken(old, task.node, task.flags) or edits_between(old.network, task.network)
+        )
+        return task if is_new else None
 
-    def _replan(self, task: Task) -> None:
+    def _replan(self, task: Inspection) -> None:
         asked, sees_through = task.node.asked, self._rates.are_restless
-        failures = remaining_failures(task.network, asked, task.node.down_when_asked, task.absent)
-        standing = self._rates.standing if task.only_rates and task.stored else Standing()
+        failures = remaining_failures(task.network, asked, task.node.down_when_asked, task.down_mask)
+        standing = self._rates.standing if task.only_rates and task.plan else Standing()
         detail = f"for F = {failures}, since {task.edits or 'what is down has changed'}"
         self._report(Event("planning", detail, stale=task.edits is not None, **asdict(standing)))
         with self._guard(task, sees_through) as overtaken:
@@ -128,12 +122,13 @@ class Replanner:
                     raise
         if overtaken.is_set():
             raise OvertakenError(self._operation.name)
-        publish(self._operation, task, plan, moved=_moved(task, plan), despite=lambda rates: sees_through)
+        moved = moved_traffic(task.state, plan.fail()) if task.state else math.nan
+        publish(self._operation, task, plan, moved=moved, despite=lambda rates: sees_through)
         if task.only_rates:
             self._rates.expect_more()
 
     @contextmanager
-    def _guard(self, task: Task, sees_through: bool) -> Iterator[threading.Event]:
+    def _guard(self, task: Inspection, sees_through: bool) -> Iterator[threading.Event]:
         """An event that is set when the task goes out of date. That only saves time: `publish` decides."""
         operation, overtaken, done = self._operation, threading.Event(), threading.Event()
 
@@ -141,8 +136,8 @@ class Replanner:
             current = operation.client.read(operation.name, read_network)
             edits = edits_between(task.network, current)
             if not edits.only_rates or not sees_through:
-                return bool(edits.count) or not edits.only_rates
-            is_judgeable = task.stored and (task.only_rates or not task.edits) and not done.is_set()
+                return bool(edits)
+            is_judgeable = task.plan and (task.only_rates or not task.edits) and not done.is_set()
             if edits.count and is_judgeable and self._rates.take(task, current):
                 self._report_judgement(f"the solve goes on: {edits}")
             return False
@@ -178,12 +173,8 @@ class Replanner:
             self._report(Event("error", f"cannot replan: {error}", stale=stale))
 
 
-def _is_same(one: Network, other: Network) -> bool:
-    edits = edits_between(one, other)
-    return edits.only_rates and not edits.count
-
-
-def _moved(task: Task, plan: Plan) -> float:
-    if task.stored is None:
-        return math.nan
-    return moved_traffic(State(task.stored.scheme, task.flags.outage_of(task.stored.network)), plan.fail())
+if __name__ == "__main__":
+    # Ending is safe at any moment: a swap is one transaction.
+    watched, _ = take_orders()
+    end_with_the_watcher()
+    Replanner(watched, tell_the_watcher).run()

@@ -1,25 +1,23 @@
 """Follow one network until told to stop."""
 
 import threading
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from queue import Empty, SimpleQueue
 
 from r3graph.errors import DatabaseError
-from r3graph.live.background import Background
-from r3graph.live.deployment import OnChange, deploying
+from r3graph.live.child_process import ChildProcess
+from r3graph.live.deployment import OnChange, start_deployment
 from r3graph.live.events import Event
 from r3graph.live.follower import Follower
 from r3graph.live.metrics import Metrics, serving
 from r3graph.store.driver.client import Address, Client
 from r3graph.store.driver.database_errors import LockedError, UnreachableError
+from r3graph.store.operation import Operation
 from r3graph.store.refusals import NothingPlannedError
-from r3graph.store.rerouting import Operation
 
 _POLL_SECONDS = 0.1
 _WAITING_SECONDS = 1
-_RESTART_SECONDS = 5
 _FAREWELL_SECONDS = 2
 
 
@@ -50,10 +48,12 @@ def watch(
         # The user's command is first run once there is a plan to follow.
         while not (stop.is_set() or loop.has_begun):
             loop.pass_on(count_and_report, _POLL_SECONDS)
-        deployed = stack.enter_context(deploying(address, name, None if stop.is_set() else on_change))
+        deployment = start_deployment(address, name, on_change) if on_change and not stop.is_set() else None
+        if deployment:
+            stack.callback(deployment.end)
         while not stop.is_set():
             loop.pass_on(count_and_report, _POLL_SECONDS)
-            for event in deployed():
+            for event in deployment.events() if deployment else ():
                 count_and_report(event)
     loop.pass_on(report, 0)
     report(Event("stopped"))
@@ -65,7 +65,7 @@ class _Loop(threading.Thread):
         self._address, self._network, self._figures, self._wait = address, name, figures, wait
         self._news: SimpleQueue[Event | BaseException] = SimpleQueue()
         self._ending = threading.Event()
-        self._background: Background | None = None
+        self._replanner: ChildProcess | None = None
         self.has_begun = False
         self._trouble: tuple[str, type[Exception]] | None = None
 
@@ -83,7 +83,7 @@ class _Loop(threading.Thread):
     def end(self) -> None:
         self._ending.set()
         self.join(_FAREWELL_SECONDS)
-        self._end_background()
+        self._end_replanner()
 
     def run(self) -> None:
         try:
@@ -94,7 +94,7 @@ class _Loop(threading.Thread):
                 except (NothingPlannedError, UnreachableError, LockedError) as error:
                     if not self._wait:
                         raise
-                    self._end_background()
+                    self._end_replanner()
                     self._figures.state = None
                     self._tell_once("waiting", error)
                     self._ending.wait(_WAITING_SECONDS)
@@ -103,7 +103,8 @@ class _Loop(threading.Thread):
 
     def _follow(self, operation: Operation) -> None:
         operation.node().require_plan()
-        follower, background = Follower(operation, self._news.put), self._start_background()
+        follower = Follower(operation, self._news.put)
+        self._replanner = replanner = ChildProcess("replanner", self._address, self._network)
         self.has_begun = True
         greeting: Event | None = Event("watching", f"network {self._network!r} at {self._address}")
         while not self._ending.is_set():
@@ -115,10 +116,9 @@ class _Loop(threading.Thread):
                 self._figures.state = operation.last_state
                 opening = [greeting] if greeting else [Event("reconnected")] if self._trouble else []
                 greeting = self._trouble = None
-                events = sorted([*events, *background.events()], key=lambda event: event.time)
+                events = sorted([*events, *replanner.events()], key=lambda event: event.time)
                 for event in [*opening, *events]:
                     self._news.put(event)
-                background = self._revived(background)
             self._ending.wait(_POLL_SECONDS)
 
     def _tell_once(self, event: str, error: Exception) -> None:
@@ -126,20 +126,7 @@ class _Loop(threading.Thread):
             self._trouble = event, type(error)
             self._news.put(Event(event, str(error)))
 
-    def _start_background(self) -> Background:
-        self._background = Background(self._address, self._network)
-        self._restart_after = time.monotonic() + _RESTART_SECONDS
-        return self._background
-
-    def _end_background(self) -> None:
-        background, self._background = self._background, None
-        if background:
-            background.end()
-
-    def _revived(self, background: Background) -> Background:
-        status = background.exit_status
-        if status is None or time.monotonic() < self._restart_after or self._ending.is_set():
-            return background
-        self._news.put(Event("error", f"the replanner ended with status {status}, and is started again"))
-        self._end_background()
-        return self._start_background()
+    def _end_replanner(self) -> None:
+        replanner, self._replanner = self._replanner, None
+        if replanner:
+            replanner.end()

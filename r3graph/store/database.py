@@ -1,10 +1,11 @@
 """Networks in Neo4j: the public face of the store."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from r3graph.errors import InputError
+from r3graph.errors import DatabaseError, InputError
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
 from r3graph.planning.plan_result import Plan
@@ -24,7 +25,7 @@ from r3graph.store.graph.networks import delete_network, description_of, read_ne
 from r3graph.store.graph.up_flags import read_flags
 from r3graph.store.inspection import MANY_VERTICES
 from r3graph.store.named_queries import run_query
-from r3graph.store.rerouting import Operation
+from r3graph.store.operation import Operation
 from r3graph.store.standing import StoredState
 
 if TYPE_CHECKING:
@@ -97,9 +98,12 @@ class Database:
             update_node(tx, **description_of(network), **cleared)
             return replaced
 
-        self._client.begin_command()
+        operation = self._operation(network.name)
         self._client.write("", lambda tx: (tx.run("store/server/constraint"), tx.run("store/server/index")))
-        return self._client.write(network.name, work)
+        replaced = self._client.write(network.name, work)
+        with suppress(DatabaseError):  # The network is in.
+            operation.loaded = self._client.last_commit(), network
+        return replaced
 
     def networks(self) -> list[StoredNetwork]:
         """All stored networks, by name. It takes no lock, so no open transaction can hold it up."""
@@ -146,7 +150,8 @@ class Database:
 
     def stored_plan(self, name: str) -> Plan:
         operation = self._operation(name)
-        return operation.read(lambda tx, node: operation.inspect(tx, node, afresh=True)).fitting_plan()
+        operation.remember(None, None)
+        return operation.read(operation.inspect_plan).fitting_plan()
 
     def asked_settings(self, name: str) -> Settings:
         """What `plan` was last asked for, whatever has failed or been edited since. Not public."""

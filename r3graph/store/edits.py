@@ -11,7 +11,7 @@ from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.store.graph.demands import columns_by_matrix
 from r3graph.store.graph.parts_as_properties import parts_of
-from r3graph.store.graph.snapshot_columns import COLUMNS
+from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
 
 _SHOWN = 5
 _NOUNS: dict[type[Part], str] = {Vertex: "vertex", Link: "link", Group: "group", Srlg: "SRLG"}
@@ -25,6 +25,9 @@ class Edits:
     first: tuple[str, ...]
     count: int
     only_rates: bool  # nothing but capacities and demands differs, so the plan's routes still exist
+
+    def __bool__(self) -> bool:
+        return bool(self.count) or not self.only_rates
 
     def __str__(self) -> str:
         hidden = self.count - len(self.first)
@@ -49,7 +52,9 @@ def edits_between(planned: Network, current: Network) -> Edits:
 def _elements(network: Network) -> dict[str, dict[str, object]]:
     elements = {}
     for kind, parts in parts_of(network).items():
-        names = _ENDS_OR_LINKS[kind] + [column.attribute.name for column in COLUMNS if column.kind is kind]
+        names = _ENDS_OR_LINKS[kind] + [
+            column.attribute.name for column in SNAPSHOT_COLUMNS if column.kind is kind
+        ]
         for part in parts:
             elements[f"{_NOUNS[kind]} {part.id!r}"] = {name: getattr(part, name) for name in names}
     return elements

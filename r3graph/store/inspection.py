@@ -1,36 +1,68 @@
-"""The stored plan beside the graph as it stands."""
+"""A network as it stands in the graph, with its plan and with what is down."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from r3graph.errors import InputError, StalePlanError
+from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
-from r3graph.planning.settings import Settings
-from r3graph.store.driver.client import Transaction
+from r3graph.store.driver.client import Commit, Transaction
 from r3graph.store.edits import edits_between
 from r3graph.store.graph import snapshots
+from r3graph.store.graph.network_node import NetworkNode
 from r3graph.store.graph.networks import read_network
+from r3graph.store.graph.parts_as_properties import parts_of
 from r3graph.store.graph.plans import read_plan
+from r3graph.store.graph.up_flags import Flags, read_flags
 from r3graph.store.refusals import plan_command
+from r3graph.store.standing import Standing, StoredState, standing_of
 
 _DAMAGED = "part of the plan was deleted or overwritten"
 # From about here on, the check that no demand was edited takes long enough to be noticed.
 MANY_VERTICES = 150
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inspection:
+    node: NetworkNode
+    flags: Flags
     network: Network  # as it stands; as it was planned, if it is invalid now
-    plan: Plan | None  # for the network as it was planned; None if part of it is gone
-    edits: str | None = None  # why the plan no longer fits
+    plan: Plan | None  # for the network as it was planned; None if there is none, or part of it is gone
+    edits: str | None = None  # why no plan fits
     invalid: InputError | None = None
     only_rates: bool = False  # the edits are of capacities and demands alone
-    is_remembered: bool = False  # then `network` lacks edits that no plan depends on, such as a new label
-    asked: Settings | None = None
+    last_commit: Commit | None = None  # before it was read, if that was asked for
+
+    @property
+    def down_mask(self) -> Bools:
+        return self.flags.outage_of(self.network).down_mask(self.network)
+
+    @property
+    def is_planned_for(self) -> bool:
+        """Whether the plan was made for the network as it stands, with just what is down now."""
+        return self.plan is not None and self.edits is None and set(self.plan.absent) == self.flags.down
+
+    @cached_property
+    def state(self) -> StoredState | None:
+        """What a reroute stores for these flags. If the plan is stale, the loads are of the old rates."""
+        if self.plan is None:
+            return None
+        state = StoredState(self.plan.scheme, self.flags.outage_of(self.plan.network))
+        state.asked = self.node.asked
+        return state
+
+    @property
+    def standing(self) -> Standing:
+        return standing_of(self.state, self.network) if self.only_rates and self.state else Standing()
+
+    def agrees_with(self, other: "Inspection") -> bool:
+        own, others = ((each.node, each.flags, each.edits, _topology(each.network)) for each in (self, other))
+        return own == others and not (self.edits and edits_between(self.network, other.network).count)
 
     def misfit(self, note: str = "") -> str:
         name, action = self.network.name, "Mend that, and run" if self.invalid else "Run"
-        command = plan_command(name, self.asked)
+        command = plan_command(name, self.node.asked)
         return f"the plan no longer fits network {name!r}: {self.edits}. {note}{action} {command}"
 
     def fitting_plan(self) -> Plan:
@@ -39,38 +71,69 @@ class Inspection:
         return self.plan
 
 
-def inspect_stored(tx: Transaction) -> Inspection:
+def inspect_unplanned(tx: Transaction, node: NetworkNode, loaded: Network | None) -> Inspection:
+    """`loaded` is what the graph is known to hold, whose demands need no reading."""
+    network = loaded and _with_demands_of(loaded, read_network(tx, with_demands=False))
+    return Inspection(node, read_flags(tx), network or read_network(tx), None, "the network has no plan")
+
+
+def inspect_planned(tx: Transaction, node: NetworkNode, remembered: Plan | None) -> Inspection:
     """Where the plan fits, the demands come from the snapshot, which is many times quicker to read."""
+    flags = read_flags(tx)
     try:
         topology = read_network(tx, with_demands=False)
     except InputError:
         topology = None
     # The check comes after that read, so that it vouches for what was read.
-    check = tx.beside(snapshots.fits) if topology and len(topology.vertices) >= MANY_VERTICES else None
-    planned, is_in_order = snapshots.read_snapshot(tx) or (None, False)
-    if planned is None:
-        return Inspection(read_network(tx), None, _DAMAGED)
-    plan = read_plan(tx, planned)
+    is_slow = topology and not remembered and len(topology.vertices) >= MANY_VERTICES
+    check = tx.beside(snapshots.fits) if is_slow else None
+    snapshot = (remembered.network, True) if remembered else snapshots.read_snapshot(tx)
+    if snapshot is None:
+        return Inspection(node, flags, read_network(tx), None, _DAMAGED)
+    planned, is_in_order = snapshot
+    plan = remembered or read_plan(tx, planned)
+
+    def stale() -> Inspection:
+        steering = plan and with_weights(plan, flags)
+        try:
+            network = read_network(tx)
+        except InputError as invalid:
+            return Inspection(node, flags, planned, steering, str(invalid), invalid)
+        edits = edits_between(planned, network)
+        return Inspection(node, flags, network, steering, str(edits), only_rates=edits.only_rates)
+
     if topology is None or not (check.result() if check else snapshots.fits(tx)):
-        return inspect_misfit(tx, planned, plan)
-    if is_in_order and [vertex.id for vertex in topology.vertices] == list(planned.arrays.vertex_ids):
-        demands = planned.demand_columns
-        network = replace(topology, demands=demands, matrices=planned.matrices)  # type: ignore[arg-type]
-    else:
+        return stale()
+    if remembered and _topology(topology) == _topology(planned):
+        return Inspection(node, flags, planned, plan)
+    if not (network := _with_demands_of(planned, topology) if is_in_order else None):
         network = read_network(tx)
         if edits_between(planned, network).count:
-            return inspect_misfit(tx, planned, plan)
-    if plan is None:
-        return Inspection(network, None, _DAMAGED)
-    # All that the arrays hold is the same in both.
-    vars(network)["arrays"] = planned.arrays
-    return Inspection(network, replace(plan, scheme=replace(plan.scheme, network=network)))
+            return stale()
+    return Inspection(node, flags, network, plan and _moved_to(network, plan), None if plan else _DAMAGED)
 
 
-def inspect_misfit(tx: Transaction, planned: Network, plan: Plan | None) -> Inspection:
-    try:
-        network = read_network(tx)
-    except InputError as invalid:
-        return Inspection(planned, plan, str(invalid), invalid)
-    edits = edits_between(planned, network)
-    return Inspection(network, plan, str(edits), only_rates=edits.only_rates)
+def with_weights(plan: Plan, flags: Flags) -> Plan:
+    """The snapshot has no metrics or costs, and a plan in memory may have old ones."""
+    network = plan.network
+    if (links := tuple(map(flags.weighted, network.links))) == network.links:
+        return plan
+    return _moved_to(replace(network, links=links, demands=network.demand_columns), plan)  # type: ignore[arg-type]
+
+
+def _topology(network: Network) -> object:
+    """All but the demands, to compare."""
+    return parts_of(network), network.assumptions, network.source, network.in_mbps
+
+
+def _with_demands_of(other: Network, topology: Network) -> Network | None:
+    """None if the two number their vertices differently."""
+    if tuple(vertex.id for vertex in topology.vertices) != other.demand_columns.vertex_ids:
+        return None
+    return replace(topology, demands=other.demand_columns, matrices=other.matrices)  # type: ignore[arg-type]
+
+
+def _moved_to(network: Network, plan: Plan) -> Plan:
+    """`network` differs from the plan's only in what no plan depends on, so their arrays are the same."""
+    vars(network)["arrays"] = plan.network.arrays
+    return replace(plan, scheme=replace(plan.scheme, network=network))

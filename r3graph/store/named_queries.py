@@ -14,7 +14,7 @@ from r3graph.store.graph.network_node import NetworkNode
 from r3graph.store.graph.networks import read_network
 from r3graph.store.graph.up_flags import read_flags
 from r3graph.store.inspection import MANY_VERTICES
-from r3graph.store.rerouting import Operation
+from r3graph.store.operation import Operation
 
 
 def run_query(operation: Operation, query: str, parameters: Mapping[str, object]) -> Table:
@@ -29,7 +29,7 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
             return columns, rows
         if rows and (problem := rows[0][-1]) is not None:
             if node.plan is None or not snapshots.fits(tx):
-                operation.inspect(tx, node).fitting_plan()
+                operation.inspect_plan(tx, node).fitting_plan()
             # The queries know the usual ways to name a thing, and `resolve` knows them all.
             network = read_network(tx, with_demands=False)
             ids = {name: _as_id(network, name, value) for name, value in values.items()}
@@ -51,8 +51,8 @@ def _answer_quickly(
         columns, rows = tx.table(query + UNCHECKED, **values)
         has_problem = check.result() or (rows and rows[0][-1])
         return None if has_problem else (columns[:-1], [row[:-1] for row in rows])
-    plan = operation.inspect(tx, node).fitting_plan()
-    link = str(_as_id(read_network(tx, with_demands=False), "link", values["link"]))
+    plan = operation.inspect_plan(tx, node).fitting_plan()
+    link = str(_as_id(plan.network, "link", values["link"]))
     if link not in plan.network.arrays.link_number:
         return None
     return crossing(State(plan.scheme, Outage(frozenset(node.down))), link)

@@ -6,16 +6,16 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 
 from r3graph.errors import DatabaseError, InputError
 from r3graph.failures.state import State
-from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import solve
 from r3graph.planning.settings import Settings
+from r3graph.planning.size_limit import check_size
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.store import unsaved_plans
 from r3graph.store.driver.client import Transaction
@@ -31,10 +31,11 @@ from r3graph.store.graph.network_node import (
 )
 from r3graph.store.graph.networks import number_nodes, read_network, write_derived
 from r3graph.store.graph.plans import write_plan, write_seconds
-from r3graph.store.graph.states import digest_of, write_state
+from r3graph.store.graph.states import digest_of, write_first_state
 from r3graph.store.graph.up_flags import Flags, read_flags
+from r3graph.store.inspection import Inspection, with_weights
+from r3graph.store.operation import Operation
 from r3graph.store.refusals import OvertakenError, plan_command
-from r3graph.store.rerouting import Operation
 from r3graph.store.standing import standing_bound
 
 # A restart of Neo4j, with its recovery, takes well under this.
@@ -44,26 +45,10 @@ _PAUSE_SECONDS = 1
 _STILL_GOOD = 1.25
 
 
-@dataclass(frozen=True)
-class Task:
-    """The graph when planning began."""
-
-    node: NetworkNode
-    network: Network
-    flags: Flags
-    stored: Plan | None
-    edits: str | None  # why the stored plan does not fit; None if it does
-    only_rates: bool = False
-
-    @property
-    def absent(self) -> Bools:
-        return self.flags.outage_of(self.network).down_mask(self.network)
-
-
 def plan_network(operation: Operation, settings: Settings, progress: OnProgress) -> Plan:
     progress(Progress("Reading the network"))
     task = read_task(operation)
-    unsaved = unsaved_plans.find(task.network, settings, task.absent)
+    unsaved = unsaved_plans.find(task.network, settings, task.down_mask)
     plan = unsaved or solve_task(operation, task, settings, progress)
     progress(Progress("Writing the plan that was kept from the last run" if unsaved else "Writing the plan"))
     keep = cache(lambda: unsaved_plans.keep(plan))
@@ -92,57 +77,40 @@ def _is_still_good(plan: Plan, current: Network) -> bool:
     return bound is not None and bound <= max(plan.limit or 1, _STILL_GOOD * plan.bound)
 
 
-def is_planned(operation: Operation) -> bool:
-    """Whether the stored plan was made for the network as it stands, with just what is down now."""
-
-    def work(tx: Transaction, node: NetworkNode) -> bool:
-        inspection = operation.inspect(tx, node)
-        return _is_made_for(inspection.plan, inspection.edits, read_flags(tx))
-
-    return operation.node().plan is not None and operation.read(work)
-
-
-def _is_made_for(plan: Plan | None, edits: str | None, flags: Flags) -> bool:
-    return plan is not None and edits is None and set(plan.absent) == flags.down
-
-
-def read_task(operation: Operation) -> Task:
-    def work(tx: Transaction, node: NetworkNode) -> Task:
-        if node.plan is None:
-            return Task(node, read_network(tx), read_flags(tx), None, "the network has no plan")
-        inspection = operation.inspect(tx, node)
-        if inspection.invalid:
-            raise inspection.invalid
-        network = read_network(tx) if inspection.is_remembered else inspection.network
-        return Task(node, network, read_flags(tx), inspection.plan, inspection.edits, inspection.only_rates)
-
-    task = operation.read(work)
+def read_task(operation: Operation) -> Inspection:
+    """The graph as planning begins."""
+    task = operation.read(partial(operation.inspect, commit=operation.client.last_commit()))
+    if task.invalid:
+        raise task.invalid
     task.flags.check()
     return task
 
 
 def solve_task(
     operation: Operation,
-    task: Task,
+    task: Inspection,
     settings: Settings,
     progress: OnProgress = silent,
     stop: threading.Event | None = None,
 ) -> Plan:
+    check_size(task.network, settings)
     progress(Progress("Finding the index sets"))
     began = time.perf_counter()
     sets = operation.client.read(
-        operation.name, lambda tx: read_index_sets(tx, task.network.arrays, task.absent)
+        operation.name, lambda tx: read_index_sets(tx, task.network.arrays, task.down_mask)
     )
     seconds = time.perf_counter() - began
     # With nothing changed the solve is cold, so that asking again gives the same plan.
-    start = None if _is_made_for(task.stored, task.edits, task.flags) else task.stored
-    plan = solve(task.network, sets, settings, absent=task.absent, start=start, progress=progress, stop=stop)
+    start = None if task.is_planned_for else task.plan
+    plan = solve(
+        task.network, sets, settings, absent=task.down_mask, start=start, progress=progress, stop=stop
+    )
     return replace(plan, seconds={**plan.seconds, "index_sets": seconds})
 
 
 def publish(
     operation: Operation,
-    task: Task,
+    task: Inspection,
     plan: Plan,
     *,
     asked: Settings | None = None,
@@ -168,15 +136,15 @@ def publish(
         if is_new:
             number_nodes(tx, plan.network)
             snapshots.write_snapshot(tx, plan.network)
-        fits = snapshots.fits(tx)
+        fits = operation.client.last_commit() == task.last_commit or snapshots.fits(tx)
         if not (fits or _has_only_new_rates(tx, plan, despite)):
             raise OvertakenError(tx.network)
         if is_new:
             write_derived(tx, plan.network)
         if flags.lagging:
             tx.run("store/follow_vertices")
-        state = State(plan.scheme, flags.outage_of(plan.network))
-        write_state(tx, state, None)
+        state = State(with_weights(plan, flags).scheme, flags.outage_of(plan.network))
+        write_first_state(tx, state)
         result = state if fits else None
         history.record_outage(tx, node.failed, flags.failed, result)
         history.record(
@@ -226,6 +194,6 @@ def _detail(plan: Plan) -> str:
     return ", ".join([*parts, f"{len(plan.absent)} links down"])
 
 
-def is_overtaken(task: Task, node: NetworkNode, flags: Flags) -> bool:
+def is_overtaken(task: Inspection, node: NetworkNode, flags: Flags) -> bool:
     """Whether a link has failed or come back, or another plan has been stored, since the task was read."""
     return node.plan != task.node.plan or flags.down != task.flags.down

@@ -51,7 +51,7 @@ class StaleStateError(StalePlanError):
     standing_bound: float | None = None
 
 
-def judge(state: State, current: Network) -> Standing:
+def standing_of(state: State, current: Network) -> Standing:
     """`current` differs from the state's network only in its capacities and demands."""
     arrays, routing = current.arrays, state.routing
     rows = routing.rows_of_pairs(arrays)

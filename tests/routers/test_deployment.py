@@ -19,7 +19,7 @@ from r3graph.progress import silent
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.linux.linux_tables import linux_tables
 from r3graph.store.driver.client import Address, Client
-from r3graph.store.rerouting import Operation
+from r3graph.store.operation import Operation
 from tests.live.watching import watching
 from tests.routers.labs import four_routers, need_lab, python
 

@@ -56,6 +56,7 @@ def test_no_statement_joins_the_vertices_with_each_other(db, monkeypatch):
     for query in operator_queries():
         db.query(query.name, name, **{key: given[key] for key in query.parameters if key in given})
     db.stored_plan(name)
+    db.network(name)
     db.networks()
     db.delete(name)
 

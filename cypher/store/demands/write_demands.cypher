@@ -2,11 +2,4 @@
 WITH COLLECT { MATCH (v:Vertex {network: $network}) RETURN v ORDER BY v.position } AS vertices
 UNWIND range(0, size($volumes) - 1) AS i
 WITH vertices[$sources[i]] AS a, vertices[$targets[i]] AS b, i
-CALL (a, b, i) {
-  WITH a WHERE $matrix IS NULL
-  CREATE (a)-[:DEMAND {volume: $volumes[i], position: $positions[i]}]->(b)
-}
-CALL (a, b, i) {
-  WITH a WHERE $matrix IS NOT NULL
-  CREATE (a)-[:MATRIX_DEMAND {matrix: $matrix, volume: $volumes[i], position: $positions[i]}]->(b)
-}
+CREATE (a)-[:$($type) {matrix: $matrix, volume: $volumes[i], position: $positions[i]}]->(b)

@@ -19,9 +19,10 @@ from r3graph.store.driver.address import Address as Address
 from r3graph.store.driver.cypher_files import statement
 from r3graph.store.driver.database_errors import explained, is_the_query_s_fault, is_worth_retrying
 from r3graph.store.driver.supervision import Patience, Supervisor, in_background
+from r3graph.store.driver.supervision import Row as Row
 
 T = TypeVar("T")
-Row = dict[str, Any]
+Commit = frozenset[str]
 Table = tuple[list[str], list[list[Any]]]
 
 _OLDEST_SERVER = (5, 26)
@@ -78,7 +79,7 @@ class Client:
             )
         except (exceptions.DriverError, ValueError) as error:
             raise DatabaseError(f"{no_address}: {error}") from error
-        # One for all sessions, so that a read in a cluster sees this client's writes.
+        # One for all sessions, so that a transaction waits for the commits that an earlier one made or saw.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         self._patience = Patience()
         self._lock, self._users, self._is_closed = threading.Lock(), 0, False
@@ -115,6 +116,11 @@ class Client:
     def write(self, network: str, work: Callable[[Transaction], T]) -> T:
         """All of `work` or nothing. It is run again after a deadlock or a lost connection."""
         return self._transact(neo4j.WRITE_ACCESS, network, lambda tx: work(Transaction(self, tx, network)))
+
+    def last_commit(self) -> Commit:
+        """A mark that is new after any commit to the database, whoever made it. It takes one small read."""
+        self.read("", lambda tx: tx.run("store/peek"))
+        return frozenset(self._bookmarks.get_bookmarks())
 
     def run_text(self, text: str, parameters: Mapping[str, Any], *, write: bool) -> tuple[Table, Row]:
         """A user's own Cypher, and counts of its changes. The server refuses those unless `write` is set."""

@@ -1,6 +1,7 @@
 """Splits and protection fractions as parallel lists on the link that carries them."""
 
 from collections.abc import Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -37,33 +38,41 @@ def read_routing(
     splits = np.zeros((len(destinations), arrays.link_count))
     for number, link in enumerate(links):
         rows = [row_of[names] for names in zip(link["base_destinations"], link["base_origins"], strict=True)]
-        splits[rows, number] = shares(link["base_splits"], len(rows))
+        splits[rows, number] = _shares(link["base_splits"], len(rows))
     numbers = [ANY_ORIGIN if origin == _ANY else arrays.vertex_number[origin] for origin in origins]
     return Routing(arrays.number_vertices(destinations), np.array(numbers, dtype=np.intp), splits)
 
 
+def by_link(fractions: sparse.csr_array) -> list[tuple[Ints, Floats]]:
+    """For each link: the rows that use it, in their order, and their shares."""
+    carried = sparse.csc_array(fractions).sorted_indices()
+    carried.eliminate_zeros()
+    return [(carried.indices[a:b].astype(np.intp), carried.data[a:b]) for a, b in pairwise(carried.indptr)]
+
+
+def from_links(
+    carried: Sequence[tuple[Sequence[int] | Ints, Sequence[float]]], rows: int
+) -> sparse.csr_array:
+    """The inverse of `by_link`."""
+    row = np.fromiter(chain.from_iterable(users for users, _ in carried), dtype=np.intp)
+    link = np.repeat(np.arange(len(carried)), [len(users) for users, _ in carried])
+    fractions = np.concatenate([[], *(_shares(values, len(users)) for users, values in carried)])
+    return sparse.csr_array((fractions, (row, link)), shape=(rows, len(carried)))
+
+
 def protection_lists(arrays: Arrays, protection: sparse.csr_array) -> list[Row]:
-    lists = []
-    for fractions in protection.T.toarray():
-        protected = np.flatnonzero(fractions)
-        lists.append(
-            {
-                "protects": list(arrays.name_links(protected)),
-                "protection_fractions": fractions[protected].tolist(),
-            }
-        )
-    return lists
+    return [
+        {"protects": list(arrays.name_links(protected)), "protection_fractions": fractions.tolist()}
+        for protected, fractions in by_link(protection)
+    ]
 
 
 def read_protection(arrays: Arrays, links: Sequence[Row]) -> sparse.csr_array:
-    protection = np.zeros((arrays.link_count, arrays.link_count))
-    for number, link in enumerate(links):
-        protected = arrays.number_links(link["protects"])
-        protection[protected, number] = shares(link["protection_fractions"], len(protected))
-    return sparse.csr_array(protection)
+    carried = [(arrays.number_links(link["protects"]), link["protection_fractions"]) for link in links]
+    return from_links(carried, arrays.link_count)
 
 
-def shares(values: Sequence[float], count: int) -> Floats:
+def _shares(values: Sequence[float], count: int) -> Floats:
     """Raises ValueError for a list that r3graph cannot have written."""
     shares = np.array(values, dtype=float)
     if shares.shape != (count,) or not (np.isfinite(shares) & (shares >= 0)).all():

@@ -8,7 +8,7 @@ from r3graph.network.model import Network
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.parts_as_properties import parts_of
-from r3graph.store.graph.snapshot_columns import COLUMNS
+from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
 from r3graph.store.refusals import NothingPlannedError, plan_command
 
 FORMAT = 2
@@ -75,7 +75,7 @@ def asked_properties(settings: Settings, absent: tuple[str, ...]) -> Row:
 def format_needed(network: Network, settings: Settings) -> int:
     """The oldest format whose readers would not misread this, so that they can open all that they could."""
     parts = parts_of(network)
-    later = (column.of(parts[column.kind]) for column in COLUMNS if not column.is_in_format_1)
+    later = (column.of(parts[column.kind]) for column in SNAPSHOT_COLUMNS if not column.is_in_format_1)
     return FORMAT if any(later) or _later_settings(settings) else 1
 
 
@@ -87,7 +87,7 @@ def _later_settings(settings: Settings) -> Row:
 
 def lock_node(tx: Transaction) -> NetworkNode:
     """Wait for r3graph's other writers to finish, and keep them out until the transaction ends."""
-    return _require_readable(tx, _node(tx, "store/lock"))
+    return require_readable(tx, _node(tx, "store/lock"))
 
 
 def peek_node(tx: Transaction) -> NetworkNode:
@@ -104,7 +104,7 @@ def _node(tx: Transaction, statement: str) -> NetworkNode:
     return NetworkNode(tx.network, rows[0]["properties"] if rows else {})
 
 
-def _require_readable(tx: Transaction, node: NetworkNode) -> NetworkNode:
+def require_readable(tx: Transaction, node: NetworkNode) -> NetworkNode:
     # A node that was deleted while we waited for its lock has no properties either.
     if "name" not in node.properties:
         names = [row["name"] for row in tx.run("store/names")]

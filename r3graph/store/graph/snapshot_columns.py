@@ -19,7 +19,7 @@ _BLANKS: dict[type, tuple[str | float, str]] = {str: ("", "''"), float: (math.in
 
 
 @dataclass(frozen=True)
-class Column:
+class SnapshotColumn:
     kind: type[Part]
     attribute: Attribute
 
@@ -62,4 +62,6 @@ class Column:
         return f"AND {stored} = [x IN {parts} | ({value})]"
 
 
-COLUMNS = [Column(kind, each) for kind, table in ATTRIBUTES.items() for each in table if each.stales_plan]
+SNAPSHOT_COLUMNS = [
+    SnapshotColumn(kind, each) for kind, table in ATTRIBUTES.items() for each in table if each.stales_plan
+]

@@ -15,7 +15,7 @@ from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.demands import Traffic, by_origin, columns_by_matrix, traffic_of
 from r3graph.store.graph.nested_lists import flatten, unflatten
 from r3graph.store.graph.parts_as_properties import parts_from
-from r3graph.store.graph.snapshot_columns import COLUMNS, LISTS
+from r3graph.store.graph.snapshot_columns import LISTS, SNAPSHOT_COLUMNS
 
 
 def write_snapshot(tx: Transaction, network: Network) -> None:
@@ -30,7 +30,7 @@ def snapshot_of(network: Network) -> Row:
     members, starts = flatten([each.links for each in sets])
     return {
         **{name: [part.id for part in each] for name, each in parts.items()},
-        **{column.name: column.of(parts[LISTS[column.kind]]) for column in COLUMNS},
+        **{column.name: column.of(parts[LISTS[column.kind]]) for column in SNAPSHOT_COLUMNS},
         "tails": [link.source for link in network.links],
         "heads": [link.target for link in network.links],
         "srlg": [isinstance(each, Srlg) for each in sets],
@@ -94,7 +94,7 @@ def _traffic(vertex_ids: tuple[str, ...], matrices: list[str], origins: list[Row
 
 def _assemble(network: str, row: Row, traffic: Traffic) -> Network:
     def parts(kind: type[Part], structure: dict[int, Row]) -> tuple[Any, ...]:
-        columns = [column for column in COLUMNS if column.kind is kind]
+        columns = [column for column in SNAPSHOT_COLUMNS if column.kind is kind]
         rows = (
             {column.attribute.name: column.value(row.get(column.name), place) for column in columns}
             | {"id": row[LISTS[kind]][place], **ends_or_links}

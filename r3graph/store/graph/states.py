@@ -4,7 +4,9 @@ import hashlib
 
 import numpy as np
 
+from r3graph.failures.routing import Routing
 from r3graph.failures.state import State
+from r3graph.network.arrays import Ints
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.fraction_lists import split_lists
 from r3graph.store.graph.network_node import NetworkNode
@@ -20,16 +22,27 @@ def is_held(node: NetworkNode, state: State) -> bool:
     return is_as_planned or node.properties.get("routed") == digest_of(state)
 
 
+def write_first_state(tx: Transaction, state: State) -> None:
+    """For a plan that was just written. The server copies its splits, which is quicker than sending them."""
+    tx.run("store/route_as_planned")
+    _write(tx, state, state.scheme.routing, np.arange(len(state.resource_utilization)))
+
+
 def write_state(tx: Transaction, state: State, before: State | None) -> None:
     """Write what differs from the state that the graph holds, or with None everything."""
-    arrays = state.network.arrays
-    utilization = state.resource_utilization
-    moved, rerouted = np.arange(len(utilization)), np.arange(arrays.link_count)
+    differs = np.ones(len(state.resource_utilization), dtype=bool)
     if before is not None:
-        differs = utilization != before.resource_utilization
-        differs[: arrays.link_count] |= state.link_loads != before.link_loads
-        moved = np.flatnonzero(differs)
-        rerouted = np.flatnonzero((state.routing.splits != before.routing.splits).any(axis=0))
+        differs = state.resource_utilization != before.resource_utilization
+        differs[: len(state.link_loads)] |= state.link_loads != before.link_loads
+    _write(tx, state, before.routing if before else None, np.flatnonzero(differs))
+
+
+def _write(tx: Transaction, state: State, held: Routing | None, moved: Ints) -> None:
+    """The splits that differ from those `held`, and the figures of the resources that have `moved`."""
+    arrays, utilization = state.network.arrays, state.resource_utilization
+    rerouted = np.arange(arrays.link_count)
+    if held is not None:
+        rerouted = np.flatnonzero((state.routing.splits != held.splits).any(axis=0))
     links = dict(zip(arrays.name_links(rerouted), split_lists(arrays, state.routing, rerouted), strict=True))
     groups: dict[str, Row] = {}
     for resource in moved.tolist():
