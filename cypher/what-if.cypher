@@ -100,12 +100,14 @@ END][0] AS refusal, COLLECT {
     RETURN DISTINCT CASE p.unit WHEN 'link' THEN f.id ELSE coalesce(f.circuit, f.id) END
   } <= p.failures AND none(f IN failed WHERE f.can_fail = false) AND coalesce(p.exception_links, []) = [] AS planned_for,
     reduce(most = 0.0, r IN resources | CASE WHEN r.utilization > most THEN r.utilization ELSE most END) AS peak
-  // Routers keep to the stored repairs within the plan's scenarios, and past them while those overload nothing.
+  // Routers keep to the stored repairs while those overload nothing, by the plan's promise or by these loads.
+  WITH *, peak <= 1 AND n.matrices = [] AS has_room
   WITH resources, loads[sink] AS stranded, coalesce(CASE WHEN dead = []
     THEN loads[sink] <= 1e-9 * reduce(total = 0.0, f IN failed | total + f.base_load)
-      AND peak <= coalesce(p.promise, 1) * (1 + 1e-6) AND (p.promise IS NOT NULL AND planned_for OR peak <= 1 AND n.matrices = [])
-    ELSE p.has_bypasses AND any(v IN dead WHERE all(f IN failed WHERE v IN [startNode(f), endNode(f)])
-      AND coalesce(v.can_fail, true) IN [true, 1] AND NOT v.id IN p.unprotected_vertices + p.exception_vertices)
+      AND peak <= coalesce(p.promise, 1) * (1 + 1e-6) AND (p.promise <= 1 + 1e-6 AND planned_for OR has_room)
+    ELSE p.has_bypasses AND (p.promise <= 1 + 1e-6 OR has_room)
+      AND any(v IN dead WHERE all(f IN failed WHERE v IN [startNode(f), endNode(f)])
+        AND coalesce(v.can_fail, true) IN [true, 1] AND NOT v.id IN p.unprotected_vertices + p.exception_vertices)
     END, false) AS complete
   UNWIND resources AS resource
   RETURN resource {.*, stranded: stranded, complete: complete} ORDER BY resource.utilization DESC, resource.kind, resource.id
