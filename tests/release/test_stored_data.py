@@ -91,6 +91,7 @@ def test_a_graph_can_be_operated_on(db, name, graph):
     db.restore(name, "link:cd+")
 
     asked = {key: graph["plan"][key] for key in ("failures", "unit", "model")}
+    asked |= {key: getattr(db.stored_plan(name), key) for key in ("vertex_failures", "limit")}
     assert db.plan(name, **asked).bound == pytest.approx(graph["plan"]["bound"], rel=1e-3)
     history = db.query("history", name)
     assert_same_rows(history[history.number <= len(before)], before)
