@@ -9,7 +9,7 @@ import pytest
 
 import r3graph
 from r3graph.server import managed
-from r3graph.server.connection import Connection
+from r3graph.server.managed import Connection
 from r3graph.server.pins import pinned_release
 
 # The server lives for a minute or two, in which the optimizing compiler would cost more than it gains.

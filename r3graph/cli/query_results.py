@@ -10,7 +10,7 @@ from r3graph.phrasing import strict_json
 if TYPE_CHECKING:
     import pandas as pd
 
-    from r3graph.store.driver.client import Table
+    from r3graph.store.driver.client import ResultTable
 
 
 def add_result_options(parser: ArgumentParser, param_help: str) -> None:
@@ -20,7 +20,7 @@ def add_result_options(parser: ArgumentParser, param_help: str) -> None:
     parser.add_argument("--csv", action="store_true", help="print the rows as CSV")
 
 
-def show_table(table: "Table", args: Namespace, terminal: Terminal) -> None:
+def show_table(table: "ResultTable", args: Namespace, terminal: Terminal) -> None:
     """Importing pandas takes longer than most queries do, so only CSV goes through a DataFrame."""
     from r3graph.store.driver.result_frames import plain, to_frame
 

@@ -7,7 +7,7 @@ from r3graph.failures.state import TOLERANCE
 from r3graph.network.model import Network
 from r3graph.store.edits import edits_between
 from r3graph.store.inspection import Inspection
-from r3graph.store.standing import Standing, standing_of
+from r3graph.store.standing import Standing, standing_under
 
 # For so long after a replan for new rates, or one that was overtaken, more changes are expected.
 RESTLESS_SECONDS = 300
@@ -36,7 +36,7 @@ class ChangingRates:
         old = self._judged
         if is_new or old is None or (old.node.plan, old.flags) != (task.node.plan, task.flags):
             assert task.state
-            self.standing = standing_of(task.state, current)
+            self.standing = standing_under(task.state, current)
         self._last, self._judged = current, task
         if is_new:
             self._changed_at = time.monotonic()

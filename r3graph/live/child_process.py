@@ -26,7 +26,7 @@ _RESTART_SECONDS = 5
 class ChildProcess:
     """Runs the module of this package that `role` names. It has `grace` seconds to end by itself."""
 
-    def __init__(self, role: str, address: Address, name: str, *, grace: float = 0, **options: Any) -> None:
+    def __init__(self, role: str, address: Address, name: str, grace: float = 0, **options: Any) -> None:
         self._role, self._grace = role, grace
         # The password goes through the pipe, as other users can read a command line.
         self._orders = json.dumps([asdict(address), name, options])

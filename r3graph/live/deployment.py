@@ -14,18 +14,17 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from r3graph.errors import DatabaseError, InputError
-from r3graph.live.child_process import ChildProcess, end_with_the_watcher, take_orders, tell_the_watcher
+from r3graph.live.child_process import end_with_the_watcher, take_orders, tell_the_watcher
 from r3graph.live.events import Event
 from r3graph.network.outage import Outage
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import silent
 from r3graph.server.home import Home
-from r3graph.store.driver.client import Address
 from r3graph.store.operation import Operation
 from r3graph.text import counted
 
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
 
 _POLL_SECONDS = 0.2
 _FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 30, 600
-_GRACE_SECONDS = 1  # between asking a command to end and killing it
+GRACE_SECONDS = 1  # between asking a command to end and killing it
 _FOLDERS_KEPT = 20
 
 
@@ -43,10 +42,6 @@ class OnChange:
     command: tuple[str, ...]
     timeout: float
     addresses: str | None = None  # the file, which is read anew for each change. Without it, the lab's.
-
-
-def start_deployment(address: Address, name: str, on_change: OnChange) -> ChildProcess:
-    return ChildProcess("deployment", address, name, grace=3 * _GRACE_SECONDS, **asdict(on_change))
 
 
 class Deployer:
@@ -133,7 +128,7 @@ class Deployer:
         for ending in (signal.SIGTERM, signal.SIGKILL):
             with suppress(ProcessLookupError, PermissionError, subprocess.TimeoutExpired):
                 os.killpg(running.pid, ending)
-                running.wait(_GRACE_SECONDS)
+                running.wait(GRACE_SECONDS)
 
     def _new_folder(self, version: int) -> Path:
         network = hashlib.sha256(self._operation.name.encode()).hexdigest()[:8]

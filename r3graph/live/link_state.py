@@ -22,8 +22,8 @@ _LOOK_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Source:
-    router: str
+class ReportingRouter:
+    id: str
     through: Sequence[str]  # the words before `ip` that run it on the router
     circuits: Mapping[str, Sequence[str]]  # the interfaces of each circuit, at this router
 
@@ -38,7 +38,7 @@ class _Sight:
 def report_link_state(
     database: Database,
     name: str,
-    sources: Sequence[Source],
+    routers: Sequence[ReportingRouter],
     report: Callable[[Event], None],
     stop: threading.Event,
 ) -> None:
@@ -50,8 +50,8 @@ def report_link_state(
     sights: dict[str, _Sight] = {}
     writer = _Writer(database, name, report)
     with ExitStack() as monitors:
-        for source in sources:
-            monitors.callback(_Monitor(source, news).end)
+        for router in routers:
+            monitors.callback(_Monitor(router, news).end)
         while not stop.is_set():
             with suppress(Empty):
                 sight = news.get(timeout=_POLL_SECONDS)
@@ -59,9 +59,9 @@ def report_link_state(
                 sights[sight.router] = sight
                 if sight.fault and not (former and former.fault == sight.fault):
                     report(Event("error", f"cannot see the links of {sight.router!r}: {sight.fault}"))
-                if not former and len(sights) == len(sources):
-                    report(Event("watching", f"the links of {listed([each.router for each in sources])}"))
-            if len(sights) == len(sources) and news.empty():
+                if not former and len(sights) == len(routers):
+                    report(Event("watching", f"the links of {listed([each.id for each in routers])}"))
+            if len(sights) == len(routers) and news.empty():
                 writer.write(sights.values())
     report(Event("stopped"))
 
@@ -112,8 +112,8 @@ class _Writer:
 class _Monitor:
     """Looks at one router's interfaces whenever `ip monitor` says that something has changed there."""
 
-    def __init__(self, source: Source, news: SimpleQueue[_Sight]) -> None:
-        self._source, self._news = source, news
+    def __init__(self, router: ReportingRouter, news: SimpleQueue[_Sight]) -> None:
+        self._router, self._news = router, news
         self._changed, self._is_ending = threading.Event(), False
         self._process: subprocess.Popen[str] | None = None
         self._listening = threading.Lock()
@@ -136,7 +136,7 @@ class _Monitor:
                 self._news.put(self._look())
             except (OSError, ValueError, LookupError, TypeError, subprocess.SubprocessError) as error:
                 fault = str(getattr(error, "stderr", None) or error).strip()
-                self._news.put(_Sight(self._source.router, {}, fault))
+                self._news.put(_Sight(self._router.id, {}, fault))
             self._changed.wait(max(began + _LOOK_SECONDS - monotonic(), 1))
 
     def _listen(self) -> None:
@@ -144,7 +144,7 @@ class _Monitor:
             if self._is_ending or (self._process and self._process.poll() is None):
                 return
             self._process = process = subprocess.Popen(
-                [*self._source.through, "ip", "-o", "monitor", "link"],
+                [*self._router.through, "ip", "-o", "monitor", "link"],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -163,7 +163,7 @@ class _Monitor:
 
     def _look(self) -> _Sight:
         shown = subprocess.run(
-            [*self._source.through, "ip", "-json", "link", "show"],
+            [*self._router.through, "ip", "-json", "link", "show"],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -172,11 +172,11 @@ class _Monitor:
             env=environment(),
         )
         flags = {device["ifname"]: set(device["flags"]) for device in json.loads(shown.stdout)}
-        circuits = self._source.circuits
+        circuits = self._router.circuits
         # On the wrong machine every interface is missing, and that must not take the router's links down.
         if not any(interface in flags for interfaces in circuits.values() for interface in interfaces):
             raise ValueError("none of its interfaces is there")
         working = {name for name, own in flags.items() if "UP" in own and "NO-CARRIER" not in own}
         return _Sight(
-            self._source.router, {circuit: working.issuperset(circuits[circuit]) for circuit in circuits}
+            self._router.id, {circuit: working.issuperset(circuits[circuit]) for circuit in circuits}
         )

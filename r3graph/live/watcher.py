@@ -3,11 +3,12 @@
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import asdict
 from queue import Empty, SimpleQueue
 
 from r3graph.errors import DatabaseError
 from r3graph.live.child_process import ChildProcess
-from r3graph.live.deployment import OnChange, start_deployment
+from r3graph.live.deployment import GRACE_SECONDS, OnChange
 from r3graph.live.events import Event
 from r3graph.live.follower import Follower
 from r3graph.live.metrics import Metrics, serving
@@ -48,8 +49,9 @@ def watch(
         # The user's command is first run once there is a plan to follow.
         while not (stop.is_set() or loop.has_begun):
             loop.pass_on(count_and_report, _POLL_SECONDS)
-        deployment = start_deployment(address, name, on_change) if on_change and not stop.is_set() else None
-        if deployment:
+        deployment = None
+        if on_change and not stop.is_set():
+            deployment = ChildProcess("deployment", address, name, 3 * GRACE_SECONDS, **asdict(on_change))
             stack.callback(deployment.end)
         while not stop.is_set():
             loop.pass_on(count_and_report, _POLL_SECONDS)

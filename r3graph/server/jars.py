@@ -12,7 +12,7 @@ from r3graph.errors import DatabaseError
 from r3graph.progress import OnProgress, Progress
 from r3graph.server.fetchers import Fetcher, with_jgo, with_maven
 from r3graph.server.locking import exclusively
-from r3graph.server.pins import Jar, Release, pinned_release
+from r3graph.server.pins import Jar, ServerRelease, pinned_release
 
 
 def ensure_jars(progress: OnProgress) -> Path:
@@ -22,7 +22,7 @@ def ensure_jars(progress: OnProgress) -> Path:
     return install(pinned_release(), user_cache_path("r3graph", appauthor=False), fetchers, progress)
 
 
-def install(release: Release, cache: Path, fetchers: Sequence[Fetcher], progress: OnProgress) -> Path:
+def install(release: ServerRelease, cache: Path, fetchers: Sequence[Fetcher], progress: OnProgress) -> Path:
     """Check every jar, and get those that are missing or damaged from the first fetcher that has them."""
     folder = cache / f"neo4j-{release.version}"
     library, downloads = folder / "lib", folder / "downloads"

@@ -1,7 +1,6 @@
 """Take turns with other processes. The system releases the lock of one that dies."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -9,15 +8,10 @@ from filelock import FileLock, Timeout
 from r3graph.progress import OnProgress, Progress
 
 
-@contextmanager
-def exclusively(lock_file: Path, waiting: str, progress: OnProgress) -> Iterator[None]:
+def exclusively(lock_file: Path, waiting: str, progress: OnProgress) -> AbstractContextManager[object]:
     lock = FileLock(lock_file)
     try:
-        lock.acquire(timeout=1)
+        return lock.acquire(timeout=1)
     except Timeout:
         progress(Progress(waiting))
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
+        return lock.acquire()

@@ -13,17 +13,25 @@ import psutil
 from r3graph.errors import DatabaseError
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.server import process
-from r3graph.server.connection import Connection
 from r3graph.server.home import LOOPBACK, USERNAME, Home
 from r3graph.server.jars import ensure_jars
 from r3graph.server.locking import exclusively
 
 _START_SECONDS = 180
 _ATTEMPTS = 3
+_WAITING = "Waiting for another command to start or stop Neo4j"
 
 
 @dataclass(frozen=True)
-class Status:
+class Connection:
+    uri: str
+    username: str
+    password: str = field(repr=False)
+    database: str = "neo4j"
+
+
+@dataclass(frozen=True)
+class ServerStatus:
     """`pid` and `uri` are None unless the server runs, and `password` until it has run once."""
 
     running: bool
@@ -34,19 +42,19 @@ class Status:
     home: Path
 
 
-def status() -> Status:
+def status() -> ServerStatus:
     """Starts nothing and writes nothing."""
     with _home() as home:
         server, port = process.find(home), home.port()
         pid, uri = (server.pid, _uri(port) if port else None) if server else (None, None)
-        return Status(server is not None, pid, uri, USERNAME, home.password(), home.path)
+        return ServerStatus(server is not None, pid, uri, USERNAME, home.password(), home.path)
 
 
 def ensure_running(progress: OnProgress = silent) -> Connection:
     """The managed server, ready for queries. It is downloaded and started as needed, and left running."""
     with _home() as home:
         home.create()
-        with _turn(home, progress):
+        with exclusively(home.lock_file, _WAITING, progress):
             # A server that is found may be on its way down.
             if (server := process.find(home)) and (connection := _await_ready(home, server, progress)):
                 return connection
@@ -58,7 +66,7 @@ def stop(progress: OnProgress = silent) -> bool:
     with _home() as home:
         if not home.path.exists():
             return False
-        with _turn(home, progress):
+        with exclusively(home.lock_file, _WAITING, progress):
             if server := process.find(home):
                 progress(Progress("Stopping Neo4j"))
                 process.end(server)
@@ -72,12 +80,6 @@ def _home() -> Iterator[Home]:
         yield home
     except (OSError, psutil.Error) as error:
         raise DatabaseError(f"cannot run the managed Neo4j in {home.path}: {error}") from error
-
-
-@contextmanager
-def _turn(home: Home, progress: OnProgress) -> Iterator[None]:
-    with exclusively(home.lock_file, "Waiting for another command to start or stop Neo4j", progress):
-        yield
 
 
 def _start(home: Home, progress: OnProgress) -> Connection:

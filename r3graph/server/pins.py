@@ -39,12 +39,12 @@ class Jar:
 
 
 @dataclass(frozen=True)
-class Release:
+class ServerRelease:
     version: str
     jars: tuple[Jar, ...]
 
 
-def pinned_release() -> Release:
+def pinned_release() -> ServerRelease:
     lock = json.loads(files("r3graph.server").joinpath("neo4j.lock.json").read_text(encoding="utf-8"))
     jars = (Jar(sha256, *coordinates.split(":")) for coordinates, sha256 in lock["jars"].items())
-    return Release(lock["version"], tuple(jars))
+    return ServerRelease(lock["version"], tuple(jars))

@@ -11,7 +11,7 @@ from r3graph.network.outage import resolve
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, silent
-from r3graph.store.driver.client import Address, Client, Table, Transaction
+from r3graph.store.driver.client import Address, Client, ResultTable, Transaction
 from r3graph.store.driver.result_frames import to_frame
 from r3graph.store.graph import history, snapshots
 from r3graph.store.graph.network_node import (
@@ -153,12 +153,8 @@ class Database:
         operation.remember(None, None)
         return operation.read(operation.inspect_plan).fitting_plan()
 
-    def asked_settings(self, name: str) -> Settings:
-        """What `plan` was last asked for, whatever has failed or been edited since. Not public."""
-        return self._operation(name).node().asked
-
-    def earlier_settings(self, name: str) -> Settings | None:
-        """`asked_settings`, or None if the network has never been planned. Not public."""
+    def asked_settings(self, name: str) -> Settings | None:
+        """What `plan` was last asked for, whatever has happened since. None if it never was. Not public."""
         node = self._operation(name).node()
         return node.asked if node.was_planned else None
 
@@ -175,13 +171,13 @@ class Database:
 
     def status(self, name: str) -> StoredState:
         """The state by the `up` flags. If plain Cypher has changed them, the new routing is stored too."""
-        return self._operation(name).status()
+        return self._operation(name).set_flags(None, up=True)
 
     def query(self, query: str, name: str, /, **parameters: object) -> "pd.DataFrame":
         """Run an operator's query. It never sees half of a change that r3graph makes."""
         return to_frame(self.query_table(query, name, parameters))
 
-    def query_table(self, query: str, name: str, parameters: Mapping[str, object]) -> Table:
+    def query_table(self, query: str, name: str, parameters: Mapping[str, object]) -> ResultTable:
         """`query`, without pandas. Not public."""
         return run_query(self._operation(name), query, parameters)
 

@@ -16,7 +16,7 @@ from r3graph.store.graph.parts_as_properties import parts_of
 from r3graph.store.graph.plans import read_plan
 from r3graph.store.graph.up_flags import Flags, read_flags
 from r3graph.store.refusals import plan_command
-from r3graph.store.standing import Standing, StoredState, standing_of
+from r3graph.store.standing import Standing, StoredState, standing_under
 
 _DAMAGED = "part of the plan was deleted or overwritten"
 # From about here on, the check that no demand was edited takes long enough to be noticed.
@@ -46,15 +46,12 @@ class Inspection:
     @cached_property
     def state(self) -> StoredState | None:
         """What a reroute stores for these flags. If the plan is stale, the loads are of the old rates."""
-        if self.plan is None:
-            return None
-        state = StoredState(self.plan.scheme, self.flags.outage_of(self.plan.network))
-        state.asked = self.node.asked
-        return state
+        plan, asked = self.plan, self.node.asked
+        return StoredState(plan.scheme, self.flags.outage_of(plan.network), asked) if plan else None
 
     @property
     def standing(self) -> Standing:
-        return standing_of(self.state, self.network) if self.only_rates and self.state else Standing()
+        return standing_under(self.state, self.network) if self.only_rates and self.state else Standing()
 
     def agrees_with(self, other: "Inspection") -> bool:
         own, others = ((each.node, each.flags, each.edits, _topology(each.network)) for each in (self, other))

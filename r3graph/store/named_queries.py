@@ -7,8 +7,8 @@ from r3graph.failures.state import State
 from r3graph.network.model import Network
 from r3graph.network.outage import Outage, resolve
 from r3graph.store.crossing_in_memory import crossing
-from r3graph.store.driver.client import Table, Transaction
-from r3graph.store.driver.cypher_files import UNCHECKED, Value, operator_query
+from r3graph.store.driver.client import ResultTable, Transaction
+from r3graph.store.driver.cypher_files import UNCHECKED, ParameterValue, operator_query
 from r3graph.store.graph import snapshots
 from r3graph.store.graph.network_node import NetworkNode
 from r3graph.store.graph.networks import read_network
@@ -17,10 +17,10 @@ from r3graph.store.inspection import MANY_VERTICES
 from r3graph.store.operation import Operation
 
 
-def run_query(operation: Operation, query: str, parameters: Mapping[str, object]) -> Table:
+def run_query(operation: Operation, query: str, parameters: Mapping[str, object]) -> ResultTable:
     values = operator_query(query).bind(parameters)
 
-    def answer(tx: Transaction, node: NetworkNode) -> Table:
+    def answer(tx: Transaction, node: NetworkNode) -> ResultTable:
         is_large = query != "history" and len(read_flags(tx).working) >= 2 * MANY_VERTICES
         if is_large and (table := _answer_quickly(operation, tx, node, query, values)):
             return table
@@ -43,8 +43,8 @@ def run_query(operation: Operation, query: str, parameters: Mapping[str, object]
 
 
 def _answer_quickly(
-    operation: Operation, tx: Transaction, node: NetworkNode, query: str, values: Mapping[str, Value]
-) -> Table | None:
+    operation: Operation, tx: Transaction, node: NetworkNode, query: str, values: Mapping[str, ParameterValue]
+) -> ResultTable | None:
     """The check takes longer than most queries, so it runs beside them. None if there is a problem."""
     if query != "crossing":
         check = tx.beside(lambda other: other.one("store/check")["misfit"])
@@ -58,7 +58,7 @@ def _answer_quickly(
     return crossing(State(plan.scheme, Outage(frozenset(node.down))), link)
 
 
-def _as_id(network: Network, parameter: str, value: Value) -> Value:
+def _as_id(network: Network, parameter: str, value: ParameterValue) -> ParameterValue:
     """What cannot be resolved stays as it is, for the query to refuse."""
     if parameter == "circuit":
         names = value if isinstance(value, list) else [str(value)]

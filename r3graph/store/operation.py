@@ -22,7 +22,7 @@ from r3graph.store.graph.network_node import NetworkNode, lock_node, peek_node, 
 from r3graph.store.graph.states import digest_of, is_held, write_state
 from r3graph.store.graph.up_flags import Flags, read_flags, write_flags
 from r3graph.store.inspection import Inspection, inspect_planned, inspect_unplanned, with_weights
-from r3graph.store.standing import StaleStateError, StoredState, standing_of
+from r3graph.store.standing import StaleStateError, StoredState, standing_under
 
 T = TypeVar("T")
 Work = Callable[[Transaction, NetworkNode], T]
@@ -122,11 +122,8 @@ class Operation:
         with suppress(InputError):
             self.last_state = self.read(self.inspect_plan).state
 
-    def status(self) -> StoredState:
-        return self.set_flags(None, up=True)
-
     def set_flags(self, choose: Callable[[Network, Flags], Outage] | None, *, up: bool) -> StoredState:
-        """Take the chosen links and vertices down or up, and reroute."""
+        """Take the chosen links and vertices down or up, if any, and reroute."""
 
         def work(tx: Transaction, node: NetworkNode) -> tuple[Inspection, StoredState | None]:
             found = self.inspect_plan(tx, node)
@@ -144,7 +141,7 @@ class Operation:
             error = StaleStateError(found.misfit("The `up` flags were recorded. " if choose else ""))
             error.down = tuple(sorted(found.flags.down))
             if state is not None and found.only_rates:
-                vars(error).update(asdict(standing_of(state, found.network)))
+                vars(error).update(asdict(standing_under(state, found.network)))
             raise error
         found.flags.check()
         return state
@@ -199,7 +196,6 @@ class Operation:
 
     def _state(self, node: NetworkNode, plan: Plan, outage: Outage) -> StoredState:
         state = self.last_state
-        if state is None or state.scheme is not plan.scheme or state.outage != outage:
-            state = StoredState(plan.scheme, outage)
-        state.asked = node.asked
-        return state
+        if state and state.scheme is plan.scheme and (state.outage, state.asked) == (outage, node.asked):
+            return state
+        return StoredState(plan.scheme, outage, node.asked)

@@ -26,14 +26,13 @@ class OvertakenError(StalePlanError):
 
 
 def plan_command(name: str, settings: Settings | None = None) -> str:
-    return f"`{' '.join(['r3graph plan', shlex.quote(name), *plan_flags(settings or Settings()).values()])}`"
+    flags = (
+        f"--{setting.replace('_', '-')}" + ("" if value is True else f" {value}")
+        for setting, value in given_settings(settings or Settings()).items()
+    )
+    return f"`{' '.join(['r3graph plan', shlex.quote(name), *flags])}`"
 
 
-def plan_flags(settings: Settings) -> dict[str, str]:
-    """The flag for each setting that is not at its default, by the setting's name."""
-    defaults = asdict(Settings())
-    return {
-        name: f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
-        for name, value in asdict(settings).items()
-        if value != defaults[name]
-    }
+def given_settings(settings: Settings) -> dict[str, object]:
+    """Those that are not at their defaults."""
+    return {name: value for name, value in asdict(settings).items() if value != getattr(Settings(), name)}

@@ -8,6 +8,7 @@ from r3graph.errors import StalePlanError
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.state import State
 from r3graph.network.model import Network
+from r3graph.network.outage import Outage
 from r3graph.planning.settings import Settings
 
 # Scenarios times links. Certifying more than this is no longer "at once".
@@ -17,7 +18,9 @@ _LARGEST_CERTIFICATE = 2e8
 class StoredState(State):
     """The state of a stored network, whose plan may be a replan for fewer failures than were `asked` for."""
 
-    asked: Settings
+    def __init__(self, scheme: Scheme, outage: Outage, asked: Settings) -> None:
+        super().__init__(scheme, outage)
+        self.asked = asked
 
     @property
     def asked_failures(self) -> int:
@@ -51,7 +54,7 @@ class StaleStateError(StalePlanError):
     standing_bound: float | None = None
 
 
-def standing_of(state: State, current: Network) -> Standing:
+def standing_under(state: State, current: Network) -> Standing:
     """`current` differs from the state's network only in its capacities and demands."""
     arrays, routing = current.arrays, state.routing
     rows = routing.rows_of_pairs(arrays)

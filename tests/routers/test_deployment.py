@@ -14,7 +14,7 @@ import pytest
 import r3graph
 from r3graph.cli.main import main
 from r3graph.live.deployment import Deployer, OnChange
-from r3graph.live.link_state import Source, report_link_state
+from r3graph.live.link_state import ReportingRouter, report_link_state
 from r3graph.progress import silent
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.linux.linux_tables import linux_tables
@@ -172,9 +172,11 @@ def test_the_reporter_writes_what_it_can_of_what_routers_show(stored):
     ]
     router = ("sh", "-c", 'echo "$0"', json.dumps(devices))  # It answers so to any command.
     sources = [
-        Source("a", router, {"ab": ["eth0"], "ac": ["eth1"], "ad": ["unplugged"], "deleted": ["eth0"]}),
-        Source("b", router, {"bc": ["of-another-machine"]}),
-        Source("c", ["false"], {"cd": ["eth0"]}),
+        ReportingRouter(
+            "a", router, {"ab": ["eth0"], "ac": ["eth1"], "ad": ["unplugged"], "deleted": ["eth0"]}
+        ),
+        ReportingRouter("b", router, {"bc": ["of-another-machine"]}),
+        ReportingRouter("c", ["false"], {"cd": ["eth0"]}),
     ]
     events, stop = [], threading.Event()
 

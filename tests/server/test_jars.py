@@ -14,7 +14,7 @@ from r3graph.errors import DatabaseError
 from r3graph.progress import silent
 from r3graph.server.fetchers import with_jgo, with_maven
 from r3graph.server.jars import install
-from r3graph.server.pins import Jar, Release, pinned_release
+from r3graph.server.pins import Jar, ServerRelease, pinned_release
 
 COORDINATES = [("org.one", "core", "1.0"), ("org.two", "core", "1.0"), ("org.two", "native", "2", "linux")]
 CONTENTS = {
@@ -22,7 +22,7 @@ CONTENTS = {
     for coordinates in COORDINATES
     for content in [repr(coordinates).encode() * 2000]
 }
-RELEASE = Release("1.0", tuple(CONTENTS))
+RELEASE = ServerRelease("1.0", tuple(CONTENTS))
 LAST = RELEASE.jars[-1]
 
 

@@ -22,7 +22,7 @@ from r3graph.live.events import Event
 from r3graph.network.model import Network
 
 if TYPE_CHECKING:
-    from r3graph.live.link_state import Source
+    from r3graph.live.link_state import ReportingRouter
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -55,13 +55,13 @@ def run(args: Namespace, terminal: Terminal) -> None:
         terminal.line(f"{event.time} {event.event:12} {event.detail}".rstrip())
 
     with open_database(terminal) as database:
-        sources = _sources(database.network(args.network), args)
+        routers = _routers(database.network(args.network), args)
         with stop_request() as stop:
-            report_link_state(database, args.network, sources, report, stop)
+            report_link_state(database, args.network, routers, report, stop)
 
 
-def _sources(network: Network, args: Namespace) -> list["Source"]:
-    from r3graph.live.link_state import Source
+def _routers(network: Network, args: Namespace) -> list["ReportingRouter"]:
+    from r3graph.live.link_state import ReportingRouter
     from r3graph.routers.lab.sandbox import Sandbox
     from r3graph.routers.linux.address_table import read_addresses
     from r3graph.routers.linux.addresses import lab_addresses
@@ -87,4 +87,4 @@ def _sources(network: Network, args: Namespace) -> list["Source"]:
             return sandbox.inside(sandbox.namespace(file))
         return [word.replace("{}", file.removesuffix(".sh")) for word in args.through or ()]
 
-    return [Source(router, way_in(files[router]), own) for router, own in circuits.items()]
+    return [ReportingRouter(router, way_in(files[router]), own) for router, own in circuits.items()]

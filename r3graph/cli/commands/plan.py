@@ -59,7 +59,7 @@ def run(args: Namespace, terminal: Terminal) -> None:
     with open_database(terminal) as database:
         if reading:
             terminal.notes(reading_lines(reading, database.load(reading.network)))
-        changed = changed_settings(database.earlier_settings(name), settings)
+        changed = changed_settings(database.asked_settings(name), settings)
         plan = database.plan_with(name, settings, terminal.progress)
     document = plan_document(plan) | {"changed": changed}
     terminal.line(verdict(plan))

@@ -138,7 +138,7 @@ def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
         terminal.notes(reading.notes)
         return reading.network, Settings()
     with open_database(terminal) as database:
-        return database.network(args.network), database.asked_settings(args.network)
+        return database.network(args.network), database.asked_settings(args.network) or Settings()
 
 
 def _candidates(

@@ -23,7 +23,7 @@ from r3graph.store.driver.supervision import Row as Row
 
 T = TypeVar("T")
 Commit = frozenset[str]
-Table = tuple[list[str], list[list[Any]]]
+ResultTable = tuple[list[str], list[list[Any]]]
 
 _OLDEST_SERVER = (5, 26)
 _PATIENCE_SECONDS = 5
@@ -39,7 +39,7 @@ class Transaction:
     def __init__(self, client: "Client", transaction: neo4j.Transaction, network: str) -> None:
         self._client, self._transaction, self.network = client, transaction, network
 
-    def table(self, name: str, /, **parameters: Any) -> Table:
+    def table(self, name: str, /, **parameters: Any) -> ResultTable:
         return _fetch(self._transaction.run(statement(name), {"network": self.network, **parameters}))
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
@@ -122,18 +122,18 @@ class Client:
         self.read("", lambda tx: tx.run("store/peek"))
         return frozenset(self._bookmarks.get_bookmarks())
 
-    def run_text(self, text: str, parameters: Mapping[str, Any], *, write: bool) -> tuple[Table, Row]:
+    def run_text(self, text: str, parameters: Mapping[str, Any], *, write: bool) -> tuple[ResultTable, Row]:
         """A user's own Cypher, and counts of its changes. The server refuses those unless `write` is set."""
         mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
         supervisor = Supervisor("", partial(self._ask, mode), self._patience)
 
-        def run(session: neo4j.Session) -> tuple[Table, Row]:
+        def run(session: neo4j.Session) -> tuple[ResultTable, Row]:
             # CALL ... IN TRANSACTIONS commits by itself, so it cannot be wrapped or repeated.
             if re.search(r"\}\s*IN\s[^{}'\"]*\bTRANSACTIONS\b", text, re.IGNORECASE):
                 return _fetch_counting(session.run(neo4j.Query(text, supervisor.metadata), dict(parameters)))
             return _retrying(session, supervisor, lambda tx: _fetch_counting(tx.run(text, dict(parameters))))
 
-        def work() -> tuple[Table, Row]:
+        def work() -> tuple[ResultTable, Row]:
             with self._session(mode) as session, _blaming_the_query():
                 return run(session)
 
@@ -210,15 +210,15 @@ def _blaming_the_query() -> Iterator[None]:
         raise InputError(f"the query cannot be sent to Neo4j: {error}") from error
 
 
-def _fetch_counting(result: neo4j.Result) -> tuple[Table, Row]:
+def _fetch_counting(result: neo4j.Result) -> tuple[ResultTable, Row]:
     table, counters = _fetch(result), vars(result.consume().counters)
     return table, {name: count for name, count in counters.items() if type(count) is int and count}
 
 
-def _fetch(result: neo4j.Result) -> Table:
+def _fetch(result: neo4j.Result) -> ResultTable:
     return list(result.keys()), [list(record.values()) for record in result]
 
 
-def _rows(table: Table) -> list[Row]:
+def _rows(table: ResultTable) -> list[Row]:
     columns, rows = table
     return [dict(zip(columns, row, strict=True)) for row in rows]

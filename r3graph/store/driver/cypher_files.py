@@ -20,7 +20,7 @@ CHECK = re.compile(r"// BEGIN CHECK.*// END CHECK", re.DOTALL)
 UNCHECKED = " without its check"
 REPEATABLE = frozenset(["circuit"])
 
-Value = str | int | list[str]
+ParameterValue = str | int | list[str]
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,14 @@ class Query:
     parameters: Mapping[str, str | int | None]
     text: str
 
-    def bind(self, given: Mapping[str, object]) -> dict[str, Value]:
+    def bind(self, given: Mapping[str, object]) -> dict[str, ParameterValue]:
         """A value for every parameter. Text becomes a number where the default is one."""
         if unknown := sorted(given.keys() - self.parameters.keys()):
             takes = ", ".join(self.parameters) or "none"
             raise InputError(f"query {self.name!r} has no parameter {unknown[0]!r}: it takes {takes}")
         return {name: self._convert(name, given.get(name, value)) for name, value in self.parameters.items()}
 
-    def _convert(self, name: str, value: object) -> Value:
+    def _convert(self, name: str, value: object) -> ParameterValue:
         if name in REPEATABLE and isinstance(value, list | tuple | set | frozenset):
             return list(map(str, value))
         if value is None:

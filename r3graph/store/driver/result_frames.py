@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from neo4j import graph, spatial, time, vector
 
-from r3graph.store.driver.client import Table
+from r3graph.store.driver.client import ResultTable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def to_frame(table: Table) -> "pd.DataFrame":
+def to_frame(table: ResultTable) -> "pd.DataFrame":
     import pandas as pd
 
     names, rows = table

@@ -10,7 +10,7 @@ import time
 import uuid
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from r3graph.store.driver.database_errors import LockedError
 
@@ -21,12 +21,6 @@ Row = dict[str, Any]
 LOCK_PATIENCE_SECONDS = 14.0
 _LOOK_SECONDS = 0.5
 _FAREWELL_SECONDS = 1
-
-
-class Ask(Protocol):
-    """Runs a statement of cypher/ outside the supervised transaction."""
-
-    def __call__(self, name: str, /, **parameters: Any) -> list[Row]: ...
 
 
 def in_background(work: Callable[[], T]) -> Future[T]:
@@ -52,7 +46,8 @@ class Patience(threading.local):
 class Supervisor:
     """Of one transaction, its retries included. That must carry `metadata`, and call `go_on` as it goes."""
 
-    def __init__(self, network: str, ask: Ask, patience: Patience) -> None:
+    def __init__(self, network: str, ask: Callable[..., list[Row]], patience: Patience) -> None:
+        """`ask` runs a statement of cypher/ outside the supervised transaction."""
         self._network, self._ask, self._patience = network, ask, patience
         self.metadata = {"app": "r3graph", "pid": os.getpid(), "token": uuid.uuid4().hex}
         self._is_abandoned = False

@@ -17,7 +17,7 @@ from r3graph.store.driver.client import Row, Transaction
 _PORTION = 10_000
 
 # What `Network` takes as its `demands`, and its `matrices`.
-Traffic = tuple[Any, tuple[Matrix, ...]]
+DemandFields = tuple[Any, tuple[Matrix, ...]]
 
 
 def columns_by_matrix(network: Network) -> dict[str, DemandColumns]:
@@ -26,17 +26,17 @@ def columns_by_matrix(network: Network) -> dict[str, DemandColumns]:
     return {"": network.demand_columns} | further
 
 
-def traffic_of(matrices: Mapping[Any, Iterable[Demand]]) -> Traffic:
+def demand_fields(matrices: Mapping[Any, Iterable[Demand]]) -> DemandFields:
     return matrices[""], tuple(Matrix(name, tuple(each)) for name, each in matrices.items() if name != "")
 
 
-def split_matrices(rows: Iterable[Sequence[Any]], order: Iterable[str]) -> Traffic:
+def split_matrices(rows: Iterable[Sequence[Any]], order: Iterable[str]) -> DemandFields:
     """From rows of matrix, source, target and volume, however faulty."""
     matrices: dict[Any, list[Demand]] = {matrix: [] for matrix in ("", *order)}
     for matrix, source, target, volume in rows:
         key = matrix if isinstance(matrix, str) else None
         matrices.setdefault(key, []).append(Demand(source, target, volume))
-    return traffic_of(matrices)
+    return demand_fields(matrices)
 
 
 def clear_demands(tx: Transaction, wanted: Mapping[str, DemandColumns]) -> dict[str, list[int]]:
@@ -109,12 +109,12 @@ def create_demands(
             )
 
 
-def read_demands(tx: Transaction, vertex_ids: tuple[str, ...], order: Sequence[str]) -> Traffic:
+def read_demands(tx: Transaction, vertex_ids: tuple[str, ...], order: Sequence[str]) -> DemandFields:
     """As they stand. Those that were added by hand have no position, and come last."""
     rows = tx.run("store/demands/read_demands")
     try:
         further = sorted({row["matrix"] for row in rows} - {"", *order})
-        return traffic_of(
+        return demand_fields(
             {
                 matrix: _columns(vertex_ids, [row for row in rows if row["matrix"] == matrix])
                 for matrix in ("", *order, *further)

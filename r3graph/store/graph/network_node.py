@@ -9,7 +9,7 @@ from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.parts_as_properties import parts_of
 from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
-from r3graph.store.refusals import NothingPlannedError, plan_command
+from r3graph.store.refusals import NothingPlannedError, given_settings, plan_command
 
 FORMAT = 2
 _SETTINGS_OF_FORMAT_1 = "failures", "unit", "model", "time_limit", "gap"
@@ -67,7 +67,7 @@ class NetworkNode:
 
 def asked_properties(settings: Settings, absent: tuple[str, ...]) -> Row:
     """Later settings are left out at their defaults, since a reader of format 1 takes no others."""
-    values = dict.fromkeys(asdict(settings)) | _later_settings(settings)
+    values = dict.fromkeys(asdict(settings)) | given_settings(settings)
     values |= {name: getattr(settings, name) for name in _SETTINGS_OF_FORMAT_1}
     return {f"asked_{name}": value for name, value in values.items()} | {"asked_absent": list(absent)}
 
@@ -76,13 +76,7 @@ def format_needed(network: Network, settings: Settings) -> int:
     """The oldest format whose readers would not misread this, so that they can open all that they could."""
     parts = parts_of(network)
     later = (column.of(parts[column.kind]) for column in SNAPSHOT_COLUMNS if not column.is_in_format_1)
-    return FORMAT if any(later) or _later_settings(settings) else 1
-
-
-def _later_settings(settings: Settings) -> Row:
-    defaults = asdict(Settings())
-    given = {name: value for name, value in asdict(settings).items() if value != defaults[name]}
-    return {name: value for name, value in given.items() if name not in _SETTINGS_OF_FORMAT_1}
+    return FORMAT if any(later) or given_settings(settings).keys() - _SETTINGS_OF_FORMAT_1 else 1
 
 
 def lock_node(tx: Transaction) -> NetworkNode:

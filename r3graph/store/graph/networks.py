@@ -40,7 +40,7 @@ def write_network(tx: Transaction, network: Network) -> None:
     tx.run("store/topology/delete_nodes", keep=nodes)
     tx.run("store/topology/write_nodes", nodes=nodes, create=True)
     number_nodes(tx, network)
-    number = {vertex.id: position for position, vertex in enumerate(network.vertices)}
+    number = network.arrays.vertex_number
     links = [
         {
             "source": number[link.source],

@@ -12,7 +12,7 @@ from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.store.driver.client import Row, Transaction
-from r3graph.store.graph.demands import Traffic, by_origin, columns_by_matrix, traffic_of
+from r3graph.store.graph.demands import DemandFields, by_origin, columns_by_matrix, demand_fields
 from r3graph.store.graph.nested_lists import flatten, unflatten
 from r3graph.store.graph.parts_as_properties import parts_from
 from r3graph.store.graph.snapshot_columns import LISTS, SNAPSHOT_COLUMNS
@@ -66,13 +66,14 @@ def read_snapshot(tx: Transaction) -> tuple[Network, bool] | None:
     found = tx.run("store/read_snapshot")
     try:
         row = found[0]["properties"]
-        traffic, is_in_order = _traffic(tuple(row["vertices"]), row["matrices"], found[0]["origins"])
-        return _assemble(tx.network, row, traffic), is_in_order
+        demands, is_in_order = _demands(row, found[0]["origins"])
+        return _assemble(tx.network, row, demands), is_in_order
     except (LookupError, TypeError, ValueError, InputError):
         return None
 
 
-def _traffic(vertex_ids: tuple[str, ...], matrices: list[str], origins: list[Row]) -> tuple[Traffic, bool]:
+def _demands(row: Row, origins: list[Row]) -> tuple[DemandFields, bool]:
+    vertex_ids = tuple(row["vertices"])
     number = {vertex: place for place, vertex in enumerate(vertex_ids)}
     origins = [origin for origin in origins if origin["id"] in number]
     counts = [len(origin["planned_demands"]) // 3 for origin in origins]
@@ -86,13 +87,13 @@ def _traffic(vertex_ids: tuple[str, ...], matrices: list[str], origins: list[Row
         positions = chain.from_iterable(origin["planned_positions"] or () for origin in origins)
         order = np.argsort(np.fromiter(positions, dtype=np.intp), kind="stable")
     columns = {}
-    for place, name in enumerate(["", *matrices]):
+    for place, name in enumerate(["", *row["matrices"]]):
         own = order[matrix[order] == place]
         columns[name] = DemandColumns(vertex_ids, source[own], target[own].astype(np.intp), volume[own])
-    return traffic_of(columns), is_in_order
+    return demand_fields(columns), is_in_order
 
 
-def _assemble(network: str, row: Row, traffic: Traffic) -> Network:
+def _assemble(network: str, row: Row, demands: DemandFields) -> Network:
     def parts(kind: type[Part], structure: dict[int, Row]) -> tuple[Any, ...]:
         columns = [column for column in SNAPSHOT_COLUMNS if column.kind is kind]
         rows = (
@@ -108,10 +109,10 @@ def _assemble(network: str, row: Row, traffic: Traffic) -> Network:
         network,
         parts(Vertex, {place: {} for place in range(len(row["vertices"]))}),
         parts(Link, {place: {"source": tail, "target": head} for place, (tail, head) in ends}),
-        traffic[0],
+        demands[0],
         groups=parts(Group, {place: {"links": list(links)} for place, (srlg, links) in sets if not srlg}),
         srlgs=parts(Srlg, {place: {"links": list(links)} for place, (srlg, links) in sets if srlg}),
-        matrices=traffic[1],
+        matrices=demands[1],
     )
 
 
