@@ -25,13 +25,7 @@ from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.settings import Settings
-from r3graph.planning.sparse_matrices import (
-    batches,
-    by_rows,
-    entries,
-    largest_per_column,
-    rows_of,
-)
+from r3graph.planning.sparse_matrices import batches, by_rows, entries, largest_per_column, rows_of
 from r3graph.progress import silent
 
 # The paper's μ does not see all of a radio's traffic. Up to this many scenarios are replayed to check it.
@@ -42,29 +36,11 @@ def assemble(
     draft: Draft, settings: Settings, exceptions: Mapping[tuple[int, ...], bool], stopped: str, clock: Clock
 ) -> Plan:
     """`exceptions` are the scenarios that were given up, each unavoidable or not."""
-    model, point = draft.model, draft.point
-    network, arrays, tunnels, count = model.network, model.arrays, model.tunnels, model.arrays.link_count
-    routing, splits = model.commodities.routing, np.empty((len(point.flows), count))
-    for batch in batches(*splits.shape):
-        flows = cancel_loops(arrays, point.flows[batch, :count])
-        splits[batch] = splits_of(arrays, routing.destinations[batch], flows, tunnels.up)
-    tunnel, link, share = entries(tunnels.without_loops(point.protection))
-    protection = by_rows(tunnel, link, np.minimum(share, 1), point.protection.shape)
-    scheme = Scheme(
-        network,
-        replace(routing, splits=splits),
-        rows_of(protection, np.arange(count)),
-        ~tunnels.up,
-        settings.chosen_unit,
-        settings.failures,
-        None,
-        exceptions=tuple(_given_up(tunnels, *exception) for exception in exceptions.items()),
-    )
-    if settings.vertex_failures:
-        bypasses = _used_bypasses(tunnels, splits, protection)
-        scheme = replace(
-            scheme, bypasses=bypasses, unprotected_vertices=_unprotected_vertices(tunnels, scheme)
-        )
+    model, arrays, tunnels = draft.model, draft.model.arrays, draft.model.tunnels
+    tunnel, link, share = entries(tunnels.without_loops(draft.point.protection))
+    protection = by_rows(tunnel, link, np.minimum(share, 1), draft.point.protection.shape)
+    scheme = _scheme(model, draft.point.flows, protection, settings)
+    scheme = replace(scheme, exceptions=tuple(_given_up(tunnels, *each) for each in exceptions.items()))
     promise: float | None
     if isinstance(model, Tight):
         loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
@@ -72,19 +48,19 @@ def assemble(
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
         per_resource, promise = worst.value, worst.peak
-        congestion_free = worst.peak <= 1 + TOLERANCE and _exceptions_hold(
-            replace(scheme, promise=promise), clock
-        )
+        holds = worst.peak <= 1 + TOLERANCE
+        congestion_free = holds and _exceptions_hold(replace(scheme, promise=promise), clock.with_grace())
     else:
         assert isinstance(model, Paper)
         worst = model.use(scheme.loads / model.rate_unit, model.capacity, protection)
         per_resource = _evaluate_loads(scheme)
         promise = worst.peak if worst.peak <= 1 + TOLERANCE else None
         congestion_free = promise is not None and _radios_hold(scheme, per_resource)
-    limits = sorted(draft.proof.duals.items(), key=lambda limit: -limit[1])
+    duals = draft.proof.duals
     # A bypass always has the room for its turn, so that row explains nothing.
-    limits = [(row, share) for row, share in limits if row.kind != RowKind.ROOM or row.resource < count]
-    bottleneck = _bottleneck(worst, [row for row, _ in limits])
+    rows = [row for row in duals if row.kind != RowKind.ROOM or row.resource < arrays.link_count]
+    rows.sort(key=lambda row: -duals[row])
+    bottleneck = _bottleneck(worst, rows)
     no_path = np.flatnonzero(~model.sets.reach[arrays.origin, arrays.destination])
     is_bare = ~scheme.has_detour & scheme.units.links.any(axis=0)
     return Plan(
@@ -101,11 +77,26 @@ def assemble(
             (arrays.vertex_ids[arrays.origin[pair]], arrays.vertex_ids[arrays.destination[pair]])
             for pair in no_path
         ),
-        limits=tuple(binding(tunnels, row, share) for row, share in limits),
+        limits=tuple(binding(tunnels, row, duals[row]) for row in rows),
         size=_size(model, *draft.warm.master.largest),
         stopped=stopped,
         seconds={},
     )
+
+
+def _scheme(model: Model, flows: Floats, protection: sparse.csr_array, settings: Settings) -> Scheme:
+    """With no promise yet."""
+    arrays, tunnels, routing = model.arrays, model.tunnels, model.commodities.routing
+    splits = np.empty((len(flows), arrays.link_count))
+    for batch in batches(*splits.shape):
+        loop_free = cancel_loops(arrays, flows[batch, : arrays.link_count])
+        splits[batch] = splits_of(arrays, routing.destinations[batch], loop_free, tunnels.up)
+    routing, detours = replace(routing, splits=splits), rows_of(protection, np.arange(arrays.link_count))
+    scheme = Scheme(model.network, routing, detours, ~tunnels.up, settings.chosen_unit, model.failures, None)
+    if not settings.vertex_failures:
+        return scheme
+    bypasses = _used_bypasses(tunnels, splits, protection)
+    return replace(scheme, bypasses=bypasses, unprotected_vertices=_unprotected_vertices(tunnels, scheme))
 
 
 def _link_ids(tunnels: Tunnels, scenario: tuple[int, ...]) -> tuple[str, ...]:
@@ -121,7 +112,6 @@ def _given_up(tunnels: Tunnels, scenario: tuple[int, ...], unavoidable: bool) ->
 
 def _exceptions_hold(scheme: Scheme, clock: Clock) -> bool:
     """False too if there is no time to try them all."""
-    clock = clock.with_grace()
     absent = frozenset(scheme.network.arrays.name_links(np.flatnonzero(scheme.absent)))
     for each in sorted(scheme.exceptions, key=lambda each: not each.unavoidable):
         outage = Outage(absent, frozenset([each.vertex])) if each.vertex else Outage(absent.union(each.down))
@@ -165,11 +155,10 @@ def _evaluate_loads(scheme: Scheme) -> Floats:
     """Section V-A: the worst actual and virtual load, with the entries p_l(l) = 1 set to zero."""
     arrays = scheme.network.arrays
     virtual = scheme.protection * (arrays.capacity * scheme.has_detour)[:, None]
-    on_resources, count = (
-        entries(sparse.csr_array(virtual @ arrays.usage.T)),
-        min(scheme.failures, arrays.link_count),
+    on_resources = entries(sparse.csr_array(virtual @ arrays.usage.T))
+    _, largest = largest_per_column(
+        on_resources, min(scheme.failures, virtual.shape[0]), arrays.usage.shape[0]
     )
-    _, largest = largest_per_column(on_resources, count, arrays.usage.shape[0])
     return np.asarray((arrays.usage @ scheme.loads.T).max(axis=1) + largest.sum(axis=0))
 
 
@@ -181,12 +170,12 @@ def _radios_hold(scheme: Scheme, per_resource: Floats) -> bool:
     return verify(scheme, scheme.failures, scheme.unit, None, 0, False, None, silent).passed
 
 
-def _bottleneck(worst: Worst, limits: list[LpRow]) -> int | None:
+def _bottleneck(worst: Worst, rows: list[LpRow]) -> int | None:
     """Of the resources at the bound, the one that the duals blame most."""
     if not worst.peak:
         return None
     at_bound = worst.value >= worst.peak * (1 - TOLERANCE)
-    blamed = (row.resource for row in limits if row.kind == RowKind.USE and at_bound[row.resource])
+    blamed = (row.resource for row in rows if row.kind == RowKind.USE and at_bound[row.resource])
     return next(blamed, int(at_bound.argmax()))
 
 
@@ -200,11 +189,7 @@ def _size(model: Model, generated: int, rows: int) -> LpSize:
     virtual = virtualize(model.arrays)
     vertices, links = virtual.vertex_count, len(virtual.source)
     tunnels = np.flatnonzero(model.protected)
-    detours = sum(
-        int(np.count_nonzero(model.allowed(tunnels[batch]))) for batch in batches(len(tunnels), links)
-    )
+    detours = sum(np.count_nonzero(model.allowed(tunnels[part])) for part in batches(len(tunnels), links))
     # The paper has a π beside each p, and a λ per link. The tight model has an `a` per detour.
-    indexed = (
-        int(np.count_nonzero(model.commodities.allowed)) + detours * (1 + model.is_paper) + len(tunnels) + 1
-    )
-    return LpSize(vertices**2 * links + 2 * links**2 + links + 1, indexed, int(generated), int(rows))
+    indexed = np.count_nonzero(model.commodities.allowed) + detours * (1 + model.is_paper) + len(tunnels) + 1
+    return LpSize(vertices**2 * links + 2 * links**2 + links + 1, int(indexed), int(generated), int(rows))

@@ -34,6 +34,7 @@ _BLAS = ThreadpoolController()
 
 @contextmanager
 def _planning(network: Network, settings: Settings, stop: threading.Event | None) -> Iterator[Clock]:
+    """Starts the clock, and puts the lack of memory into words."""
     check_size(network, settings)
     try:
         # The search's dense arrays are small. Further threads only spin, and take the core that GLOP needs.
@@ -140,10 +141,9 @@ def _solve(
         raise kind(f"the search ended ({stopped}) before it had a plan that could be certified")
     exceptions = exceptions_of(draft, job, may_solve=stopped is None)
     result = assemble(draft, settings, exceptions, "stalled", clock)
+    stopped = stopped or _why_stopped(result, job.incumbent.was_cut_short)
     seconds = {"index_sets": 0.0, "solve": time.perf_counter() - started}
-    return replace(
-        result, stopped=stopped or _why_stopped(result, job.incumbent.was_cut_short), seconds=seconds
-    )
+    return replace(result, stopped=stopped, seconds=seconds)
 
 
 def _why_stopped(plan: Plan, was_cut_short: bool) -> str:

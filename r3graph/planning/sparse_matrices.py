@@ -89,10 +89,6 @@ def values_at(matrix: Matrix, row: Ints, column: Ints) -> Floats:
     return np.reshape(matrix[row.ravel(), column.ravel()] if row.size else np.zeros(0), row.shape)
 
 
-def row_sums(matrix: sparse.csr_array) -> Floats:
-    return np.asarray(dense_if_small(*entries(matrix), matrix.shape).sum(axis=1))
-
-
 def rows_of(matrix: sparse.csr_array, rows: Ints) -> sparse.csr_array:
     return by_rows(*entries_of(matrix, rows), (len(rows), matrix.shape[1]))
 

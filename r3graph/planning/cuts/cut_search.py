@@ -76,7 +76,7 @@ class CutSearch:
         point, columns = self.descent.point, self.descent.flows
         rows = self.descent.tight_rows(1e-4)[0]
         for _ in range(_LP_ROUNDS):
-            exact = Search(replace(Draft.of(self.relaxed, Seed(point)), proof=Proof(self.search.lower)))
+            exact = Search(replace(Draft.of(self.relaxed, Seed(point)), proof=Proof(self.search.lower_bound)))
             exact.master.flows.add(columns.vectors, columns.owner)
             exact.master.add_rows(rows)
             try:
@@ -97,7 +97,7 @@ class CutSearch:
         return float(self.relaxed.resting_use(flows).max())
 
     def _gap(self) -> float:
-        return 1 - self.search.lower / self._peak(self.descent.point.flows)
+        return 1 - self.search.lower_bound / self._peak(self.descent.point.flows)
 
     def _offer(self, flows: Floats) -> None:
         self._look(flows, 1 + 1e-7)

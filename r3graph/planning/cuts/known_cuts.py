@@ -12,13 +12,7 @@ from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.cuts.max_flows import MaxFlows
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import LpRow, RowKind
-from r3graph.planning.sparse_matrices import (
-    entries,
-    entries_of,
-    from_dense,
-    stacked,
-    with_rows,
-)
+from r3graph.planning.sparse_matrices import entries, entries_of, from_dense, stacked, with_rows
 
 # Detours are sought within these shares of the peak in turn, so that few links come near it.
 _TIERS = (0.8, 0.95, 1 + 1e-7, 1.001, 1.003, 1.01, 1.03, 1.1)

@@ -7,12 +7,7 @@ from scipy import sparse
 
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.planning.lp.glop import AT_LOWER, Statuses
-from r3graph.planning.sparse_matrices import (
-    Entries,
-    entries_of,
-    rows_of,
-    stacked,
-)
+from r3graph.planning.sparse_matrices import Entries, entries_of, rows_of, stacked
 
 
 class ColumnPool:

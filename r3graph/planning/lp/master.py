@@ -22,12 +22,12 @@ from r3graph.planning.model.models import Model, Point
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.sparse_matrices import (
     dense,
+    dense_if_small,
     entries,
     entries_in,
     entries_of,
     from_dense,
     joined,
-    row_sums,
     rows_of,
     summed,
     where,
@@ -96,10 +96,8 @@ class Master:
             columns.anchor[:] = False
             columns.anchor[places] = True
         hops = point.flows.sum() or 1.0
-        self._moving_costs = (
-            point.flows.sum(axis=1) / hops,
-            row_sums(point.protection) / hops * DETOUR_HOP_COST,
-        )
+        detour_hops = dense_if_small(*entries(point.protection), point.protection.shape).sum(axis=1)
+        self._moving_costs = point.flows.sum(axis=1) / hops, np.asarray(detour_hops) / hops * DETOUR_HOP_COST
         self.resting, self.pull = point, pull
 
     def add_rows(self, rows: Iterable[LpRow]) -> int:

@@ -57,7 +57,7 @@ def short_routes(model: Model, limit: float, lengths: Floats) -> Objective:
 
 
 def tidiness(model: Model, bound: float, easy_peak: float, hops: float) -> Objective:
-    """The second stage: few hops, and few resources near the bound, which none may pass.
+    """Few hops, and few resources near the bound, which none may pass.
 
     The last variable is the peak with nothing down. It is charged above `easy_peak`, which a plain
     spread of the traffic reaches, and so lightly that it does little more than break ties.

@@ -14,12 +14,7 @@ from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import (
-    Matrix,
-    entries_of,
-    row_sums,
-    values_at,
-)
+from r3graph.planning.sparse_matrices import Matrix, entries_of, values_at
 
 # A larger scenario replaces a smaller one as the worst only if it is worse by more than rounding.
 _WORSE = 1 + 1e-12
@@ -83,7 +78,7 @@ def utilizations(
 
 
 def worst_use(table: ScenarioTable, usage: sparse.csr_array, loads: Floats, detoured: Matrix) -> Worst:
-    """The worst utilization of every resource, where `detoured` is q."""
+    """The worst utilization of every resource, where `detoured` is g + q by cause."""
     worst = Worst.zero(usage.shape[0])
     for sets, matrix, use in utilizations(table, usage, loads, detoured):
         worst.absorb(sets, matrix, use)
@@ -200,6 +195,6 @@ def certified_bound(scheme: Scheme) -> float:
     protection = tunnels.protection(scheme.detours, scheme.bypasses)
     room = least_room(table, loads, protection)
     needed = slice(0 if scheme.failures else arrays.link_count, None)
-    if room is None or (room * (row_sums(protection) == 0))[needed].any():
+    if room is None or (room * (protection.sum(axis=1) == 0))[needed].any():
         return math.inf
     return worst_use(table, arrays.usage, loads, tunnels.detoured(room, protection)).peak

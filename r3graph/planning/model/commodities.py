@@ -14,11 +14,7 @@ from r3graph.network.paths import Graph
 from r3graph.planning.model.index_sets import IndexSets
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.model.turn_graph import TurnGraph, dead_ends
-from r3graph.planning.sparse_matrices import (
-    batches,
-    by_rows,
-    entries,
-)
+from r3graph.planning.sparse_matrices import batches, by_rows, entries
 
 
 def blank_routing(arrays: Arrays, counted_links: Bools) -> Routing:

@@ -10,9 +10,7 @@ from scipy.sparse import csgraph
 from r3graph.network.arrays import Arrays, Bools, Ints
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
-from r3graph.planning.sparse_matrices import (
-    batches,
-)
+from r3graph.planning.sparse_matrices import batches
 
 
 @dataclass(frozen=True, eq=False)

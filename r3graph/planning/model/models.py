@@ -4,6 +4,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -21,13 +22,7 @@ from r3graph.planning.model.rows import LpRow, RowArrays, RowBuilder, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.settings import Settings
-from r3graph.planning.sparse_matrices import (
-    DENSE_CELLS,
-    batches,
-    entries,
-    largest_per_column,
-    stacked,
-)
+from r3graph.planning.sparse_matrices import DENSE_CELLS, batches, entries, largest_per_column, stacked
 
 # How far a row may be broken, in utilization, and still count as met.
 SLACK = 1e-8
@@ -87,11 +82,23 @@ class Model(ABC):
         return self._find_allowed(tunnels) if self._allowed is None else self._allowed[tunnels]
 
     def _find_allowed(self, tunnels: Ints) -> Bools:
-        """The tunnels are in order, so the detours come first."""
-        blocks, (links, turns) = self.sets.blocks, np.split(tunnels, [(tunnels < len(self.capacity)).sum()])
-        into = self.tunnels.link[turns]
-        bypasses = self.tunnels.avoiding(into) & (blocks[into, None] == blocks)
-        return np.vstack([self.sets.detours(self.arrays, links), bypasses])
+        blocks, is_turn = self.sets.blocks, tunnels >= len(self.capacity)
+        allowed, into = np.empty((len(tunnels), len(blocks)), dtype=bool), self.tunnels.link[tunnels[is_turn]]
+        allowed[~is_turn] = self.sets.detours(self.arrays, tunnels[~is_turn])
+        allowed[is_turn] = self.tunnels.avoiding(into) & (blocks[into, None] == blocks)
+        return allowed
+
+    def over(self, table: ScenarioTable) -> Self:
+        """The same model with fewer scenarios, or with levels of their own."""
+        changed = copy.copy(self)
+        changed.table = table
+        return changed
+
+    def carrying(self, **changes: Any) -> Self:
+        """The same model with these fields of its commodities changed."""
+        changed = copy.copy(self)
+        changed.commodities = replace(self.commodities, **changes)
+        return changed
 
     def loads(self, point: Point) -> Floats:
         return self.commodities.weights @ point.flows
@@ -114,6 +121,7 @@ class Model(ABC):
         return stacked(self.shortest_routes(tunnels[batch], lengths(batch))[1] for batch in parts)
 
     def quick_routes(self, tunnels: Ints) -> sparse.csr_array:
+        """For when there is no time for `routes_by`."""
         ends = self.tunnels.source[tunnels], self.tunnels.target[tunnels]
         return fewest_hops(self.arrays, *ends, lambda batch: self.allowed(tunnels[batch]))
 
@@ -152,21 +160,6 @@ class Tight(Model):
         self.scale = float(self.resting_use(self.commodities.along(trees)).max(initial=0)) or 1.0
         supply = self.commodities.supply / self.scale
         self.commodities = replace(self.commodities, supply=supply, known_trees=trees)
-
-    def over(self, table: ScenarioTable) -> "Tight":
-        """The same model with fewer scenarios, or with levels of their own."""
-        changed = copy.copy(self)
-        changed.table = table
-        return changed
-
-    def carrying(self, commodities: Commodities) -> "Tight":
-        changed = copy.copy(self)
-        changed.commodities = commodities
-        return changed
-
-    def with_fixed(self, flows: Floats) -> "Tight":
-        """The same model with only the tunnels left to plan."""
-        return self.carrying(replace(self.commodities, fixed=flows))
 
     def without_tunnels(self) -> "Tight":
         """For F = 0, where only the bound is wanted."""
@@ -233,9 +226,8 @@ class Paper(Model):
     def use(self, loads: Floats, room: Floats, protection: sparse.csr_array) -> Worst:
         """(12b) for each link, with the F largest virtual loads on it."""
         count, (tunnel, link, share) = len(self.capacity), entries(protection)
-        links, virtual = largest_per_column(
-            (tunnel, link, room[tunnel] * share), min(self.failures, count), count
-        )
+        detoured = tunnel, link, room[tunnel] * share
+        links, virtual = largest_per_column(detoured, min(self.failures, count), count)
         worst = Worst.zero(self.usage.shape[0])
         worst.value[:count] = (loads.max(axis=0) + virtual.sum(axis=0)) / self.capacity
         worst.matrix[:count] = loads.argmax(axis=0)

@@ -11,14 +11,7 @@ from scipy import sparse
 
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import (
-    by_rows,
-    dense,
-    dense_if_small,
-    entries,
-    entries_of,
-    values_at,
-)
+from r3graph.planning.sparse_matrices import by_rows, dense, dense_if_small, entries, entries_of, values_at
 
 
 class RowKind(IntEnum):
@@ -27,7 +20,7 @@ class RowKind(IntEnum):
     USE = 0  # a resource's utilization under x is at most the bound
     ROOM = 1  # what enters tunnel e, with all that lands on its failed link, is at most a_e
     RADIO = 2  # the paper's (18) for a group
-    REST = 3  # in the second stage: a resource's utilization with nothing down is at most the last variable
+    REST = 3  # in tidying: a resource's utilization with nothing down is at most the last variable
 
 
 class LpRow(NamedTuple):
@@ -58,10 +51,8 @@ class RowArrays:
         shape, size = (self.failed.shape[1], count), len(cells) + 1
         pairs = dense_if_small(*np.divmod(cells, max(count, 1)), np.arange(1.0, size), shape)
         right = sparse.csr_array((share, (pair + 1, detour)), shape=(size, len(owner)))
-        row, failed, link, coefficient = self._terms
-        left = by_rows(
-            row, values_at(pairs, failed, link).astype(np.intp), coefficient, (len(self.kind), size)
-        )
+        row, failed, link, value = self._terms
+        left = by_rows(row, values_at(pairs, failed, link).astype(np.intp), value, (len(self.kind), size))
         return sparse.csr_array(left @ right)
 
     def detour_prices(self, duals: Floats, tunnels: Ints) -> Floats:
@@ -69,9 +60,8 @@ class RowArrays:
         row, failed, link, coefficient = self._terms
         place = np.full(self.failed.shape[1], len(tunnels))
         place[tunnels] = np.arange(len(tunnels))
-        return dense(place[failed], link, coefficient * duals[row], (len(tunnels) + 1, self.links.shape[1]))[
-            :-1
-        ]
+        shape = len(tunnels) + 1, self.links.shape[1]
+        return dense(place[failed], link, coefficient * duals[row], shape)[:-1]
 
     @cached_property
     def _terms(self) -> tuple[Ints, Ints, Ints, Floats]:

@@ -14,11 +14,7 @@ from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
 from r3graph.planning.model.fewest_hops import fewest_hops
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import (
-    BATCH_CELLS,
-    from_dense,
-    stacked,
-)
+from r3graph.planning.sparse_matrices import BATCH_CELLS, from_dense, stacked
 
 MAX_PLANNED_SCENARIOS = 10_000_000
 _MANY_SCENARIOS = 10_000

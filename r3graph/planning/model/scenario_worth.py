@@ -9,9 +9,7 @@ from r3graph.network.paths import Graph
 from r3graph.network.scenarios import Units
 from r3graph.planning.model.models import Model
 from r3graph.planning.settings import Settings
-from r3graph.planning.sparse_matrices import (
-    BATCH_CELLS,
-)
+from r3graph.planning.sparse_matrices import BATCH_CELLS
 
 # Even what never fails is not given up for nothing. A wider range would be lost in the LP's tolerances.
 _LEAST_WORTH = 1e-6

@@ -7,9 +7,7 @@ from scipy.sparse import csgraph
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import (
-    by_rows,
-)
+from r3graph.planning.sparse_matrices import by_rows
 
 
 class TurnGraph:

@@ -1,1 +1,1 @@
-"""How a plan is found: seeds, the descent, pricing, warm starts and the later stages."""
+"""How a plan is found: drafts, seeds, warm starts, the descent and pricing."""

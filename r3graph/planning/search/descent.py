@@ -14,14 +14,9 @@ from r3graph.planning.lp.objectives import DETOUR_HOP_COST
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.smoothing import SmoothBound, SmoothValue
-from r3graph.planning.sparse_matrices import (
-    dense,
-    from_dense,
-    rows_of,
-    summed,
-)
+from r3graph.planning.sparse_matrices import dense, from_dense, rows_of, summed
 
-# The second stage's cost is weighed by this over the sharpness, so it fades as the bound gets exact.
+# Tidying's cost is weighed by this over the sharpness, so it fades as the bound gets exact.
 _TIDINESS = 3
 
 

@@ -16,10 +16,10 @@ from r3graph.planning.lp.glop import BASIC, TooMuchWork
 from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.certificate import Worst
-from r3graph.planning.model.models import SLACK, Model, Point, Tight
+from r3graph.planning.model.models import SLACK, Model, Point
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.search.draft import Draft, Proof, WarmStart
-from r3graph.planning.search.pricing import add_columns, lower_bound
+from r3graph.planning.search.pricing import add_columns, lagrangian_bound
 from r3graph.planning.search.seeds import Seed, congestion_lengths
 from r3graph.progress import OnProgress, Progress, silent
 
@@ -68,7 +68,7 @@ class Search:
         return self.draft.bound
 
     @property
-    def lower(self) -> float:
+    def lower_bound(self) -> float:
         return self.draft.proof.lower_bound
 
     def _advance(self, **changes: Any) -> None:
@@ -81,23 +81,26 @@ class Search:
         warm.master.largest = self.master.largest
         self._advance(model=model, warm=warm)
 
-    def change_model(self, model: Tight, point: Point) -> None:
+    def change_model(self, model: Model, point: Point) -> None:
         """Go on from this point, with other scenarios or levels. Nothing changes if it is no plan there."""
         if (worst := model.certify(point)) is None:
             return
-        master, proof = (
-            self.master,
-            self.draft.proof if len(model.table) == len(self.model.table) else Proof(),
-        )
+        master, is_same_set = self.master, len(model.table) == len(self.model.table)
         master.model, master.scaling = model, Scaling.of(model, worst.peak)
         master.aim(objectives.least_bound(model))
         numbers = model.table.numbers([row.scenario for row in master.rows])
         master.rows = {row: BASIC for row, number in zip(master.rows, numbers, strict=True) if number >= 0}
-        self._advance(model=model, point=point, worst=worst, proof=proof)
+        self._advance(
+            model=model, point=point, worst=worst, proof=self.draft.proof if is_same_set else Proof()
+        )
 
     def is_within(self, gap: float) -> bool:
         bound = self.bound
-        return self.lower >= bound * (1 - gap) or bound <= self._enough or self.lower > self._hopeless
+        return (
+            self.lower_bound >= bound * (1 - gap)
+            or bound <= self._enough
+            or self.lower_bound > self._hopeless
+        )
 
     def offer(self, point: Point, ceiling: float | None = None) -> float:
         """The point's certified bound, or infinity. It is kept if below the best, or below `ceiling`."""
@@ -112,8 +115,8 @@ class Search:
     def offer_duals(
         self, rows: list[LpRow], duals: Floats, clock: Clock, arrays: RowArrays | None = None
     ) -> None:
-        lower = lower_bound(self.model, arrays or self.model.row_arrays(rows), duals, clock)
-        if lower > self.lower:
+        lower = lagrangian_bound(self.model, arrays or self.model.row_arrays(rows), duals, clock)
+        if lower > self.lower_bound:
             positive = {rows[row]: float(duals[row]) for row in np.flatnonzero(duals > 1e-7)}
             self._advance(proof=Proof(lower, positive))
 
@@ -123,7 +126,7 @@ class Search:
             return
         scale = self.model.scale
         bound = self.bound * scale if self.draft.worst else None
-        self._progress(Progress(stage, bound=bound, lower_bound=min(self.lower, self.bound) * scale))
+        self._progress(Progress(stage, bound=bound, lower_bound=min(self.lower_bound, self.bound) * scale))
 
     def find_any(self, clock: Clock) -> None:
         """An infeasible LP with few columns proves nothing, so the rows are elastic until none is broken."""
@@ -161,7 +164,7 @@ class Search:
             )
             if use.peak < self.bound * (1 - SLACK):
                 self.offer(solution.point)
-            if level > self.lower * (1 + SLACK):
+            if level > self.lower_bound * (1 + SLACK):
                 self.offer_duals(solution.rows, solution.duals, clock, solution.arrays)
             if self.is_within(gap):
                 break
@@ -170,7 +173,7 @@ class Search:
                 master.prune()
             lowest = min(lowest, solution.value)
             # Once the LP is down to the lower bound, only rows are missing.
-            may_fall = level > self.lower * (1 + gap / 2)
+            may_fall = level > self.lower_bound * (1 + gap / 2)
             columns, gain = self._price(solution, use, clock) if may_fall else (0, 0.0)
             added = columns + master.add_rows(rows + model.broken(solution.point, solution.room))
             if not added and not master.pull:

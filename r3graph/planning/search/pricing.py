@@ -7,11 +7,7 @@ from r3graph.network.arrays import Floats
 from r3graph.planning.lp.master import Master, Solution
 from r3graph.planning.model.models import Model
 from r3graph.planning.model.rows import RowArrays, RowKind
-from r3graph.planning.sparse_matrices import (
-    batches,
-    from_dense,
-    rows_of,
-)
+from r3graph.planning.sparse_matrices import batches, from_dense, rows_of
 
 
 def add_columns(
@@ -46,7 +42,7 @@ def add_columns(
     return len(master.flows) + len(master.detours) - before, float(gain)
 
 
-def lower_bound(model: Model, rows: RowArrays, duals: Floats, clock: Clock) -> float:
+def lagrangian_bound(model: Model, rows: RowArrays, duals: Floats, clock: Clock) -> float:
     """A bound that no plan beats, from any duals from zero up: the Lagrangian of the rows."""
     total = duals[rows.kind == RowKind.USE].sum()
     if total <= 0:

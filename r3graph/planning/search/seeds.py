@@ -10,15 +10,7 @@ from scipy import sparse
 from r3graph.clock import Clock, Stopped
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.models import Model, Point
-from r3graph.planning.sparse_matrices import (
-    by_rows,
-    dense,
-    entries,
-    entries_of,
-    from_dense,
-    joined,
-    summed,
-)
+from r3graph.planning.sparse_matrices import by_rows, dense, entries, entries_of, from_dense, joined, summed
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,12 +15,7 @@ from r3graph.planning.lp.objectives import DETOUR_HOP_COST, KNEES
 from r3graph.planning.model.models import Tight
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
 from r3graph.planning.search.pair_sums import PairSums
-from r3graph.planning.sparse_matrices import (
-    by_rows,
-    entries,
-    entries_of,
-    rows_of,
-)
+from r3graph.planning.sparse_matrices import by_rows, entries, entries_of, rows_of
 
 # `a` is a fixed point. This many steps from its last value stand in for it.
 _ROOM_STEPS = 3
@@ -112,7 +107,7 @@ class SmoothBound:
         return self.model.row_builder.build(np.full(len(resource), kind), resource, failed, matrix)
 
     def evaluate(self, shares: Floats, sharpness: float, tidiness: float) -> SmoothValue:
-        """The smooth bound plus `tidiness` times the second stage's cost, both as shares of the peak."""
+        """The smooth bound plus `tidiness` times tidying's cost, both as shares of the peak."""
         to_loads, from_use, from_room, from_use_detours, from_room_detours = self._back
         beta, capacity, link = sharpness / self.peak, self.capacity, self.room.resource
         weights, paths = shares[: self.flow_count], shares[self.flow_count :]

@@ -4,6 +4,7 @@ Effort is counted in steps and simplex work, never in seconds, so the same input
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -50,11 +51,11 @@ def resume(search: Search, earlier: Plan, gap: float, clock: Clock) -> None:
     rows, duals = earlier_limits(earlier, search.model)
     search.offer_duals(rows, duals, clock)
     search.master.add_rows(rows)
-    try:
+    with suppress(TooMuchWork):
         search.minimise(gap, _GENTLE_PULL, clock, _RESUME_WORK)
-    except TooMuchWork:
-        search.restart(search.model, replace(seed(search.model, clock), point=search.draft.point))
-        optimise(search, gap, clock)
+        return
+    search.restart(search.model, replace(seed(search.model, clock), point=search.draft.point))
+    optimise(search, gap, clock)
 
 
 def optimise(search: Search, gap: float, clock: Clock) -> None:
@@ -93,7 +94,7 @@ def _bound_by_bridges(search: Search, clock: Clock) -> None:
     if worst and len(links) and search.model.failures:
         rows = [worst.row(RowKind.USE, int(links[worst.value[links].argmax()]))]
         search.offer_duals(rows, np.ones(1), clock)
-        search.master.add_rows(rows + worst.rows_above(RowKind.USE, search.lower))
+        search.master.add_rows(rows + worst.rows_above(RowKind.USE, search.lower_bound))
 
 
 def _descend(search: Search, model: Tight, effort: Effort, gap: float, clock: Clock) -> None:
@@ -129,7 +130,7 @@ def _sharpen(search: Search, descent: "Descent", effort: Effort, gap: float) -> 
         descent.step(search.bound, sharpness, effort.iterations)
         before, reached = reached, min(reached, search.offer(descent.point))
         is_gaining = before - reached >= effort.patience * search.bound / sharpness
-        if len(model.capacity) >= _MIN_LONG_DESCENT_LINKS and not (is_gaining and search.lower):
+        if len(model.capacity) >= _MIN_LONG_DESCENT_LINKS and not (is_gaining and search.lower_bound):
             search.offer_duals(*descent.tight_rows(1e-6), descent.clock)
         if search.is_within(gap) or (sharpness >= last and not is_gaining):
             return

@@ -1,1 +1,1 @@
-"""What follows the least bound: levelling, exceptions, short or tidy routes, and real turns."""
+"""The steps from a first draft to the plan. `pipeline.py` has their order."""

@@ -1,7 +1,6 @@
 """Whether any routing at all keeps a scenario within the limit."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from r3graph.planning.model.models import Model, Tight
 from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
-from r3graph.planning.search.pricing import lower_bound
+from r3graph.planning.search.pricing import lagrangian_bound
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.search.strategy import optimise
 from r3graph.planning.settings import Settings
@@ -45,14 +44,13 @@ class Floors:
         # Scenarios often share their bottleneck, and then its prices settle the question at once.
         exceeds = any(self._proves(model, proof) for proof in self._proofs[::-1][:_PROOFS_KEPT])
         if not exceeds:
-            search = Search(
-                Draft.of(model, seed(model, self._clock)), enough=self._limit, hopeless=self._limit
-            )
+            draft = Draft.of(model, seed(model, self._clock))
+            search = Search(draft, enough=self._limit, hopeless=self._limit)
             try:
                 optimise(search, 1e-6, self._clock)
             except SolverError:
                 return False
-            if exceeds := search.lower > self._limit:
+            if exceeds := search.lower_bound > self._limit:
                 self._proofs.append(search.draft.proof.duals)
         if exceeds:
             self._exceeding.append(frozenset(scenario))
@@ -60,12 +58,11 @@ class Floors:
 
     def _proves(self, model: Tight, duals: Mapping[LpRow, float]) -> bool:
         rows = model.row_arrays(list(duals))
-        return lower_bound(model, rows, np.array(list(duals.values())), self._clock) > self._limit
+        return lagrangian_bound(model, rows, np.array(list(duals.values())), self._clock) > self._limit
 
     def _without(self, scenario: tuple[int, ...]) -> Tight:
-        commodities = self._resting.commodities
-        allowed = commodities.allowed.copy()
+        allowed = self._resting.commodities.allowed.copy()
         allowed[:, self._tunnels.links_of(scenario)] = False
-        commodities = replace(commodities, allowed=allowed, known_trees=None)
-        distance, _ = commodities.trees(np.ones(allowed.shape[1]), self._clock)
-        return self._resting.carrying(replace(commodities, supply=commodities.supply * np.isfinite(distance)))
+        model = self._resting.carrying(allowed=allowed, known_trees=None)
+        distance, _ = model.commodities.trees(np.ones(allowed.shape[1]), self._clock)
+        return model.carrying(supply=model.commodities.supply * np.isfinite(distance))

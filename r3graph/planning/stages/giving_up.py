@@ -34,9 +34,8 @@ def give_up(draft: Draft, job: Job) -> Draft:
     if is_hopeless and draft.worst:
         return draft
     search, worth = job.search(draft), scenario_worth(draft.model, job.settings, job.clock)
-    choice = _Exceptions(
-        search, math.inf if is_hopeless else job.limit, job.floors, worth, job.clock.share(0.6)
-    )
+    limit = math.inf if is_hopeless else job.limit
+    choice = _Exceptions(search, limit, job.floors, worth, job.clock.share(0.6))
     try:
         choice.make()
     except Stopped:

@@ -1,6 +1,5 @@
 """What all stages of one plan share: what was asked, the clock, and the incumbent."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -32,13 +31,8 @@ class Incumbent:
 
         But a relaxed one gives only its proof, once there is a real one for the same scenarios.
         """
-        held = self.draft
-        if (
-            held
-            and draft.model.is_relaxed
-            and not held.model.is_relaxed
-            and held.model.table is draft.model.table
-        ):
+        held, model = self.draft, draft.model
+        if held and model.is_relaxed and not held.model.is_relaxed and held.model.table is model.table:
             self.draft = replace(held, proof=draft.proof)
         elif draft.worst:
             self.draft = draft
@@ -79,7 +73,9 @@ class Job:
         """A last percent off the bound is worth less than levelling, short routes or real bypasses."""
 
         def has_later_stages() -> bool:
-            refines = bool(self.settings.limit) or math.inf > search.bound > self.limit * WITHIN
+            if not search.draft.worst:
+                return bool(self.settings.limit)
+            refines = bool(self.settings.limit) or self.exceeds_limit(search.draft)
             return self.model.tunnels.has_turns or (refines and not self.bound_only)
 
         try:

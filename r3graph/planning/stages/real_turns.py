@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from r3graph.clock import Clock, Stopped
 from r3graph.planning.lp.glop import TooMuchWork
-from r3graph.planning.model.models import Point, Tight
+from r3graph.planning.model.models import Point
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.strategy import optimise
@@ -53,12 +53,11 @@ def offer_real_turns(relaxed: Draft, job: Job) -> Draft:
 def refine_base_routing(relaxed: Draft, job: Job) -> Draft:
     """The real plan. Its base routing is refined in the relaxation, and kept if real turns bear that out."""
     real, has_room = job.incumbent.draft, job.has_room(relaxed)
-    assert real and isinstance(relaxed.model, Tight)
+    assert real
     trial = relaxed.branch(relaxed.model, (relaxed if has_room else real).point)
     trial = replace(trial, warm=replace(trial.warm, easy_peak=relaxed.warm.easy_peak))
-    search = Search(
-        through((shorten, level, tidy), trial, replace(job, incumbent=Incumbent(), margin=_MARGIN))
-    )
+    aside = replace(job, incumbent=Incumbent(), margin=_MARGIN)
+    search = Search(through((shorten, level, tidy), trial, aside))
     search.change_model(relaxed.model, search.draft.point)
     goal = max(real.bound * WITHIN, job.limit if has_room else 0)
     price = _LEVELLING_PRICE if job.exceeds_limit(real) and not has_room else 1
@@ -71,9 +70,8 @@ def refine_base_routing(relaxed: Draft, job: Job) -> Draft:
 
 def with_real_turns(relaxed: Draft) -> Draft:
     """A draft that must keep this one's base routing."""
-    assert isinstance(relaxed.model, Tight)
     flows = relaxed.model.tunnels.made_real(relaxed.point.flows)
-    return relaxed.branch(relaxed.model.with_fixed(flows), Point(flows, relaxed.point.protection))
+    return relaxed.branch(relaxed.model.carrying(fixed=flows), Point(flows, relaxed.point.protection))
 
 
 def _close_in(relaxed: Draft, goal: float, job: Job, clock: Clock) -> Draft:
@@ -82,7 +80,6 @@ def _close_in(relaxed: Draft, goal: float, job: Job, clock: Clock) -> Draft:
     A mix of real flows is nearly real if they are near each other. So each round mixes those near the best.
     """
     model, proof, gap, strides = relaxed.model, relaxed.proof, job.settings.chosen_gap, list(_STRIDES)
-    assert isinstance(model, Tight)
     best = Search(with_real_turns(relaxed), job.progress, enough=goal)
     try:
         _plan_tunnels(best, gap, clock)
@@ -90,7 +87,7 @@ def _close_in(relaxed: Draft, goal: float, job: Job, clock: Clock) -> Draft:
             if best.bound * _GAINING <= goal or not strides:
                 break
             point = best.draft.point
-            nearby = model.carrying(replace(model.commodities, near=(point.flows, strides[0])))
+            nearby = model.carrying(near=(point.flows, strides[0]))
             mixing = Search(relaxed.branch(nearby, point), job.progress, enough=goal)
             with suppress(TooMuchWork):
                 mixing.minimise(gap, _PULL, clock, _WORK)

@@ -16,7 +16,7 @@ from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.master import Solution
 from r3graph.planning.lp.objectives import Objective
 from r3graph.planning.model.certificate import Worst, landings, utilizations
-from r3graph.planning.model.models import SLACK, Point, Tight
+from r3graph.planning.model.models import SLACK, Point
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
@@ -54,7 +54,6 @@ class ReliefRound:
 
 class Relief:
     def __init__(self, search: Search, limit: float, work: float, stage: str, clock: Clock) -> None:
-        assert isinstance(search.model, Tight)
         self.search, self.model, self.table = search, search.model, search.model.table
         self.limit, self.work, self.stage, self.clock = limit, work, stage, clock
         self._variables: dict[int, int] = {}

@@ -9,17 +9,13 @@ from r3graph.network.route_lengths import route_lengths
 from r3graph.planning.lp.glop import InfeasibleProgram, TooMuchWork
 from r3graph.planning.lp.objectives import KNEES, Objective, short_routes, tidiness
 from r3graph.planning.model.certificate import least_room
-from r3graph.planning.model.models import SLACK, Model, Point, Tight
+from r3graph.planning.model.models import SLACK, Model, Point
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import Seed
-from r3graph.planning.sparse_matrices import (
-    row_sums,
-    rows_of,
-    with_rows,
-)
+from r3graph.planning.sparse_matrices import rows_of, with_rows
 from r3graph.planning.stages.job import Job
 
 _PRICING_ROUNDS = 8
@@ -39,13 +35,11 @@ def tidy(draft: Draft, job: Job) -> Draft:
         return draft
     assert draft.worst
     search, model, point, bound, clock = job.search(draft), draft.model, draft.point, draft.bound, job.clock
-    objective = tidiness(
-        model, bound, draft.warm.easy_peak, float(point.flows[:, : len(model.capacity)].sum())
-    )
+    hops = float(point.flows[:, : len(model.capacity)].sum())
     # Between routes of equal hops, the wider one.
     nudge = 1e-6 * model.capacity.min(initial=1) / model.capacity
     short = Point(model.commodities.shortest(1 + nudge, clock), _short_detours(draft, 1 + nudge, clock))
-    _aim(search, objective, short)
+    _aim(search, tidiness(model, bound, draft.warm.easy_peak, hops), short)
     _shorten_free_detours(search, short.protection, bound * (1 + 10 * SLACK), clock)
     search.master.add_rows(draft.worst.rows_above(RowKind.USE, KNEES[0][0] * bound))
     _pursue(search, bound, nudge, _PRICING_ROUNDS, _WORK, clock)
@@ -61,23 +55,17 @@ def shorten(draft: Draft, job: Job) -> Draft:
     """Below a given limit: spend the room on short routes. Shortest paths are taken whole where they fit."""
     if not job.has_room(draft):
         return draft
-    search, model, clock, lengths = (
-        job.search(draft),
-        draft.model,
-        job.clock,
-        route_lengths(draft.model.network)[1],
-    )
-    assert isinstance(model, Tight)
+    search, model, clock = job.search(draft), draft.model, job.clock
+    _, lengths = route_lengths(model.network)
     limit, lengths = max(job.limit * job.margin * (1 - 20 * SLACK), draft.bound), lengths / lengths.mean()
     nudge = 1e-9 * model.capacity.min(initial=1) / model.capacity
     tunnels = np.flatnonzero(model.protected)
-    routes = with_rows(
-        draft.point.protection, tunnels, model.routes_by(tunnels, lambda _: lengths + nudge, clock)
-    )
-    short = Point(model.commodities.shortest(lengths + nudge, clock), routes)
+    routes = model.routes_by(tunnels, lambda _: lengths + nudge, clock)
+    protection = with_rows(draft.point.protection, tunnels, routes)
+    short = Point(model.commodities.shortest(lengths + nudge, clock), protection)
     if search.offer(short, limit) < limit:
         return search.draft
-    start = Draft.of(model.with_fixed(short.flows), Seed(Point(short.flows, draft.point.protection)))
+    start = Draft.of(model.carrying(fixed=short.flows), Seed(Point(short.flows, draft.point.protection)))
     if start.worst:
         steered = Search(start, enough=limit, hopeless=limit)
         steered.minimise_a_while(1e-6, clock)
@@ -143,7 +131,7 @@ def _shorten_free_detours(search: Search, short: sparse.csr_array, kept: float, 
         tunnels = np.flatnonzero(changed)
         return Point(point.flows, with_rows(point.protection, tunnels, rows_of(short, tunnels)))
 
-    changed = row_sums(short) < row_sums(point.protection) - 1e-9
+    changed = short.sum(axis=1) < point.protection.sum(axis=1) - 1e-9
     for _ in range(_PRICING_ROUNDS):
         clock.check()
         trial = shortened(changed)
