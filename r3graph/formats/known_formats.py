@@ -19,7 +19,8 @@ _READERS = "r3graph.formats.readers"
 class Format:
     name: str
     sign: Sign
-    # The readers, as `module:function` below `readers`. They are imported only once the sign has shown.
+    # The readers, as `module:function` below `readers`. Each takes the `InputFile`, and is imported
+    # only once the sign has shown.
     network_reader: str
     demand_reader: str | None = None
 

@@ -161,7 +161,8 @@ def upgrade_with(
         )
     lower = search.sure_lower(min(_LOWER_BOUND_SECONDS, clock.left))
     prices_assumed = bool(assumed)
-    if guess := None if assumed else _assumed_widening(market, modules):
+    guess = None if assumed else _assumed_widening(market, modules)
+    if guess:
         bought = compress(market.items, best.purchase.amounts)
         prices_assumed = not all(item.is_priced for item in bought)
         assumed = () if guess in network.assumptions else (guess,)

@@ -143,7 +143,7 @@ class PurchaseProgram:
     def propose(
         self, below: float, seconds: float, *, relaxed: bool = False, gap: float = 0
     ) -> tuple[float, Proposal | None]:
-        """What nothing that meets the needs costs less than, and the cheapest purchase found under `below`.
+        """A lower bound on the cost, and the cheapest purchase that costs less than `below`, if one is found.
 
         If `relaxed`, parts of things can be bought.
         """

@@ -8,12 +8,7 @@ unless a flag gives it one.
 from argparse import ArgumentParser, Namespace
 
 from r3graph.analysis.availability import AVAILABILITY_SECONDS
-from r3graph.cli.analysed_plan import (
-    add_analysis_arguments,
-    analysed,
-    show_assumptions,
-    show_sections,
-)
+from r3graph.cli.analysed_plan import add_analysis_arguments, analysed, show_assumptions, show_sections
 from r3graph.cli.arguments import add_top, share_of_time, whole_number
 from r3graph.cli.terminal import Terminal
 from r3graph.phrasing.plan_summary import plan_heading

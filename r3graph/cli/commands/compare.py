@@ -6,11 +6,7 @@ NETWORK is a stored network with a plan, or a source, which is planned here. Not
 from argparse import ArgumentParser, Namespace
 
 from r3graph.analysis.attempts import DEFAULT_SECONDS
-from r3graph.cli.analysed_plan import (
-    add_analysis_arguments,
-    analysed,
-    show_findings,
-)
+from r3graph.cli.analysed_plan import add_analysis_arguments, analysed, show_findings
 from r3graph.cli.terminal import Terminal
 
 

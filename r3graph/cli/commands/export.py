@@ -83,13 +83,14 @@ def _export_tables(plan: Plan, state: State, args: Namespace, terminal: Terminal
         heading["rounding"] = {fact: getattr(tables, fact) for fact in facts}
     names = args.table or default_tables(tables, for_routers=args.routers)
     frames = {name: table_of(tables, name) for name in names}
-    with replacing(args.output) if args.output else nullcontext(terminal.stream()) as stream:
-        if not as_csv:
-            stream.writelines(strict_json.pieces(heading | frames))
-        elif args.output:
+    if as_csv and args.output:
+        with replacing(args.output) as stream:
             write_csv(as_one_table(frames), stream)
-        else:
-            terminal.csv(as_one_table(frames))
+    elif as_csv:
+        terminal.csv(as_one_table(frames))
+    else:
+        with replacing(args.output) if args.output else nullcontext(terminal.stream()) as stream:
+            stream.writelines(strict_json.pieces(heading | frames))
     if args.output:
         terminal.json(heading | {"output": str(args.output)})
         terminal.line(f"Wrote {', '.join(frames)} to {args.output}.")

@@ -29,12 +29,8 @@ def _is_time(cell: Any) -> bool:
 
 
 def _is_high_share(cell: Any) -> bool:
-    found = quantity(cell)
-    return (
-        found is not None
-        and found.unit in ("", "%")
-        and (0.9 <= found.number <= 1 or 90 <= found.number <= 100)
-    )
+    number, unit = quantity(cell) or (0, "")
+    return unit in ("", "%") and (0.9 <= number <= 1 or 90 <= number <= 100)
 
 
 def _holds_shares(column: TableColumn) -> bool:

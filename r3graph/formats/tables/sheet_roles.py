@@ -61,9 +61,8 @@ def read_workbook_demands(file: InputFile) -> list[DemandSet]:
 
 
 def _role(sheet: Grid) -> str | None:
-    return next(
-        (role for role, pattern in _TITLES_BY_ROLE.items() if pattern.fullmatch(squeezed(sheet.name))), None
-    )
+    title = squeezed(sheet.name)
+    return next((role for role, pattern in _TITLES_BY_ROLE.items() if pattern.fullmatch(title)), None)
 
 
 def _has_capacities(sheet: Grid) -> bool:

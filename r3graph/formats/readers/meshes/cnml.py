@@ -67,12 +67,11 @@ def read_cnml(file: InputFile) -> Draft:
 
 def _ends(node: Element, name: str, log: Log) -> Iterator[_ListedLink]:
     for device in node.find("device"):
+        device_id = device.attributes.get("id")
         for holder in (*device.find("radio"), device):
-            radio = f"{device.attributes.get('id')}.{holder.attributes.get('id')}"
+            radio = None if holder is device else f"{device_id}.{holder.attributes.get('id')}"
             for link in holder.find("interface", "link"):
-                yield _ListedLink(
-                    Record(link.attributes, link.place, log), name, None if holder is device else radio
-                )
+                yield _ListedLink(Record(link.attributes, link.place, log), name, radio)
 
 
 def _edge(link_id: str, nodes: frozenset[str], ends: list[_ListedLink]) -> Edge:
