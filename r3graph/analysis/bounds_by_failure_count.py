@@ -8,7 +8,7 @@ import pandas as pd
 
 from r3graph.analysis.attempts import Attempt, attempt
 from r3graph.clock import Clock
-from r3graph.execution.sweep import AnyExecutor, sweep
+from r3graph.execution.jobs import AnyExecutor, run_jobs
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress
 
@@ -26,7 +26,7 @@ def plan_levels(
     others = [failures for failures in sorted({*range(last + 1), plan.failures}) if failures not in attempts]
     progress(Progress("Planning for each F", 0, len(others)))
     work = partial(_level, plan, max(last, plan.failures) if plan.limit else last, clock)
-    for done, (failures, made) in enumerate(zip(others, sweep(work, others, executor), strict=True), 1):
+    for done, (failures, made) in enumerate(zip(others, run_jobs(work, others, executor), strict=True), 1):
         attempts[failures] = made
         progress(Progress("Planning for each F", done, len(others)))
     attempts = dict(sorted(attempts.items()))

@@ -1,27 +1,33 @@
 """A plan beside the other model, shortest paths and the floor."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from operator import add
 
 import numpy as np
 import pandas as pd
 
 from r3graph.analysis.attempts import COMPLETE, DEFAULT_SECONDS, TIME_LIMIT, Attempt, attempt, check_plan
-from r3graph.analysis.compared_schemes import Carrier, Detours
-from r3graph.analysis.dead_vertices import DeadVertices, fail_vertices
-from r3graph.analysis.evaluation import Score, evaluate
-from r3graph.analysis.floor import Floor, find_floor
+from r3graph.analysis.floor import Ceiling, Floor, find_floor
 from r3graph.clock import Clock
-from r3graph.execution.sweep import AnyExecutor
-from r3graph.failures.judge import Judge, PlanJudge, ShortestPathsJudge
-from r3graph.failures.shortest_paths import ShortestPaths
-from r3graph.network.arrays import Arrays
+from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.engine.detours_alone import DetoursAlone
+from r3graph.failures.engine.outcomes import Outcomes, Way
+from r3graph.failures.engine.selections import UpTo, each_one
+from r3graph.failures.engine.sweep import Cuts, sweep
+from r3graph.failures.engine.tally import Tally
+from r3graph.failures.engine.ways import Reconverging, Rerouting
+from r3graph.failures.scenarios import Scenarios
+from r3graph.failures.scheme import Scheme
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress, silent
 
+# As the table's column `scheme` has it.
+SHORTEST_PATHS = "ecmp"
 _COLUMNS = ["scheme", "worst_utilization", "kind", "id", "scenario", "overloaded", "lossy", "lost", "status"]
-_COLUMNS += ["rest_utilization", "vertex_utilization", "vertex", "vertex_overloaded"]
+_COLUMNS += ["rest_utilization", "vertex_utilization", "vertex", "vertex_overloaded", "cause"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +47,33 @@ class Comparison:
         return f"<Comparison: {', '.join(f'{scheme} {worst:.4g}' for scheme, worst in rows)}>"
 
 
+@dataclass
+class _Results:
+    """Of several ways in the same scenarios."""
+
+    tallies: list[Tally]
+    cuts: int = 0
+    ceilings: dict[tuple[str, ...], Ceiling] = field(default_factory=dict)  # by the links that are down
+
+    @staticmethod
+    def of(selected: Scenarios, outcomes: Sequence[Outcomes]) -> "_Results":
+        found = _Results([Tally.of(selected, each) for each in outcomes], int((~selected.covered).sum()))
+        least = np.min([np.where(each.trapped, np.inf, each.peak) for each in outcomes], axis=0)
+        for at, peak in enumerate(least.tolist()):
+            found.ceilings.setdefault(outcomes[0].scenarios.link_ids(at), Ceiling(peak, selected.cause(at)))
+        return found
+
+    @staticmethod
+    def total(ways: int, parts: Iterable["_Results"]) -> "_Results":
+        whole = _Results([Tally()] * ways)
+        for part in parts:
+            whole.tallies = list(map(add, whole.tallies, part.tallies))
+            whole.cuts += part.cuts
+            for links, ceiling in part.ceilings.items():
+                whole.ceilings.setdefault(links, ceiling)
+        return whole
+
+
 def compare(
     plan: Plan,
     *,
@@ -48,13 +81,13 @@ def compare(
     executor: AnyExecutor | None = None,
     progress: OnProgress = silent,
 ) -> Comparison:
-    """The worst utilization and loss of both models, of ECMP and of the floor, in the plan's scenarios.
+    """The worst utilization and loss of both models, shortest paths and the floor, in the plan's scenarios.
 
     Beside it are the load at rest and the worst dead vertex. The other model is planned for the same F. All
     together takes about `time_limit` seconds at most, and a status marks whatever was cut short.
     """
     check_plan(plan)
-    clock, network = Clock.of(time_limit, DEFAULT_SECONDS), plan.network
+    clock, network, absent = Clock.of(time_limit, DEFAULT_SECONDS), plan.network, plan.scheme.absent
     other, unit = ("paper", None) if plan.model == "tight" else ("tight", plan.unit)
     progress(Progress(f"Planning the model {other}"))
     plans = {
@@ -62,73 +95,82 @@ def compare(
         other: attempt(network, Settings(plan.failures, unit, other), clock.share(1 / 3), plan.absent),
     }
     schemes = {model: made.plan.scheme for model, made in plans.items() if made.plan}
-    paths = ShortestPaths(network, plan.scheme.absent)
-    carriers: dict[str, Carrier] = {model: Detours.of(each) for model, each in schemes.items()}
-    judges: dict[str, Judge] = {model: PlanJudge(each) for model, each in schemes.items()}
-    carriers["ecmp"], judges["ecmp"] = paths, ShortestPathsJudge(network, plan.scheme.absent)
-    found = evaluate(plan.scheme, carriers, clock.share(1 / 2), executor, progress)
-    dead = fail_vertices(plan.scheme, judges, clock.share(1 / 2), executor, progress)
-    ceilings = found.ceilings
-    if plan.vertex_failures:  # Then dead vertices are among the plan's scenarios.
-        ceilings = ceilings | dead.ceilings
-        for name, score in found.scores.items():
-            score.add(dead.scores[name])
-    floor = find_floor(plans["tight"].plan or plan, ceilings, clock, executor, progress)
-    statuses = {"tight": plans["tight"].status, "paper": plans["paper"].status, "ecmp": COMPLETE}
-    rows = [
-        {"scheme": name, "status": status}
-        | _figures(network.arrays, found.scores.get(name))
-        | (_beside(network.arrays, carriers[name], dead, name) if name in carriers else {})
-        for name, status in statuses.items()
-    ]
-    at_rest = attempt(network, Settings(0), clock, plan.absent, bound_only=True)
-    least = {"rest_utilization": at_rest.plan.bound} if at_rest.plan and at_rest.status == COMPLETE else {}
-    table = pd.DataFrame([*rows, _floor_row(floor) | least], columns=_COLUMNS)
-    total = plan.scheme.units.scenario_count(plan.failures)
-    if found.scenarios < total or (plan.vertex_failures and dead.tried < dead.total):
+    shortest = Reconverging(network, absent)
+
+    def put_through(
+        selection: UpTo, way_of: Callable[[Scheme], Way], stage: str, cuts: Cuts | None = None
+    ) -> _Results:
+        ways = [*map(way_of, schemes.values()), shortest]
+        parts = sweep(
+            selection,
+            ways,
+            _Results.of,
+            cuts=cuts,
+            executor=executor,
+            clock=clock.share(1 / 2),
+            progress=progress,
+            stage=stage,
+        )
+        return _Results.total(len(ways), parts)
+
+    # With the bridges up every scheme could deliver all traffic, so what it loses is its own fault.
+    planned, vertices = (
+        UpTo(network, absent, plan.scheme.units, plan.failures),
+        each_one(network, absent, "vertex"),
+    )
+    found = put_through(planned, DetoursAlone, "Comparing scenarios", Scenarios.with_bridges_up)
+    dead = put_through(vertices, Rerouting, "Failing vertices")
+    tried, tried_dead = found.tallies[0].tried, dead.tallies[0].tried
+    judged = _Results.total(len(found.tallies), [found, dead]) if plan.vertex_failures else found
+    floor = find_floor(plans["tight"].plan or plan, judged.ceilings, clock, executor, progress)
+
+    rows: dict[str, dict[str, object]] = {
+        model: {"status": plans[model].status} for model in ("tight", "paper")
+    }
+    rows[SHORTEST_PATHS] = {"status": COMPLETE}
+    at_rest = {model: each.loads for model, each in schemes.items()} | {
+        SHORTEST_PATHS: shortest.paths.loads_at_rest
+    }
+    for (name, loads), tally, of_vertices in zip(at_rest.items(), judged.tallies, dead.tallies, strict=True):
+        rows[name] |= (
+            _figures(tally) | _vertex_figures(of_vertices) | {"rest_utilization": network.arrays.peak(loads)}
+        )
+    rows["floor"] = _floor_figures(floor, attempt(network, Settings(0), clock, plan.absent, bound_only=True))
+    blank = {"scenario": (), "cause": ()}
+    table = pd.DataFrame([blank | row | {"scheme": name} for name, row in rows.items()], columns=_COLUMNS)
+    if tried < planned.count or (plan.vertex_failures and tried_dead < vertices.count):
         table["status"] = table["status"].replace(COMPLETE, TIME_LIMIT)
     table = table.astype({"overloaded": "Int64", "lossy": "Int64", "vertex_overloaded": "Int64"})
-    return Comparison(table, found.scenarios, total, found.cuts, paths.weights, dead.tried, dead.total)
+    return Comparison(
+        table, tried, planned.count, found.cuts, shortest.paths.weights, tried_dead, vertices.count
+    )
 
 
-def _beside(arrays: Arrays, carrier: Carrier, dead: DeadVertices, name: str) -> dict[str, object]:
-    loads, _ = carrier.carry(np.zeros(0, np.intp))
-    at_rest = {"rest_utilization": float((arrays.usage @ loads.T).max(initial=0))}
-    if not dead.tried:
-        return dict(at_rest)
-    score = dead.scores[name]
-    vertex = dead.ids.get(score.scenario)
-    return at_rest | {
-        "vertex_utilization": score.worst,
-        "vertex": vertex,
-        "vertex_overloaded": score.overloaded,
-    }
+def _figures(tally: Tally) -> dict[str, object]:
+    counts = {"overloaded": tally.overloaded, "lossy": tally.lossy, "lost": tally.most_trapped}
+    worst = tally.worst
+    assert worst  # The scenario with nothing down is tried in any case.
+    place = {"kind": worst.kind, "id": worst.id, "scenario": worst.down, "cause": worst.scenario}
+    return {"worst_utilization": tally.peak, **place, **counts}
 
 
-def _figures(arrays: Arrays, score: Score | None) -> dict[str, object]:
-    if score is None:
-        return {"scenario": ()}
-    kind, name = (None, None) if score.resource is None else arrays.name_resource(score.resource)
-    return {
-        "worst_utilization": score.worst,
-        "kind": kind,
-        "id": name,
-        "scenario": arrays.name_links(score.scenario),
-        "overloaded": score.overloaded,
-        "lossy": score.lossy,
-        "lost": score.lost,
-    }
+def _vertex_figures(tally: Tally) -> dict[str, object]:
+    if not tally.worst:
+        return {}
+    vertex = tally.worst.scenario[0].removeprefix("vertex:") if tally.peak else None
+    return {"vertex_utilization": tally.peak, "vertex": vertex, "vertex_overloaded": tally.overloaded}
 
 
-def _floor_row(floor: Floor) -> dict[str, object]:
+def _floor_figures(floor: Floor, at_rest: Attempt) -> dict[str, object]:
     kind, name = floor.resource or (None, None)
     return {
-        "scheme": "floor",
         "worst_utilization": floor.value if floor.value or floor.status == COMPLETE else math.nan,
         "kind": kind,
         "id": name,
         "scenario": floor.scenario,
+        "cause": floor.cause,
         "lossy": 0,
         "lost": 0.0,
         "status": floor.status,
+        "rest_utilization": at_rest.plan.bound if at_rest.plan and at_rest.status == COMPLETE else math.nan,
     }

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from r3graph.failures.proofs import Proofs
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Floats
 from r3graph.planning.plan_result import Binding, Plan
@@ -38,7 +37,7 @@ def _through_detours(plan: Plan, limit: Binding, use: Floats) -> Floats:
     """
     scheme, arrays, use = plan.scheme, plan.network.arrays, use.copy()
     down = arrays.link_mask(limit.scenario)
-    dead = Proofs(scheme).dead_vertices(down)
+    dead = scheme.proofs.dead_vertices(down)
     if scheme.bypasses and len(dead):
         # Traffic for a dead vertex is counted once on its detour.
         vertex = max(dead, key=lambda vertex: (down & (arrays.target == vertex)).sum())

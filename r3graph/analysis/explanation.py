@@ -1,6 +1,6 @@
 """Why the bound is what it is, and how much room is left."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, fields
 
 import pandas as pd
 
@@ -8,10 +8,12 @@ from r3graph.analysis.attempts import DEFAULT_SECONDS, check_plan
 from r3graph.analysis.bottlenecks import find_bottlenecks
 from r3graph.analysis.bounds_by_failure_count import plan_levels
 from r3graph.analysis.contributions import demands_on
-from r3graph.analysis.single_points import single_points
 from r3graph.clock import Clock
-from r3graph.execution.sweep import AnyExecutor
+from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.survey.cuts import SinglePoint, single_points
+from r3graph.network.arrays import Bools
 from r3graph.network.demand_models import pagerank_scale
+from r3graph.network.model import Network
 from r3graph.network.scenarios import check_failures
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
@@ -37,6 +39,11 @@ class Explanation:
         )
 
 
+def single_point_frame(network: Network, absent: Bools) -> pd.DataFrame:
+    rows = list(map(astuple, single_points(network, absent)))
+    return pd.DataFrame(rows, columns=[field.name for field in fields(SinglePoint)])
+
+
 def explain(
     plan: Plan,
     *,
@@ -54,7 +61,7 @@ def explain(
     last = max(2, plan.failures) if max_failures is None else check_failures(max_failures)
     clock, network = Clock.of(time_limit, DEFAULT_SECONDS), plan.network
     progress(Progress("Finding single points of failure"))
-    points = single_points(network, plan.scheme.absent)
+    points = single_point_frame(network, plan.scheme.absent)
     bottlenecks = find_bottlenecks(plan, clock.share(1 / 2), progress)
     matrices = [None, *(matrix.id for matrix in network.matrices)]
     limits = pd.DataFrame(

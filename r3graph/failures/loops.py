@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Floats, Ints
+from r3graph.network.spreading import downstream, renumbered
 
 # What is left of a link's flow after cancelling, as a share of what it was, below which it is rounding.
 _RESIDUE = 1e-12
@@ -13,30 +14,42 @@ _RESIDUE = 1e-12
 def cancel_loops(arrays: Arrays, flows: Floats) -> Floats:
     """commodities x links: the flows, each without its cycles."""
     flows = flows.copy()
-    _cancel_round_trips(arrays, flows)
-    row, link = np.nonzero(flows)
-    tail = row * arrays.vertex_count + arrays.source[link]
-    head = row * arrays.vertex_count + arrays.target[link]
-    looping = _on_a_cycle(tail, head, len(flows) * arrays.vertex_count)
-    row, link = row[looping], link[looping]
-    flows[row, link] = _cancel(tail[looping].tolist(), head[looping].tolist(), flows[row, link].tolist())
+    _cancel_round_trips(arrays, flows, *np.nonzero(flows))
+    _cancel_cycles(arrays, flows, *np.nonzero(flows))
     return flows
 
 
-def _cancel_round_trips(arrays: Arrays, flows: Floats) -> None:
+def cancel_loops_through(arrays: Arrays, flows: Floats, row: Ints, link: Ints) -> None:
+    """The same in place, where every loop passes one of these cells."""
+    _cancel_round_trips(arrays, flows, row, link)
+    if (left := flows[row, link] > 0).any():
+        _cancel_cycles(arrays, flows, *downstream(arrays, flows, row[left], arrays.source[link[left]]))
+
+
+def _cancel_round_trips(arrays: Arrays, flows: Floats, row: Ints, link: Ints) -> None:
     """Most loops go over a link and straight back, and those can be cancelled all at once."""
-    out, back = arrays.opposites
-    net = flows[:, out] - flows[:, back]
-    net[abs(net) <= _RESIDUE * flows[:, out]] = 0
-    flows[:, out], flows[:, back] = np.maximum(net, 0), np.maximum(-net, 0)
+    back = arrays.opposite[link]
+    both = (back >= 0) & (flows[row, back] > 0)
+    row, link, back = row[both], link[both], back[both]
+    net = flows[row, link] - flows[row, back]
+    net[abs(net) <= _RESIDUE * np.minimum(flows[row, link], flows[row, back])] = 0
+    flows[row, link], flows[row, back] = np.maximum(net, 0), np.maximum(-net, 0)
 
 
-def _on_a_cycle(tail: Ints, head: Ints, size: int) -> Ints:
-    if not len(tail):
-        return tail
-    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
+def _cancel_cycles(arrays: Arrays, flows: Floats, row: Ints, link: Ints) -> None:
+    if not len(row):
+        return
+    offset = row * arrays.vertex_count
+    count, (tail, head) = renumbered(
+        len(flows) * arrays.vertex_count, offset + arrays.source[link], offset + arrays.target[link]
+    )
+    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
     _, component = csgraph.connected_components(graph, connection="strong")
-    return np.flatnonzero(component[tail] == component[head])
+    looping = np.flatnonzero(component[tail] == component[head])
+    # Where loops overlap, the order decides which of them go.
+    looping = looping[np.lexsort((link[looping], row[looping]))]
+    row, link = row[looping], link[looping]
+    flows[row, link] = _cancel(tail[looping].tolist(), head[looping].tolist(), flows[row, link].tolist())
 
 
 def _cancel(tails: list[int], heads: list[int], flow: list[float]) -> list[float]:

@@ -9,13 +9,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from r3graph.failures.reach import Reach
-from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Bools, Ints
+
+if TYPE_CHECKING:
+    from r3graph.failures.scheme import Scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Proof:
 
 
 class Proofs:
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: "Scheme") -> None:
         self._scheme, self._arrays = scheme, scheme.network.arrays
         self._given_up = {self._arrays.link_mask(each.down).tobytes() for each in scheme.exceptions}
 
@@ -88,7 +90,7 @@ class Proofs:
             return "this is one of the plan's exceptions, given up to keep the limit"
         if scheme.units.fewest_covering(failed, scheme.failures) is not None:
             return None
-        in_no_unit = failed & ~scheme.units.links.any(axis=0)
+        in_no_unit = failed & self._in_no_unit
         if (
             in_no_unit.any()
             and scheme.units.fewest_covering(failed & ~in_no_unit, scheme.failures) is not None
@@ -135,6 +137,10 @@ class Proofs:
                 part[part == other] = one
                 joining.append(link)
         return joining
+
+    @cached_property
+    def _in_no_unit(self) -> Bools:
+        return np.asarray(~self._scheme.units.links.any(axis=0))
 
     @cached_property
     def _circuit(self) -> Ints:

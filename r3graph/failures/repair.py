@@ -3,147 +3,231 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from r3graph.failures.loops import cancel_loops
-from r3graph.failures.proofs import Proofs
+from r3graph.failures.bypasses import changed_by
+from r3graph.failures.loops import cancel_loops_through
 from r3graph.failures.reach import Reach
-from r3graph.failures.routing import Routing, splits_of
+from r3graph.failures.routing import Entering, Routing, splits_of
+from r3graph.failures.scenarios import Scenario, Scenarios
 from r3graph.failures.scheme import Scheme
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.update import detour
-from r3graph.network.arrays import Bools, Floats
+from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.tolerance import exceeds
 
-TOLERANCE = 1e-6
+# By the plan's detours and bypasses, by its routes as far as they go, or with no regard to it.
+Method = Literal["plan", "patched", "shortest paths"]
 
 
 @dataclass(frozen=True, eq=False)
-class Rerouted:
-    method: (
-        str  # `plan`: its detours and bypasses. `patched`: its routes as far as they go. `shortest paths`.
-    )
-    routing: Routing
-    flows: Floats  # rows x links, without loops
+class Candidate:
+    method: Method
+    loads: Floats  # matrices x links
     peaks: Floats  # per matrix
+    # The routing, or else flows without loops to make it from. A sweep seldom needs it.
+    routes: Routing | Floats
+
+    @property
+    def peak(self) -> float:
+        return float(self.peaks.max())
 
 
 class Repair:
-    """One set of links down. Everything is worked out only when it is asked for."""
+    """What `fail` does in one scenario. Everything is worked out only when it is asked for."""
 
-    def __init__(self, scheme: Scheme, proofs: Proofs, down: Bools) -> None:
-        self._scheme, self._proofs, self._arrays = scheme, proofs, scheme.network.arrays
-        self.down, self.failed = down, down & ~scheme.absent
-        self._has_returned = bool((scheme.absent & ~down).any())
-        self._reach = Reach(self._arrays, ~down)
-        self.proof = proofs.find(self.failed, self._reach)
-
-    @cached_property
-    def cut_off(self) -> Bools:
-        """Per pair: it has no path."""
-        return ~self._reach.joins(self._arrays.origin, self._arrays.destination)
+    def __init__(self, scheme: Scheme, scenario: Scenario, paths: ShortestPaths | None = None) -> None:
+        self._scheme, self._scenario, self._paths = scheme, scenario, paths
+        self._arrays, self._down, self._cut_off = scheme.network.arrays, scenario.down, scenario.reach.cut_off
+        self._is_as_planned = np.array_equal(self._down, scheme.absent)
+        self._has_returned = bool((scheme.absent & ~self._down).any())
+        self.proof = scheme.proofs.find(scenario.failed, scenario.reach)
 
     @cached_property
-    def with_loops(self) -> Floats | None:
-        """rows x links: the flows on the plan's bypasses and detours. None if those trap traffic."""
-        scheme, flows = self._scheme, self._scheme.flows
-        if self._supply is not scheme.traffic.supply:
-            flows = scheme.routing.flows(self._arrays, self._supply)
-        if scheme.turns is not None:
-            flows = scheme.turns.tunnel(scheme.routing.splits, flows, self.proof.tunnelled)
-        return detour(scheme.detours, flows, self.proof.detoured)
+    def chosen(self) -> Candidate:
+        """The plan, if a proof covers it and it fits. Else the first routing that fits, or the lowest.
+
+        So no matrix peaks above both the bound and what shortest paths give it, and nothing is overloaded
+        that shortest paths would carry.
+        """
+        if self._is_as_planned or self.bound_holds:
+            assert self.planned
+            if self._is_as_planned or not exceeds(self.planned.peak):
+                return self.planned
+        bound = 1.0 if self._scheme.promise is None else self._scheme.promise
+        tried = []
+        for candidate in self._candidates():
+            if candidate.peak <= min(bound, 1):
+                return candidate
+            tried.append(candidate)
+        allowed = np.maximum(tried[-1].peaks, bound) * (1 + 1e-9)
+        sensible = [candidate for candidate in tried if (candidate.peaks <= allowed).all()]
+        least = min(candidate.peak for candidate in sensible)
+        return next(candidate for candidate in sensible if not exceeds(candidate.peak, least))
 
     @cached_property
-    def planned(self) -> Rerouted | None:
-        """By the plan alone, or None if that leaves traffic on a link that is down."""
-        scheme = self._scheme
-        if np.array_equal(self.down, scheme.absent):
-            return self._measured("plan", scheme.routing, scheme.flows)
-        if self.with_loops is None:
-            return None
-        flows = self._without_loops(self.with_loops)
-        if (flows[:, self.down] > 1e-9 * self._supply.sum(axis=1)[:, None]).any():
-            return None
-        flows[:, self.down] = 0
-        routing = self._routing_of(flows)
-        if self._has_returned:  # Some demands may have a path that the plan did not know.
-            flows = routing.flows(self._arrays, self._supply)
-        return self._measured("plan", routing, flows)
+    def routing(self) -> Routing:
+        routes = self.chosen.routes
+        return routes if isinstance(routes, Routing) else self._routing_of(routes)
 
     @property
     def bound_holds(self) -> bool:
         """Part of a unit is no scenario of the plan, so the bound is checked and not assumed."""
         if self.proof.kind is None or self.planned is None:
             return False
-        return bool(self.planned.peaks.max() <= (self._scheme.promise or 0) * (1 + TOLERANCE))
+        return not exceeds(self.planned.peak, self._scheme.promise or 0)
 
-    @cached_property
-    def chosen(self) -> Rerouted:
-        """Past every proof, no matrix peaks above both the bound and what shortest paths give it."""
-        if self.bound_holds or np.array_equal(self.down, self._scheme.absent):
-            assert self.planned
-            return self.planned
-        bound = 1.0 if self._scheme.promise is None else self._scheme.promise
-        tried = []
-        for rerouted in self._candidates():
-            if rerouted.peaks.max() <= min(bound, 1):
-                return rerouted
-            tried.append(rerouted)
-        allowed = np.maximum(tried[-1].peaks, bound) * (1 + 1e-9)
-        sensible = [rerouted for rerouted in tried if (rerouted.peaks <= allowed).all()]
-        least = min(rerouted.peaks.max() for rerouted in sensible)
-        return next(rerouted for rerouted in sensible if rerouted.peaks.max() <= least * (1 + 1e-9))
-
-    def _candidates(self) -> Iterator[Rerouted]:
-        """Those that change the routers' tables least come first."""
-        scheme, arrays = self._scheme, self._arrays
-        # The detours of a dead vertex's links only lead back to it.
-        is_hopeless = scheme.turns is None and len(self._proofs.dead_vertices(self.failed))
-        if not is_hopeless and self.planned:
-            yield self.planned
-        shortest = replace(
-            scheme.routing, splits=scheme.shortest_paths.splits(scheme.routing.destinations, self.down)
+    @property
+    def needs_new_tables(self) -> bool:
+        """Routers take their detours by themselves, but find no route that the plan did not have."""
+        if self.chosen.method != "plan":
+            return True
+        return (
+            self._has_returned
+            and not np.isin(self._cut_off_without(self._scheme.absent), self._cut_off).all()
         )
-        yield self._patched(shortest)
-        yield self._measured("shortest paths", shortest, shortest.flows(arrays, self._supply))
-
-    def _patched(self, shortest: Routing) -> Rerouted:
-        """Traffic keeps its route until that meets a link that is down, and goes on by shortest paths."""
-        arrays, base = self._arrays, self._scheme.routing
-        passing = replace(base, splits=base.splits * ~self.down).passing(arrays, self._supply)
-        flows = passing[:, arrays.source] * base.splits
-        stranded = np.zeros(passing.shape)
-        np.add.at(stranded.T, arrays.source[self.down], flows[:, self.down].T)
-        flows[:, self.down] = 0
-        routing = self._routing_of(self._without_loops(flows + shortest.flows(arrays, stranded)))
-        return self._measured("patched", routing, routing.flows(arrays, self._supply))
 
     @cached_property
+    def reason(self) -> str | None:
+        """Why this scenario is outside the guarantee, or None."""
+        scheme, arrays, dead = self._scheme, self._arrays, self._scenario.dead_vertices
+        ends = np.concatenate([arrays.source[self._scenario.failed], arrays.target[self._scenario.failed]])
+        has_died = np.isin(dead, ends).any()
+        if has_died and self.proof.kind == "vertex":
+            if self._has_lost_a_path():
+                return "a vertex is down, which leaves demands with no path"
+        elif has_died and scheme.promise is not None:
+            return "a vertex is down"
+        elif self.proof.reason:
+            return self.proof.reason
+        if scheme.absent.any() and self._has_lost_a_path():
+            return "the network is cut: what was down when it was planned leaves demands with no path"
+        if self.planned is None:
+            return "the planned detours do not carry all the traffic"
+        return (
+            None if self.bound_holds else "on the planned detours, a link or group exceeds the plan's bound"
+        )
+
+    @cached_property
+    def proved_loads(self) -> Floats | None:
+        """matrices x links: the loads that the proof of a cut or dead vertex bounds, with their loops."""
+        if self.proof.kind not in ("cut", "vertex") or self._with_loops is None:
+            return None
+        loads = self._scheme.traffic.weights @ self._with_loops
+        # In a cut, what is left on the failed links is loops. At a dead vertex it would be traffic.
+        return loads * ~self._down if self.proof.kind == "cut" or not loads[:, self._down].any() else None
+
+    @cached_property
+    def planned(self) -> Candidate | None:
+        """By the plan alone, or None if that leaves traffic on a link that is down."""
+        scheme = self._scheme
+        if self._is_as_planned:
+            return self._measured("plan", scheme.loads, scheme.routing)
+        if self._with_loops is None:
+            return None
+        flows = self._with_loops.copy()
+        # Only flow on a link that the row's splits do not use can close a loop.
+        row, link = np.divmod(np.flatnonzero((flows > 0) & (scheme.routing.splits == 0)), flows.shape[1])
+        cancel_loops_through(self._arrays, flows, row, link)
+        left = flows[:, self._down]
+        if left.any() and (left > 1e-9 * self._supply().sum(axis=1)[:, None]).any():
+            return None
+        flows[:, self._down] = 0
+        return self._of_flows("plan", flows, is_all=True)
+
+    @cached_property
+    def _with_loops(self) -> Floats | None:
+        """rows x links: the flows on the plan's bypasses and detours. None if those trap traffic."""
+        scheme = self._scheme
+        flows = self._without(self._dropped()) if len(self._cut_off) else scheme.flows
+        if scheme.turns is not None:
+            flows = scheme.turns.tunnel(scheme.routing.splits, flows, self.proof.tunnelled)
+        return detour(scheme.detours, flows, self.proof.detoured)
+
+    def _candidates(self) -> Iterator[Candidate]:
+        """Those that change the routers' tables least come first."""
+        scheme = self._scheme
+        # The detours of a dead vertex's links only lead back to it.
+        is_hopeless = scheme.turns is None and len(scheme.proofs.dead_vertices(self._scenario.failed))
+        if (self.bound_holds or not is_hopeless) and self.planned:
+            yield self.planned
+        shortest, loads = (self._paths or scheme.shortest_paths).reconverged(self._down, scheme.routing)
+        yield self._patched(shortest)
+        yield self._measured("shortest paths", loads, shortest)
+
+    def _patched(self, shortest: Routing) -> Candidate:
+        """Traffic keeps its route until that meets a link that is down, and goes on by shortest paths."""
+        arrays, scheme = self._arrays, self._scheme
+        beyond = _on_links(scheme.flows, self._down, arrays.target)
+        flows = self._without(self._dropped().and_also(beyond), ending_on=self._down)
+        stranded = _on_links(flows, self._down, arrays.source)
+        flows[:, self._down] = 0
+        row, link, volume = shortest.carry(arrays, stranded)
+        flows[row, link] += volume
+        strayed = (volume > 0) & (scheme.routing.splits[row, link] == 0)
+        cancel_loops_through(arrays, flows, row[strayed], link[strayed])
+        has_way = self._scenario.reach.joins(stranded.vertex, shortest.destinations[stranded.commodity])
+        return self._of_flows("patched", flows, is_all=bool(has_way.all()))
+
+    def _dropped(self) -> Entering:
+        """The demands that have no path."""
+        traffic = self._scheme.traffic
+        row, origin = traffic.rows[self._cut_off], self._arrays.origin[self._cut_off]
+        return Entering(row, origin, traffic.supply[row, origin])
+
     def _supply(self) -> Floats:
         """rows x vertices, without the demands that have no path."""
-        traffic = self._scheme.traffic
-        if not self.cut_off.any():
-            return traffic.supply
-        supply = traffic.supply.copy()
-        supply[traffic.rows[self.cut_off], self._arrays.origin[self.cut_off]] = 0
+        supply, (row, origin, _) = self._scheme.traffic.supply.copy(), self._dropped()
+        supply[row, origin] = 0
         return supply
 
-    def _without_loops(self, flows: Floats) -> Floats:
-        # Only flow on a link that the row's splits do not use can close a loop.
-        strayed = ((flows > 0) & (self._scheme.routing.splits == 0)).any(axis=1)
-        flows = flows.copy()
-        flows[strayed] = cancel_loops(self._arrays, flows[strayed])
+    def _without(self, traffic: Entering, ending_on: Bools | None = None) -> Floats:
+        """The flows at rest, less this traffic."""
+        flows = self._scheme.flows.copy()
+        row, link, volume = self._scheme.routing.carry(self._arrays, traffic, ending_on=ending_on)
+        flows[row, link] = changed_by(flows[row, link], -volume)
         return flows
+
+    def _of_flows(self, method: Method, flows: Floats, *, is_all: bool) -> Candidate:
+        """Traffic that ran into a dead end, or has a path that the plan did not know, needs the routing."""
+        weights = self._scheme.traffic.weights
+        if is_all and not self._has_returned:
+            return self._measured(method, weights @ flows, flows)
+        routing = self._routing_of(flows)
+        return self._measured(method, weights @ routing.flows(self._arrays, self._supply()), routing)
 
     def _routing_of(self, flows: Floats) -> Routing:
         scheme, base = self._scheme, self._scheme.routing
-        stale = (flows != scheme.flows).any(axis=1) | base.splits[:, self.down].any(axis=1)
+        stale = (flows != scheme.flows).any(axis=1) | base.splits[:, self._down].any(axis=1)
         stale |= self._has_returned
         splits = base.splits.copy()
-        new = splits_of(self._arrays, base.destinations[stale], flows[stale], ~self.down)
+        new = splits_of(self._arrays, base.destinations[stale], flows[stale], ~self._down)
         # Away from the detours only rounding differs, and that must not count as a change to be stored.
         splits[stale] = np.where(abs(new - splits[stale]) <= 1e-13 * new, splits[stale], new)
         return replace(base, splits=splits)
 
-    def _measured(self, method: str, routing: Routing, flows: Floats) -> Rerouted:
-        loads = self._scheme.traffic.weights @ flows
-        return Rerouted(method, routing, flows, (self._arrays.usage @ loads.T).max(axis=0, initial=0))
+    def _measured(self, method: Method, loads: Floats, routes: Routing | Floats) -> Candidate:
+        return Candidate(method, loads, self._scenario.utilization(loads).max(axis=1, initial=0), routes)
+
+    def _has_lost_a_path(self) -> bool:
+        """Whether a demand that has no path would have one with everything up."""
+        return len(self._cut_off) > len(self._cut_off_without(np.zeros_like(self._down)))
+
+    def _cut_off_without(self, links: Bools) -> Ints:
+        return Reach(self._arrays, ~links).cut_off
+
+
+def repairs_of_exceptions(scheme: Scheme) -> Iterator[Repair]:
+    """In the order of `scheme.exceptions`."""
+    arrays, absent = scheme.network.arrays, scheme.absent
+    for each in scheme.exceptions:
+        yield Repair(scheme, Scenarios.one(arrays, absent, arrays.link_mask(each.down) | absent))
+
+
+def _on_links(flows: Floats, links: Bools, end: Ints) -> Entering:
+    """The flows on these links, as traffic that starts at that end of each."""
+    numbers = np.flatnonzero(links)
+    row, place = np.nonzero(flows[:, numbers])
+    return Entering(row, end[numbers[place]], flows[row, numbers[place]])

@@ -1,16 +1,17 @@
 """A routing as routers hold it: next-hop splits per destination. The r_ab of (5) follow from them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
+from r3graph.network.spreading import downstream, renumbered, spread
 
 ANY_ORIGIN = -1
-# From this many next hops on, visiting each once beats a product for every hop of the longest route.
-_LARGE_STEP = 100_000
+_NODES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +45,35 @@ class Routing:
         return Traffic(rows, supply, weights)
 
     def flows(self, arrays: Arrays, supply: Floats) -> Floats:
-        """rows x links: the traffic on each link when `supply` enters at each vertex."""
-        return np.asarray(self.passing(arrays, supply)[:, arrays.source] * self.splits)
-
-    def passing(self, arrays: Arrays, supply: Floats) -> Floats:
-        """rows x vertices: the traffic that enters at or reaches each vertex."""
-        return _accumulate(self._step(arrays), supply.ravel(), arrays.vertex_count).reshape(supply.shape)
-
-    def has_route(self, arrays: Arrays) -> Bools:
-        """rows x vertices: the vertex has a next hop."""
-        routed = np.zeros((len(self.splits), arrays.vertex_count), dtype=bool)
+        """rows x links: the traffic on each link when `supply`, rows x vertices, enters."""
         row, link = np.nonzero(self.splits)
-        routed[row, arrays.source[link]] = True
-        return routed
+        tail, head = _ends(arrays, row, link)
+        share, flows = self.splits[row, link], np.zeros(self.splits.shape)
+        flows[row, link] = spread(tail, head, share, supply.ravel())[tail] * share
+        return flows
+
+    def carry(
+        self,
+        arrays: Arrays,
+        entering: "Entering",
+        *,
+        ending_on: Bools | None = None,
+        rows: Ints | None = None,
+    ) -> "SparseFlows":
+        """`flows` for a little traffic, at a cost in proportion to the ways that it takes.
+
+        It goes no further than the links `ending_on`. With `rows`, each commodity follows that row.
+        """
+        commodity, link = downstream(arrays, self.splits, entering.commodity, entering.vertex, rows)
+        share = self.splits[commodity if rows is None else rows[commodity], link]
+        count, (tail, head, start) = renumbered(
+            len(self.splits if rows is None else rows) * arrays.vertex_count,
+            *_ends(arrays, commodity, link),
+            entering.commodity * arrays.vertex_count + entering.vertex,
+        )
+        onward = share if ending_on is None else share * ~ending_on[link]
+        passing = spread(tail, head, onward, np.bincount(start, entering.volume, count))
+        return SparseFlows(commodity, link, passing[tail] * share)
 
     def per_pair(self, arrays: Arrays, per_link: Floats) -> Floats:
         """What a unit of each pair's traffic adds up on its way, without forming r_ab.
@@ -64,37 +81,45 @@ class Routing:
         `per_link` has a row for each of the routing's, or one for all.
         """
         row, link = np.nonzero(self.splits)
-        count = arrays.vertex_count
-        own = self.splits[row, link] * np.broadcast_to(per_link, self.splits.shape)[row, link]
-        ahead = np.bincount(row * count + arrays.source[link], own, len(self.splits) * count).astype(float)
-        total = _accumulate(sparse.csr_array(self._step(arrays).T), ahead, count)
-        return np.asarray(total[self.rows_of_pairs(arrays) * count + arrays.origin])
+        (tail, head), share = _ends(arrays, row, link), self.splits[row, link]
+        own = share * np.broadcast_to(per_link, self.splits.shape)[row, link]
+        ahead = spread(head, tail, share, np.bincount(tail, own, len(self.splits) * arrays.vertex_count))
+        return np.asarray(ahead[self.rows_of_pairs(arrays) * arrays.vertex_count + arrays.origin])
 
     def fractions(self, arrays: Arrays) -> sparse.csr_array:
         """pairs x links: r_ab, for each of `arrays`' pairs."""
-        count, size = len(arrays.origin), self.splits.shape[0] * arrays.vertex_count
-        starts = self.rows_of_pairs(arrays) * arrays.vertex_count + arrays.origin
-        row, link = np.nonzero(self.splits)
-        tails = row * arrays.vertex_count + arrays.source[link]
-        leave = sparse.csr_array((self.splits[row, link], (tails, link)), shape=(size, arrays.link_count))
-        step = self._step(arrays)
-        moving = sparse.csr_array((np.ones(count), (np.arange(count), starts)), shape=(count, size))
-        total = sparse.csr_array((count, arrays.link_count))
-        for _ in range(arrays.vertex_count):
-            if not moving.nnz:
-                break
-            total = total + moving @ leave
-            moving = moving @ step
-        total.sort_indices()
-        total.data = np.minimum(total.data, 1)
-        return total
+        rows, step = self.rows_of_pairs(arrays), _NODES_AT_ONCE // max(arrays.vertex_count, 1) + 1
+        parts = [sparse.csr_array((0, arrays.link_count))]
+        for first in range(0, len(rows), step):
+            own, origins = rows[first : first + step], arrays.origin[first : first + step]
+            pair, link, share = self.carry(
+                arrays, Entering(np.arange(len(own)), origins, np.ones(len(own))), rows=own
+            )
+            parts.append(
+                sparse.csr_array((np.minimum(share, 1), (pair, link)), (len(own), arrays.link_count))
+            )
+        fractions = sparse.csr_array(sparse.vstack(parts))
+        fractions.eliminate_zeros()
+        return fractions
 
-    def _step(self, arrays: Arrays) -> sparse.csr_array:
-        """One hop of all commodities, over (row, vertex)."""
-        row, link = np.nonzero(self.splits)
-        offset, size = row * arrays.vertex_count, self.splits.shape[0] * arrays.vertex_count
-        places = offset + arrays.source[link], offset + arrays.target[link]
-        return sparse.csr_array((self.splits[row, link], places), shape=(size, size))
+
+class Entering(NamedTuple):
+    """Traffic that starts somewhere. Places may repeat."""
+
+    commodity: Ints
+    vertex: Ints
+    volume: Floats
+
+    def and_also(self, other: "Entering") -> "Entering":
+        return Entering._make(map(np.append, self, other))
+
+
+class SparseFlows(NamedTuple):
+    """Cells of commodities x links. None repeats, and some may be zero."""
+
+    commodity: Ints
+    link: Ints
+    volume: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,26 +131,10 @@ class Traffic:
     weights: Floats  # matrices x rows
 
 
-def _accumulate(step: sparse.csr_array, start: Floats, longest: int) -> Floats:
-    """start + start @ step + start @ step @ step + ..., where no route has more than `longest` hops."""
-    total = start.copy()
-    if step.nnz < _LARGE_STEP:
-        forward, moving = step.T, start
-        for _ in range(longest):
-            if not (moving := forward @ moving).any():
-                break
-            total += moving
-        return total
-    # Each place passes its total on once, when all that feed it have done so.
-    waiting = np.bincount(step.indices, minlength=len(start))
-    ready = np.flatnonzero(waiting == 0)
-    while len(ready):
-        hops = step[ready]
-        np.add.at(total, hops.indices, hops.data * np.repeat(total[ready], np.diff(hops.indptr)))
-        np.subtract.at(waiting, hops.indices, 1)
-        ready = np.sort(hops.indices[waiting[hops.indices] == 0])
-        ready = ready[np.diff(ready, prepend=-1) > 0]
-    return total
+def _ends(arrays: Arrays, row: Ints, link: Ints) -> tuple[Ints, Ints]:
+    """The ends of these links, in a graph that has a copy of the network for each row."""
+    offset = row * arrays.vertex_count
+    return offset + arrays.source[link], offset + arrays.target[link]
 
 
 def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> Floats:
@@ -136,7 +145,7 @@ def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> F
     """
     count = arrays.vertex_count
     row, link = np.nonzero(flows)
-    tail, head = row * count + arrays.source[link], row * count + arrays.target[link]
+    tail, head = _ends(arrays, row, link)
     roots = np.arange(len(flows)) * count + destinations
     kept = np.ones(len(link), dtype=bool)
     while True:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.failures.bypasses import Bypasses, Turns
+from r3graph.failures.proofs import Proofs
 from r3graph.failures.routing import Routing, Traffic
 from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.update import xi
@@ -67,7 +68,11 @@ class Scheme:
 
     @cached_property
     def shortest_paths(self) -> ShortestPaths:
-        return ShortestPaths(self.network, self.absent)
+        return ShortestPaths(self.network, self.absent, self.routing.destinations)
+
+    @cached_property
+    def proofs(self) -> Proofs:
+        return Proofs(self)
 
     @cached_property
     def units(self) -> Units:

@@ -1,11 +1,15 @@
 """What most networks run today: after reconvergence, equal splits among the links on shortest paths."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
+from r3graph.failures.bypasses import changed_by
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.grouping import Grouping
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
 
@@ -13,66 +17,124 @@ from r3graph.network.paths import Graph
 _TIE = 1e-13
 # A link is at least this share of the longest, so that a hop always counts and no tie makes a loop.
 _SHORTEST = 1e-9
+# From this many destinations times links, a sweep gains more from the kernel than it takes to load it.
+_COMPILED_CELLS = 50_000
+_CELLS_AT_ONCE = 200_000
+
+
+class _Trees(NamedTuple):
+    """A row for each of some destinations."""
+
+    distance: Floats  # rows x vertices
+    splits: Floats  # rows x links
+    flows: Floats  # matrices x rows x links
 
 
 class ShortestPaths:
-    """A demand with no path sends nothing. A dead vertex is given as its links."""
+    """A demand with no path sends nothing. A dead vertex is given as its links.
 
-    def __init__(self, network: Network, absent: Bools) -> None:
-        self._arrays, self._absent = network.arrays, absent
-        self._graph = Graph(network.arrays)
+    It routes to every destination of a demand, and to `also`. `for_many` is for a sweep, in which nothing
+    that is `absent` comes back.
+    """
+
+    def __init__(
+        self, network: Network, absent: Bools, also: Ints | None = None, *, for_many: bool = False
+    ) -> None:
+        arrays = self._arrays = network.arrays
+        self._absent, self._graph = absent, Graph(arrays)
         self.weights, lengths = _weights(network)
         self._lengths = np.maximum(lengths, _SHORTEST * lengths.max(initial=0))
+        self._roots = np.union1d(arrays.destination, arrays.destination[:0] if also is None else also)
+        self.cells = len(self._roots) * arrays.link_count
+        self._is_compiled = for_many and self.cells >= _COMPILED_CELLS
 
-    def routing(self, down: Bools) -> Routing:
-        """With these links down too."""
-        roots = self._demands[0]
-        return Routing(roots, np.full(len(roots), ANY_ORIGIN), self.splits(roots, down | self._absent))
+    def reconverged(self, down: Bools, like: Routing | None = None) -> tuple[Routing, Floats]:
+        """With just these links down: the routing, in the rows of `like`, and matrices x links, the loads."""
+        if self._is_compiled:
+            splits = self._at_rest.splits.copy()
+            loads = self._updated(down, splits)
+        else:
+            _, splits, flows = self._from_scratch(np.arange(len(self._roots)), down)
+            loads = flows.sum(axis=1)
+        if like is None:
+            return Routing(self._roots, np.full(len(splits), ANY_ORIGIN), splits), loads
+        if not np.array_equal(like.destinations, self._roots):
+            splits = splits[np.searchsorted(self._roots, like.destinations)]
+        return Routing(like.destinations, like.origins, splits), loads
 
-    def splits(self, destinations: Ints, down: Bools) -> Floats:
-        """destinations x links, as `Routing` holds them. `down` is all that is down."""
-        arrays, lengths = self._arrays, np.where(down, np.inf, self._lengths)
-        roots, root = np.unique(destinations, return_inverse=True)
-        distance = self._graph.trees(roots, lengths)[0]
+    def loads(self, failed: Bools) -> Floats:
+        """scenarios x matrices x links, with these down on top of what is absent."""
+        flows, down = self._at_rest.flows, failed | self._absent
+        loads = np.zeros((len(failed), len(flows), self._arrays.link_count))
+        if self._is_compiled:
+            for at, links in enumerate(down):
+                loads[at] = self._updated(links, flows[0, :0])
+            return loads
+        # A destination whose traffic avoids the failed links keeps its paths.
+        moved = failed.astype(float) @ flows.sum(axis=0).T > 0
+        loads += (~moved @ flows).transpose(1, 0, 2)
+        (scenarios, rows), step = np.nonzero(moved), _CELLS_AT_ONCE // max(loads[:1].size, 1) + 1
+        for first in range(0, len(rows), step):
+            scenario, row = scenarios[first : first + step], rows[first : first + step]
+            different, starts = np.unique(scenario, return_index=True)
+            rerouted = self._from_scratch(row, down[scenario]).flows
+            loads[different] += np.add.reduceat(rerouted, starts, axis=1).transpose(1, 0, 2)
+        return loads
+
+    @cached_property
+    def loads_at_rest(self) -> Floats:
+        """matrices x links."""
+        return np.asarray(self._at_rest.flows.sum(axis=1))
+
+    @cached_property
+    def _supply(self) -> Floats:
+        """matrices x destinations x origins."""
+        arrays = self._arrays
+        supply = np.zeros((len(arrays.volumes), len(self._roots), arrays.vertex_count))
+        supply[:, np.searchsorted(self._roots, arrays.destination), arrays.origin] = arrays.volumes
+        return supply
+
+    @cached_property
+    def _at_rest(self) -> _Trees:
+        return self._from_scratch(np.arange(len(self._roots)), self._absent)
+
+    def _from_scratch(self, rows: Ints, down: Bools) -> _Trees:
+        """`down` has a row for each of these, or one for all."""
+        arrays, roots, lengths = self._arrays, self._roots[rows], np.where(down, np.inf, self._lengths)
+        distance = self._graph.distances(roots, lengths)
         direct, through = distance[:, arrays.source], distance[:, arrays.target] + lengths
         row, link = np.nonzero(np.isfinite(through) & (through <= direct * (1 + _TIE)))
         tail = row * arrays.vertex_count + arrays.source[link]
         splits = np.zeros(direct.shape)
         splits[row, link] = 1 / np.bincount(tail)[tail]
-        return splits[root]
+        routing = Routing(roots, np.full(len(rows), ANY_ORIGIN), splits)
+        return _Trees(
+            distance, splits, np.stack([routing.flows(arrays, each[rows]) for each in self._supply])
+        )
 
-    def carry(self, failed: Ints) -> tuple[Floats, float]:
-        """matrices x links: the loads with these links down too. And the most volume that they cut off."""
-        flows, unrouted = self._at_rest
-        # A destination whose traffic avoids the failed links keeps its paths.
-        moved = flows[:, :, failed].any(axis=(0, 2))
-        down = self._absent.copy()
-        down[failed] = True
-        rerouted, lost = self._route(np.flatnonzero(moved), down)
-        newly_lost = (lost - unrouted[:, moved]).sum(axis=1)
-        return ~moved @ flows + rerouted.sum(axis=1), float(newly_lost.max())
-
-    @cached_property
-    def _demands(self) -> tuple[Ints, Floats]:
-        """The destinations, and matrices x those x origins."""
-        arrays = self._arrays
-        roots, row = np.unique(arrays.destination, return_inverse=True)
-        supply = np.zeros((len(arrays.volumes), len(roots), arrays.vertex_count))
-        supply[:, row, arrays.origin] = arrays.volumes
-        return roots, supply
+    def _updated(self, down: Bools, splits: Floats) -> Floats:
+        """The loads. The new splits are written over `splits`, unless that has no rows."""
+        failed = np.flatnonzero(down & ~self._absent)
+        return changed_by(
+            self.loads_at_rest, self._kernel(np.where(down, np.inf, self._lengths), failed, _TIE, splits)
+        )
 
     @cached_property
-    def _at_rest(self) -> tuple[Floats, Floats]:
-        return self._route(np.arange(len(self._demands[0])), self._absent)
+    def _kernel(self) -> Callable[[Floats, Ints, float, Floats], Floats]:
+        # Numba takes longer to import than a command on a small network takes to run.
+        from r3graph.failures.reconvergence import Adjacency, AtRest, reconverge
 
-    def _route(self, rows: Ints, down: Bools) -> tuple[Floats, Floats]:
-        """matrices x these destinations: the flow on each link, and the volume that has no path."""
-        arrays, roots, supply = self._arrays, self._demands[0][rows], self._demands[1][:, rows]
-        if not len(rows):
-            return np.zeros((len(supply), 0, arrays.link_count)), np.zeros((len(supply), 0))
-        routing = Routing(roots, np.full(len(rows), ANY_ORIGIN), self.splits(roots, down))
-        flows = np.stack([routing.flows(arrays, matrix) for matrix in supply])
-        return flows, (supply * ~routing.has_route(arrays)).sum(axis=2)
+        arrays, (distance, splits, flows) = self._arrays, self._at_rest
+        return partial(
+            reconverge,
+            Adjacency.of(arrays.leaving, arrays.target),
+            Adjacency.of(Grouping(arrays.target, arrays.vertex_count), arrays.source),
+            AtRest(distance, distance.argsort(axis=1).astype(np.uint32), splits, self._supply, flows),
+        )
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker loads the kernel from its own cache."""
+        return {name: value for name, value in dict(vars(self)).items() if name != "_kernel"}
 
 
 def _weights(network: Network) -> tuple[str, Floats]:

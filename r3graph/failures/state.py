@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.failures.proofs import Proofs
-from r3graph.failures.reach import Reach
-from r3graph.failures.repair import TOLERANCE as TOLERANCE
 from r3graph.failures.repair import Repair
+from r3graph.failures.routing import Routing
 from r3graph.failures.routing_frames import fractions_frame, utilization_frame
+from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Floats
 from r3graph.network.outage import Outage, resolve
 from r3graph.network.parts import Demand
+from r3graph.network.tolerance import TOLERANCE as TOLERANCE
+from r3graph.network.tolerance import exceeds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,11 +30,11 @@ class State:
         self.scheme, self.outage = scheme, outage
         self.network = scheme.network
         self.down_mask = outage.down_mask(self.network)
-        self._proofs = Proofs(scheme)
-        self._repair = Repair(scheme, self._proofs, self.down_mask)
-        self.routing = self._repair.chosen.routing
-        self.link_loads: Floats = scheme.traffic.weights[0] @ self._repair.chosen.flows
-        self.resource_utilization: Floats = self.network.arrays.usage @ self.link_loads
+        dead = tuple(f"vertex:{vertex}" for vertex in sorted(outage.vertices))
+        self._scenario = Scenarios.one(self.network.arrays, scheme.absent, self.down_mask, dead)
+        self._repair = Repair(scheme, self._scenario)
+        self.link_loads: Floats = self._repair.chosen.loads[0]
+        self.resource_utilization: Floats = self._scenario.utilization(self._repair.chosen.loads)[0]
 
     def __repr__(self) -> str:
         return (
@@ -49,6 +50,10 @@ class State:
     def restore(self, *ids: str) -> "State":
         """The state with these up again. A link stays down while one of its vertices is."""
         return State(self.scheme, self.outage - resolve(self.network, ids))
+
+    @property
+    def routing(self) -> Routing:
+        return self._repair.routing
 
     @property
     def down(self) -> tuple[str, ...]:
@@ -67,7 +72,7 @@ class State:
     @property
     def overloaded(self) -> bool:
         """Whether a link or group is above 1, in any matrix."""
-        return bool(self._repair.chosen.peaks.max() > 1 + TOLERANCE)
+        return exceeds(self._repair.chosen.peak)
 
     @property
     def matrix_utilization(self) -> dict[str, float]:
@@ -89,7 +94,8 @@ class State:
     def dropped(self) -> tuple[Demand, ...]:
         """The demands that have no path, those that never had one included."""
         arrays = self.network.arrays
-        cut = np.flatnonzero(self._repair.cut_off & (arrays.volumes[0] > 0))
+        cut = self._scenario.reach.cut_off
+        cut = cut[arrays.volumes[0, cut] > 0]
         ids = np.array(arrays.vertex_ids, dtype=object)
         origins, destinations = ids[arrays.origin[cut]], ids[arrays.destination[cut]]
         return tuple(map(Demand, origins, destinations, arrays.volumes[0, cut].tolist()))
@@ -97,7 +103,7 @@ class State:
     @property
     def lost(self) -> float:
         """The volume of the dropped demands."""
-        return float(self.network.arrays.volumes[0, self._repair.cut_off].sum())
+        return float(self.network.arrays.volumes[0, self._scenario.reach.cut_off].sum())
 
     @property
     def guaranteed(self) -> bool:
@@ -111,36 +117,21 @@ class State:
 
     @property
     def routed_by(self) -> str:
-        """`plan`: its detours and bypasses. Past every proof it may be `patched` or `shortest paths`."""
+        """`plan`: its detours and bypasses. Or else `patched` or `shortest paths`."""
         return self._repair.chosen.method
+
+    @property
+    def needs_new_tables(self) -> bool:
+        """Whether the routers do not reach this state by themselves."""
+        return self._repair.needs_new_tables
 
     @property
     def failures_left(self) -> int:
         """How many more units can fail within the plan's F."""
-        return self._proofs.failures_left(self._repair.failed, self._repair.proof) if self.bound_holds else 0
+        left = self.scheme.proofs.failures_left(self._scenario.failed, self._repair.proof)
+        return left if self.bound_holds else 0
 
-    @cached_property
+    @property
     def reason(self) -> str | None:
         """Why this state is outside the guarantee, or None."""
-        scheme, repair = self.scheme, self._repair
-        dead = Outage(vertices=self.outage.vertices).down_mask(self.network) & repair.failed
-        if dead.any() and repair.proof.kind == "vertex":
-            if self._has_lost_a_path():
-                return "a vertex is down, which leaves demands with no path"
-        elif dead.any() and scheme.promise is not None:
-            return "a vertex is down"
-        elif repair.proof.reason:
-            return repair.proof.reason
-        if scheme.absent.any() and self._has_lost_a_path():
-            return "the network is cut: what was down when it was planned leaves demands with no path"
-        if repair.planned is None:
-            return "the planned detours do not carry all the traffic"
-        return (
-            None if self.bound_holds else "on the planned detours, a link or group exceeds the plan's bound"
-        )
-
-    def _has_lost_a_path(self) -> bool:
-        """Whether a demand that has no path would have one with everything up."""
-        arrays, cut_off = self.network.arrays, self._repair.cut_off
-        whole = Reach(arrays, np.ones(arrays.link_count, dtype=bool))
-        return bool(whole.joins(arrays.origin[cut_off], arrays.destination[cut_off]).any())
+        return self._repair.reason

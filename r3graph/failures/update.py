@@ -7,7 +7,7 @@ load and what the other detours put on them: z = load[S] + z ξ[S, S]. So order 
 import numpy as np
 from scipy import sparse
 
-from r3graph.network.arrays import Arrays, Bools, Floats
+from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
 
 # Traffic that would enter detours more often than this is going round in circles.
@@ -25,38 +25,44 @@ def xi(protection: sparse.csr_array) -> sparse.csr_array:
     return detours
 
 
-def passes(crossing: Floats, loaded: Bools) -> Floats | None:
-    """How often traffic for each failed link enters each detour, or None if it never gets out.
+def passes(crossing: Floats, loaded: Bools) -> tuple[Floats, Bools]:
+    """Per scenario: how often traffic for each failed link enters each detour, and whether it never gets out.
 
-    `crossing` is ξ[S, S]. Idle links are left out: they may rely wholly on each other, harmlessly.
+    `crossing` is ξ[S, S] for each scenario. Idle links are left out: they may rely wholly on each other,
+    harmlessly. That makes z the least solution.
     """
     active = loaded
-    while (wider := active | crossing[active].any(axis=0)).sum() > active.sum():
+    while not active.all():
+        wider = active | (active[:, :, None] & (crossing > 0)).any(axis=1)
+        if np.array_equal(wider, active):
+            break
         active = wider
-    among = np.ix_(active, active)
-    try:
-        inverse = np.linalg.inv(np.eye(active.sum()) - crossing[among])
-    except np.linalg.LinAlgError:
-        return None
+    identity = np.eye(loaded.shape[1])
+    system = identity - crossing * active[:, :, None]
+    is_endless = np.linalg.det(system) <= 0
+    system[is_endless] = identity
+    inverse = np.linalg.inv(system)
     # The inverse is the sum of the powers of `crossing` exactly when its row sums are positive.
-    total = inverse.sum(axis=1)
-    if not ((total > 0.5) & (total < MAX_PASSES)).all():
-        return None
-    counts = np.zeros(crossing.shape)
-    counts[among] = np.where(inverse > 1e-14, inverse, 0)
-    return counts
+    total = inverse @ np.ones(len(identity))
+    is_endless |= ~((total > 0.5) & (total < MAX_PASSES)).all(axis=1)
+    inverse[inverse < 1e-14] = 0
+    return inverse * active[:, :, None], is_endless
+
+
+def trapping(crossing: Floats) -> Bools:
+    """scenarios x S: the failed links whose detours send traffic round among them for ever."""
+    size = crossing.shape[1]
+    leads = (crossing > 0) | np.eye(size, dtype=bool)
+    for _ in range(size.bit_length()):
+        leads = leads @ leads
+    rings = (leads & leads.transpose(0, 2, 1)).transpose(1, 0, 2)
+    return np.column_stack([passes(crossing * ring[:, None], ring)[1] for ring in rings])
 
 
 def detour(detours: sparse.csr_array, flows: Floats, down: Bools) -> Floats | None:
     """(2) and (3): the flows with `down` detoured, or None unless the detours carry it all."""
     failed = np.flatnonzero(down)
-    ways, stranded = detours[failed].toarray(), flows[:, failed]
-    counts = passes(ways[:, failed], stranded.sum(axis=0) > 0)
-    if counts is None or not ways[counts.any(axis=0)].any(axis=1).all():
-        return None
-    flows = flows + stranded @ (counts @ ways)
-    flows[:, failed] = 0
-    return np.asarray(flows)
+    return _on_ways(detours[failed].toarray(), flows, failed, may_end=False)
 
 
 def reconfigure(arrays: Arrays, detours: sparse.csr_array, flows: Floats, down: Bools) -> tuple[Floats, bool]:
@@ -67,13 +73,20 @@ def reconfigure(arrays: Arrays, detours: sparse.csr_array, flows: Floats, down: 
     if (detoured := detour(detours, flows, down)) is not None:
         return detoured, True
     failed = np.flatnonzero(down)
-    ways, stranded = detours[failed].toarray(), flows[:, failed]
-    length, shortest = Graph(arrays).detours(failed, np.where(down, np.inf, 1 / arrays.capacity))
-    planned = np.isfinite(length) & ways.any(axis=1)
-    ways = np.where(planned[:, None], ways, shortest.toarray())
-    counts = passes(ways[:, failed], stranded.sum(axis=0) > 0)
-    if counts is None:
-        ways, counts = shortest.toarray(), np.eye(len(failed))
-    flows = flows + stranded @ (counts @ ways)
+    planned = detours[failed].toarray()
+    length, paths = Graph(arrays).detours(failed, np.where(down, np.inf, 1 / arrays.capacity))
+    shortest, is_usable = paths.toarray(), np.isfinite(length) & planned.any(axis=1)
+    choices = np.where(is_usable[:, None], planned, shortest), shortest
+    tried = (_on_ways(ways, flows, failed, may_end=True) for ways in choices)
+    return next(each for each in tried if each is not None), False
+
+
+def _on_ways(ways: Floats, flows: Floats, failed: Ints, *, may_end: bool) -> Floats | None:
+    stranded = flows[:, failed]
+    (counts,), (is_endless,) = passes(ways[None, :, failed], np.atleast_2d(stranded.any(axis=0)))
+    if is_endless or not (may_end or ways[counts.any(axis=0)].any(axis=1).all()):
+        return None
+    flows, used = flows.copy(), np.flatnonzero(ways.any(axis=0))
+    flows[:, used] += stranded @ (counts @ ways[:, used])
     flows[:, failed] = 0
-    return flows, False
+    return flows

@@ -1,23 +1,24 @@
 """Check a plan by replaying its scenarios."""
 
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from r3graph.errors import InputError
-from r3graph.execution.sweep import AnyExecutor, sweep
-from r3graph.failures.judge import PlanJudge, scenario_cost
-from r3graph.failures.repair import TOLERANCE
-from r3graph.failures.replay import Replay
+from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.engine.detours_alone import DetoursAlone
+from r3graph.failures.engine.outcomes import Outcomes
+from r3graph.failures.engine.scenario_rows import ScenarioRow, rows_of, worst_first
+from r3graph.failures.engine.selections import UpTo
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.tally import Tally, tally_of, total
+from r3graph.failures.engine.ways import Rerouting
+from r3graph.failures.scenarios import Cause, Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.failures.survey.scenario_jobs import Job, Selection, chosen_in
-from r3graph.failures.survey.scenario_rows import Row, rows_of, worst_first
-from r3graph.failures.vertex_scenarios import vertex_units
-from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.scenarios import UNITS, Units, check_failures
-from r3graph.progress import OnProgress, Progress, silent
+from r3graph.progress import OnProgress, silent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,10 +27,6 @@ VERIFIED_UNITS = (*UNITS, "vertex")
 MAX_SCENARIOS = 20_000_000
 # For dead vertices and for the table of each scenario, which may have to reroute one at a time.
 MAX_ROWS = 200_000
-# Scenarios times links: in one array, and in one job for a worker.
-_BATCH_CELLS = 500_000
-_JOB_CELLS = 5_000_000
-_REROUTED_JOB_CELLS = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -54,6 +51,9 @@ class Verification:
     rerouted: int = 0  # exceptions and dead vertices that no proof covers: their figures are `fail`'s
     vertices: "Verification | None" = None  # each vertex dead, if the plan is for that and no unit was asked
     each: "pd.DataFrame | None" = field(default=None, compare=False, repr=False)  # if asked for
+    worst_cause: Cause = ()  # what fails in `worst_scenario`
+    lossy_cause: Cause = ()
+    on_new_tables: int = 0  # scenarios whose figures routers do not get to by themselves
 
     @property
     def sampled(self) -> bool:
@@ -65,52 +65,17 @@ class Verification:
         return not self.overloaded and not self.lossy and (self.vertices is None or self.vertices.passed)
 
 
-@dataclass
-class _Tally:
-    scenarios: int = 0
-    covered: int = 0
-    overloaded: int = 0
-    lossy: int = 0
-    rerouted: int = 0
-    worst: float = 0.0
-    worst_links: tuple[int, ...] = ()
-    worst_resource: int | None = None
-    lossy_links: tuple[int, ...] = ()
-
-    @staticmethod
-    def of(down: Bools, peak: Floats, resource: Ints) -> "_Tally":
-        """Of covered scenarios."""
-        tally = _Tally(len(down), len(down), int((peak > 1 + TOLERANCE).sum()))
-        if peak.any():
-            worst = peak.argmax()
-            tally.worst, tally.worst_resource = float(peak[worst]), int(resource[worst])
-            tally.worst_links = tuple(np.flatnonzero(down[worst]).tolist())
-        return tally
-
-    def add(self, other: "_Tally") -> None:
-        self.scenarios += other.scenarios
-        self.covered += other.covered
-        self.overloaded += other.overloaded
-        self.lossy += other.lossy
-        self.rerouted += other.rerouted
-        self.lossy_links = self.lossy_links or other.lossy_links
-        # Among equals the first, and so the smallest, scenario stays.
-        if other.worst > self.worst * (1 + 1e-12):
-            self.worst, self.worst_links = other.worst, other.worst_links
-            self.worst_resource = other.worst_resource
-
-
 def verify(
     scheme: Scheme,
-    failures: int | None,
-    unit: str | None,
-    sample: int | None,
-    seed: int,
-    exhaustive: bool,
-    executor: AnyExecutor | None,
-    progress: OnProgress,
+    failures: int | None = None,
+    unit: str | None = None,
     *,
+    sample: int | None = None,
+    seed: int = 0,
+    exhaustive: bool = False,
     each: bool = False,
+    executor: AnyExecutor | None = None,
+    progress: OnProgress = silent,
 ) -> Verification:
     """With no `unit`: the plan's own, and then each vertex if the plan or the table `each` has those."""
     if unit is not None and unit not in VERIFIED_UNITS:
@@ -119,117 +84,80 @@ def verify(
         raise InputError(f"a sample needs at least one scenario, not {sample}")
     if failures is None:
         failures = 1 if unit == "vertex" else scheme.failures
-    ask = partial(_Sweep, scheme, sample, seed, exhaustive, executor, progress, each)
-    found, rows = ask(check_failures(failures), unit or scheme.unit).run()
+
+    def replay(failures: int, unit: str) -> tuple[Verification, list[ScenarioRow]]:
+        network, absent, tally, rows = scheme.network, scheme.absent, Tally(), []
+        up_to = partial(UpTo, network, absent, Units.of(network, unit, absent), failures)
+        selection = up_to(sample=sample, seed=seed)
+        is_checked = not exhaustive and not selection.is_sample
+        if unit == "vertex" or each:
+            rerouted = partial(sweep, ways=[Rerouting(scheme)], fold=partial(_tally_and_rows, each))
+            if is_checked and selection.count > MAX_ROWS:
+                raise _too_many(MAX_ROWS, up_to(sample=20), rerouted)
+            stage = "Failing vertices" if unit == "vertex" else "Judging each scenario"
+            for part, more in rerouted(selection, executor=executor, progress=progress, stage=stage):
+                tally += part
+                rows += more
+        if unit != "vertex":
+            detoured = partial(sweep, ways=[DetoursAlone(scheme)], fold=tally_of, cuts=Scenarios.without_cuts)
+            if is_checked and selection.count > MAX_SCENARIOS:
+                raise _too_many(MAX_SCENARIOS, up_to(sample=5_000), detoured)
+            tally = total(
+                detoured(selection, executor=executor, progress=progress, stage="Replaying scenarios")
+            )
+        return _verification(
+            failures, unit, selection.total, seed if selection.is_sample else None, tally
+        ), rows
+
+    found, rows = replay(check_failures(failures), unit or scheme.unit)
     if unit is None and (each or scheme.bypasses):
-        vertices, more = ask(1, "vertex").run()
+        vertices, more = replay(1, "vertex")
         rows += [row for row in more if row.scenario]
         found = replace(found, vertices=vertices if scheme.bypasses else None)
-    return replace(found, each=worst_first(rows)) if each else found
+    if not each:
+        return found
+    import pandas as pd
+
+    return replace(found, each=pd.DataFrame(worst_first(rows), columns=list(ScenarioRow._fields)))
 
 
-def replay_all(scheme: Scheme) -> Verification:
-    """The scenarios of units that the plan was made for."""
-    return verify(scheme, None, scheme.unit, None, 0, True, None, silent)
+def _tally_and_rows(
+    wants_rows: bool, selected: Scenarios, outcomes: Sequence[Outcomes]
+) -> tuple[Tally, list[ScenarioRow]]:
+    return tally_of(selected, outcomes), rows_of(selected, outcomes) if wants_rows else []
 
 
-@dataclass(frozen=True)
-class _Sweep:
-    scheme: Scheme
-    sample: int | None
-    seed: int
-    exhaustive: bool
-    executor: AnyExecutor | None
-    progress: OnProgress
-    wants_rows: bool
-    failures: int
-    unit: str
-
-    def run(self) -> tuple[Verification, list[Row]]:
-        scheme, arrays, is_vertex = self.scheme, self.scheme.network.arrays, self.unit == "vertex"
-        network, absent = scheme.network, scheme.absent
-        units = vertex_units(network, absent) if is_vertex else Units.of(network, self.unit, absent)
-        selection = Selection(units, self.failures, self.sample, self.seed)
-        tally, rows = self._judge(selection) if is_vertex or self.wants_rows else (_Tally(), [])
-        if not is_vertex:
-            tally = self._replay(selection)
-        found = Verification(
-            failures=self.failures,
-            unit=self.unit,
-            scenarios=tally.scenarios,
-            total=selection.total,
-            covered=tally.covered,
-            overloaded=tally.overloaded,
-            lossy=tally.lossy,
-            worst_utilization=tally.worst,
-            worst_scenario=arrays.name_links(tally.worst_links),
-            worst_resource=None
-            if tally.worst_resource is None
-            else arrays.name_resource(tally.worst_resource),
-            lossy_scenario=arrays.name_links(tally.lossy_links),
-            seed=self.seed if selection.count < selection.total else None,
-            rerouted=tally.rerouted,
-        )
-        return found, rows
-
-    def _replay(self, selection: Selection) -> _Tally:
-        work = partial(_replay_job, Replay.of(self.scheme), _exception_figures(self.scheme), selection.units)
-        if not self.exhaustive:
-            selection.refuse_over(MAX_SCENARIOS, work, 5_000)
-        tally, length = _Tally(), max(1, _JOB_CELLS // max(len(self.scheme.absent), 1))
-        for part in sweep(work, selection.jobs(length), self.executor):
-            tally.add(part)
-            self.progress(Progress("Replaying scenarios", tally.scenarios, selection.count))
-        return tally
-
-    def _judge(self, selection: Selection) -> tuple[_Tally, list[Row]]:
-        work = partial(_judge_job, PlanJudge(self.scheme), self.scheme.network.arrays, selection.units)
-        if not self.exhaustive:
-            selection.refuse_over(MAX_ROWS, work, 20)
-        tally, rows, length = _Tally(), [], max(1, _REROUTED_JOB_CELLS // scenario_cost(self.scheme))
-        stage = "Failing vertices" if self.unit == "vertex" else "Judging each scenario"
-        for part, more in sweep(work, selection.jobs(length), self.executor):
-            tally.add(part)
-            rows += more if self.wants_rows else []
-            self.progress(Progress(stage, tally.scenarios, selection.count))
-        return tally, rows
+def _verification(failures: int, unit: str, count: int, seed: int | None, tally: Tally) -> Verification:
+    worst, lossy = tally.worst if tally.peak else None, tally.first_lossy
+    return Verification(
+        failures=failures,
+        unit=unit,
+        scenarios=tally.selected,
+        total=count,
+        covered=tally.tried,
+        overloaded=tally.overloaded,
+        lossy=tally.lossy,
+        worst_utilization=tally.peak,
+        worst_scenario=worst.down if worst else (),
+        worst_resource=worst.resource if worst else None,
+        lossy_scenario=lossy.down if lossy else (),
+        seed=seed,
+        rerouted=tally.rerouted,
+        worst_cause=worst.scenario if worst else (),
+        lossy_cause=lossy.scenario if lossy else (),
+        on_new_tables=tally.on_new_tables,
+    )
 
 
-def _exception_figures(scheme: Scheme) -> dict[bytes, Floats]:
-    """The utilizations that `fail` gives each exception, for which the detours were not made."""
-    if not scheme.exceptions:
-        return {}
-    down = np.array([scheme.network.arrays.link_mask(each.down) for each in scheme.exceptions])
-    utilization = PlanJudge(scheme)(down, details=True).utilization
-    assert utilization is not None
-    return {links.tobytes(): figures for links, figures in zip(down, utilization, strict=True)}
-
-
-def _replay_job(replay: Replay, exceptions: dict[bytes, Floats], units: Units, job: Job) -> _Tally:
-    chosen, tally = chosen_in(units, job), _Tally()
-    step = max(1, _BATCH_CELLS // max(units.links.shape[1], 1))
-    for start in range(0, len(chosen), step):
-        asked = units.down(chosen[start : start + step])
-        down = asked[replay.covered(asked)]
-        utilization, lossy = replay.run(down)
-        given_up = (
-            [at for at, links in enumerate(down) if links.tobytes() in exceptions] if exceptions else []
-        )
-        for at in given_up:
-            utilization[at], lossy[at] = exceptions[down[at].tobytes()], False
-        busiest = utilization.argmax(axis=1) if utilization.size else np.zeros(len(down), np.intp)
-        part = _Tally.of(down, utilization.max(axis=1, initial=0), busiest)
-        part.scenarios, part.lossy, part.rerouted = len(asked), int(lossy.sum()), len(given_up)
-        if lossy.any():
-            part.lossy_links = tuple(np.flatnonzero(down[lossy.argmax()]).tolist())
-        tally.add(part)
-    return tally
-
-
-def _judge_job(judge: PlanJudge, arrays: Arrays, units: Units, job: Job) -> tuple[_Tally, list[Row]]:
-    chosen = chosen_in(units, job)
-    down = units.down(chosen)
-    judged = judge(down)
-    tally = _Tally.of(down, judged.peak, judged.resource)
-    tally.rerouted = int((~judged.bound_holds & down.any(axis=1)).sum())
-    return tally, rows_of(arrays, units, chosen, down, judged)
+def _too_many(most: int, trial: UpTo, run: Callable[[UpTo], Iterator[object]]) -> InputError:
+    """The time that all would take is estimated from a sample."""
+    started = time.perf_counter()
+    list(run(trial))
+    seconds = trial.total * round((time.perf_counter() - started) * 1e6) // (trial.count * 10**6)
+    spans = ("years", 31_557_600), ("days", 86_400), ("hours", 3_600), ("minutes", 60)
+    name, span = next((each for each in spans if seconds >= 2 * each[1]), ("seconds", 1))
+    return InputError(
+        f"there are {trial.total:,} scenarios, more than {most:,}; replaying them would take about "
+        f"{seconds // span:,} {name} on one core. Use --exhaustive to replay "
+        "them all, or --sample N (with --seed) for a random sample, which is no proof"
+    )

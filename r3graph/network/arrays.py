@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from r3graph.network.demand_columns import DemandColumns
+from r3graph.network.grouping import Grouping
 from r3graph.network.parts import Group, Link, Vertex
 
 Floats = NDArray[np.float64]
@@ -39,6 +40,8 @@ class Arrays:
         self.capacity: Floats = np.array([link.capacity for link in links], dtype=float)
         # resources x links: `usage @ loads` is the utilization of every resource.
         self.usage = self._usage(groups)
+        # Per resource: it is the time that its links are busy, and so rises when their rates fall.
+        self.is_airtime = np.array([True] * len(links) + [group.capacity is None for group in groups], bool)
         # The pairs with traffic in any matrix, and matrices x pairs. Row 0 is `Network.demands`.
         self.origin, self.destination, self.volumes = self._pairs(matrices)
 
@@ -72,17 +75,31 @@ class Arrays:
         return "group", self.group_ids[resource - self.link_count]
 
     @cached_property
-    def opposites(self) -> tuple[Ints, Ints]:
-        """Pairs of links that join the same vertices in opposite directions. No link is in two."""
+    def leaving(self) -> Grouping:
+        """The links, by their source."""
+        return Grouping(self.source, self.vertex_count)
+
+    def pairs_at(self, vertices: Ints) -> Ints:
+        """The pairs that start or end at any of these, sorted."""
+        pairs = np.sort(self._pair_ends.members(vertices) % max(len(self.origin), 1))
+        return pairs[np.diff(pairs, prepend=-1) > 0]
+
+    @cached_property
+    def _pair_ends(self) -> Grouping:
+        return Grouping(np.concatenate([self.origin, self.destination]), self.vertex_count)
+
+    @cached_property
+    def opposite(self) -> Ints:
+        """Per link: one that joins the same vertices the other way and has this as its own, or -1."""
         waiting: dict[tuple[int, int], list[int]] = {}
-        pairs = []
+        opposite = np.full(self.link_count, -1)
         for link, (source, target) in enumerate(zip(self.source.tolist(), self.target.tolist(), strict=True)):
             if partners := waiting.get((target, source)):
-                pairs.append((partners.pop(), link))
+                opposite[link] = partners.pop()
+                opposite[opposite[link]] = link
             else:
                 waiting.setdefault((source, target), []).append(link)
-        out, back = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-        return out, back
+        return opposite
 
     def _usage(self, groups: Sequence[Group]) -> sparse.csr_array:
         members = [np.arange(self.link_count), *(self.number_links(group.links) for group in groups)]

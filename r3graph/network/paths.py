@@ -1,5 +1,7 @@
 """Shortest paths and reachability, for many commodities or scenarios in one call."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -43,10 +45,8 @@ class Graph:
         lengths = np.broadcast_to(lengths, (len(roots), self.link_count))
         distance = np.empty((len(roots), self.vertex_count))
         first = np.full(distance.shape, -1)
-        step = max(1, _STACKED_LINKS // max(self.link_count, 1))
-        for start in range(0, len(roots), step):
-            part = slice(start, start + step)
-            distance[part], next_vertex = self._search(roots[part], lengths[part])
+        for start, found, next_vertex in self._searches(roots, lengths):
+            distance[start : start + len(found)] = found
             # Among parallel links, take one that gives the distance.
             row, link = np.nonzero(next_vertex[:, self.source] == self.target)
             row += start
@@ -54,6 +54,11 @@ class Graph:
             shortest = distance[row, self.target[link]] + lengths[row, link] <= distance[row, tail]
             first[row[shortest][::-1], tail[shortest][::-1]] = link[shortest][::-1]
         return distance, first
+
+    def distances(self, roots: Ints, lengths: Floats) -> Floats:
+        """Those of `trees`, without the links."""
+        found = [distance for _, distance, _ in self._searches(roots, lengths)]
+        return np.concatenate([np.zeros((0, self.vertex_count)), *found])
 
     def detours(self, links: Ints, lengths: Floats) -> tuple[Floats, sparse.csr_array]:
         """The length and the links of a shortest path from each link's source to its target."""
@@ -123,6 +128,13 @@ class Graph:
                 reached[heads] |= reached[tails] & is_up
             if np.array_equal(before, reached):
                 return
+
+    def _searches(self, roots: Ints, lengths: Floats) -> Iterator[tuple[int, Floats, Ints]]:
+        """For some roots at a time: the place of the first, the distances and the next vertices."""
+        lengths = np.broadcast_to(lengths, (len(roots), self.link_count))
+        step = max(1, _STACKED_LINKS // max(self.link_count, 1))
+        for start in range(0, len(roots), step):
+            yield start, *self._search(roots[start : start + step], lengths[start : start + step])
 
     def _search(self, roots: Ints, lengths: Floats) -> tuple[Floats, Ints]:
         offsets = np.arange(len(roots)) * self.vertex_count

@@ -1,8 +1,9 @@
 """What counts as one failure, and the scenarios of up to F of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from math import comb
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools, Ints
 from r3graph.network.model import Network
+from r3graph.network.outage import resolve
 
 UNITS = ("link", "circuit", "group", "srlg")
 
@@ -23,26 +25,32 @@ class Units:
 
     @staticmethod
     def of(network: Network, unit: str, absent: Bools | None = None) -> "Units":
-        if unit not in UNITS:
+        """For one of `UNITS`, or `vertex`. Groups and SRLGs come on top of the circuits."""
+        if unit not in (*UNITS, "vertex"):
             raise InputError(f"unknown unit {unit!r}: choose from {', '.join(UNITS)}")
-        members: dict[str, tuple[str, ...]]
-        if unit == "link":
-            members = {f"link:{link.id}": (link.id,) for link in network.links}
-        else:
-            members = {f"circuit:{circuit}": links for circuit, links in network.circuits.items()}
-        fallible = {link.id for link in network.links if link.can_fail}
-        members = {name: links for name, links in members.items() if not fallible.isdisjoint(links)}
-        if unit == "group":
-            members |= {f"group:{group.id}": group.links for group in network.groups}
-        if unit == "srlg":
-            members |= {f"srlg:{srlg.id}": srlg.links for srlg in network.srlgs}
+        return Units.of_kinds(network, ("circuit", unit) if unit in ("group", "srlg") else (unit,), absent)
+
+    @staticmethod
+    def of_kinds(network: Network, kinds: Iterable[str], absent: Bools | None = None) -> "Units":
+        """All things of these kinds that can fail and still have a link."""
+        members = {f"{kind}:{name}": ids for kind in kinds for name, ids in _members(network, kind).items()}
         links = np.zeros((len(members), len(network.links)), dtype=bool)
         for row, ids in enumerate(members.values()):
             links[row, network.arrays.number_links(ids)] = True
         if absent is not None:
             links &= ~absent
-        kept = links.sum(axis=1) > 0
-        return Units(tuple(name for name, keep in zip(members, kept, strict=True) if keep), links[kept])
+        return Units(tuple(members), links).with_links()
+
+    @staticmethod
+    def named(network: Network, names: Iterable[str], absent: Bools) -> "Units":
+        """By their qualified ids, whether or not they can fail."""
+        names = tuple(names)
+        links = [resolve(network, [name]).down_mask(network) & ~absent for name in names]
+        return Units(names, np.array(links, dtype=bool).reshape(len(names), len(absent)))
+
+    def with_links(self) -> "Units":
+        kept = np.asarray(self.links.any(axis=1))
+        return Units(tuple(compress(self.names, kept)), self.links[kept])
 
     def scenario_count(self, failures: int) -> int:
         """How many scenarios have up to `failures` units down, the empty one included."""
@@ -66,10 +74,11 @@ class Units:
         return chosen
 
     def down(self, chosen: Ints) -> Bools:
-        """scenarios x links: what is down when these units fail."""
+        """scenarios x links: what is down when these units fail. -1 is no unit."""
         down = np.zeros((len(chosen), self.links.shape[1]), dtype=bool)
         for units in chosen.T:
-            down |= self.links[units]
+            failing = slice(None) if (units >= 0).all() else units >= 0
+            down[failing] |= self.links[units[failing]]
         return down
 
     def fewest_covering(self, down: Bools, at_most: int) -> int | None:
@@ -97,6 +106,20 @@ class Units:
             for link in unit:
                 holding.setdefault(link, []).append(unit)
         return holding
+
+
+def _members(network: Network, kind: str) -> Mapping[str, Sequence[str]]:
+    if kind in ("group", "srlg"):
+        return {each.id: each.links for each in (network.groups if kind == "group" else network.srlgs)}
+    if kind == "vertex":
+        links: dict[str, list[str]] = {vertex.id: [] for vertex in network.vertices}
+        for link in network.links:
+            links[link.source].append(link.id)
+            links[link.target].append(link.id)
+        return {vertex.id: links[vertex.id] for vertex in network.vertices if vertex.can_fail}
+    members = network.circuits if kind == "circuit" else {link.id: (link.id,) for link in network.links}
+    fallible = {link.id for link in network.links if link.can_fail}
+    return {name: ids for name, ids in members.items() if not fallible.isdisjoint(ids)}
 
 
 def check_failures(failures: object) -> int:

@@ -8,8 +8,8 @@ from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
 from r3graph.analysis.availability.share_of_time import Availability, Uptime
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.model import Network
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import things_in_words, vertex_name
-from r3graph.phrasing.risk_facts import is_overload
 from r3graph.phrasing.sections import Section, Table, records
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
@@ -31,7 +31,7 @@ def availability_headline(plan: Plan, found: Availability) -> str:
         sentences.append(
             "But NOTHING has an availability, so nothing fails: try --circuit-availability 99.9%."
         )
-    if is_overload(plan.rest_utilization):
+    if exceeds(plan.rest_utilization):
         sentences.append("It is OVERLOADED even at rest.")
     if assumed := assumed_figures(plan.network):
         sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")

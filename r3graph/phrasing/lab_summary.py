@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from r3graph import text
-from r3graph.phrasing.naming import link_ends, scenario_in_words
+from r3graph.failures.causes import cause_of
+from r3graph.phrasing.naming import link_ends, with_down
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.lab.measurement import TOLERANCE, Measurement
 
@@ -18,7 +19,8 @@ _NOTABLE_SLIP = 0.02
 
 def measurement_lines(lab: Lab, found: Measurement, top: int | None) -> Iterator[str]:
     network, links = lab.tables.network, found.links
-    lost, scenario = found.sent - found.received, scenario_in_words(lab.plan.scheme, found.down)
+    lost = found.sent - found.received
+    scenario = with_down(lab.plan.network, cause_of(lab.plan.scheme, found.down))
     if lost:
         share = text.percent(lost / found.sent)
         yield f"{network.name} LOST {lost:,} of {found.sent:,} packets ({share}) {scenario}."

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
+from r3graph.failures.causes import cause_of, cause_of_exception
 from r3graph.phrasing.naming import (
     failures_in_words,
     links_in_words,
-    scenario_in_words,
-    things_in_words,
     unit_count,
+    with_down,
 )
-from r3graph.phrasing.risk_facts import exception_ids
 from r3graph.planning.plan_result import Plan
 from r3graph.routers.linux.coverage import Coverage
 from r3graph.routers.linux.linux_tables import LinuxTables
@@ -43,9 +42,7 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     if any(kind.not_held for kind in tables.coverage):
         yield "", "for the others the routers need new tables after each failure: see `watch --on-change`"
     if plan.exceptions:
-        names = [
-            f"with {things_in_words(network, exception_ids(plan, each))} down" for each in plan.exceptions
-        ]
+        names = [with_down(network, cause_of_exception(plan.scheme, each)) for each in plan.exceptions]
         yield "Exceptions", f"are not covered, and the routers need NEW TABLES {listed(names, 4)}"
     if plan.unprotected:
         yield "Bridges", f"nothing repairs {links_in_words(network, plan.unprotected)}"
@@ -80,4 +77,5 @@ def _held(plan: Plan, kind: Coverage) -> str:
         return sentence
     worst = kind.not_held[0]
     harm = f"loses {number(worst.lost)}" if worst.lost else f"reaches {percent(worst.max_utilization)}"
-    return f"{sentence}; {scenario_in_words(plan.scheme, worst.down, kind.unit)} it {harm}"
+    cause = [f"vertex:{worst.vertex}"] if worst.vertex else cause_of(plan.scheme, worst.down)
+    return f"{sentence}; {with_down(plan.network, cause)} it {harm}"

@@ -1,20 +1,16 @@
-"""Parts of a network in a planner's words, with the ids that commands take."""
+"""Parts of a network in a planner's words, with the ids that commands take. The report uses the same."""
 
+from collections import Counter
 from collections.abc import Iterable
-from itertools import chain, combinations, islice
-
-import numpy as np
 
 from r3graph.errors import InputError
-from r3graph.failures.scheme import Scheme
-from r3graph.failures.vertex_scenarios import vertex_units
-from r3graph.network.arrays import Bools
+from r3graph.failures.causes import circuits_among
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.network.paths import Graph
-from r3graph.network.scenarios import Units
-from r3graph.text import counted, listed
+from r3graph.text import counted, listed, number, rate
 
+NOUNS = {"circuit": "circuit", "vertex": "router", "srlg": "duct", "group": "radio", "link": "link"}
+# These are what --unit names.
 _UNIT_NOUNS = {
     "link": ("link", "links"),
     "circuit": ("circuit", "circuits"),
@@ -22,8 +18,6 @@ _UNIT_NOUNS = {
     "srlg": ("circuit or SRLG", "circuits or SRLGs"),
     "vertex": ("vertex", "vertices"),
 }
-# A scenario that more combinations of units would have to be tried for is named by its circuits.
-_MAX_TRIED = 2_000
 
 
 def failures_in_words(failures: int, unit: str, vertex_failures: bool = False) -> str:
@@ -38,6 +32,11 @@ def unit_count(count: int, unit: str, adjective: str) -> str:
     return counted(count, *(f"{adjective} {noun}" for noun in _UNIT_NOUNS[unit]))
 
 
+def rate_in(network: Network, value: float) -> str:
+    """Never in a unit that the input did not state."""
+    return rate(value) if network.in_mbps else f"{number(value)} unit{'s' * (number(value) != '1')}"
+
+
 def vertex_name(network: Network, vertex: str) -> str:
     return network.vertices[network.arrays.vertex_number[vertex]].label or vertex
 
@@ -47,28 +46,29 @@ def link_ends(network: Network, link: str, between: str = "->") -> str:
     return f"{vertex_name(network, found.source)} {between} {vertex_name(network, found.target)}"
 
 
-def resource_name(network: Network, kind: str, name: str) -> str:
-    return f"link {name} ({link_ends(network, name)})" if kind == "link" else f"group {name}"
+def radio_owner(network: Network, group: str) -> str | None:
+    """The vertex that most of its links start or end at. None if it has no links."""
+    members = network.groups[network.arrays.group_ids.index(group)].links
+    links = [network.links[network.arrays.link_number[link]] for link in members]
+    ends = Counter([*(link.source for link in links), *(link.target for link in links)])
+    return ends.most_common(1)[0][0] if ends else None
 
 
-def units_of(network: Network, links: Iterable[str]) -> list[tuple[str, str]]:
-    """The kind and id of each whole circuit among the links, and of each link that is left."""
-    given = dict.fromkeys(links)
-    units: dict[tuple[str, str], None] = {}
-    for link in given:
-        circuit = network.links[network.arrays.link_number[link]].circuit
-        is_whole = circuit is not None and all(member in given for member in network.circuits[circuit])
-        units[("circuit", circuit) if circuit and is_whole else ("link", link)] = None
-    return list(units)
+def short_name(network: Network, kind: str, name: str) -> str:
+    """Without its kind, and without its id where it has a better name."""
+    if kind == "circuit":
+        return link_ends(network, network.circuits[name][0], "-")
+    if kind == "link":
+        return link_ends(network, name)
+    if kind == "group" and (owner := radio_owner(network, name)):
+        place = vertex_name(network, owner)
+        return name if place in name else f"at {place}"
+    return vertex_name(network, name) if kind == "vertex" else name
 
 
 def thing_name(network: Network, kind: str, name: str) -> str:
-    if kind == "circuit":
-        return f"circuit {name} ({link_ends(network, network.circuits[name][0], '-')})"
-    if kind == "vertex":
-        label = vertex_name(network, name)
-        return f"vertex {name}" + ("" if label == name else f" ({label})")
-    return f"SRLG {name}" if kind == "srlg" else resource_name(network, kind, name)
+    short = short_name(network, kind, name)
+    return f"{NOUNS[kind]} {name}" + ("" if short == name else f" ({short})")
 
 
 def things_in_words(network: Network, ids: Iterable[str], limit: int = 4) -> str:
@@ -77,44 +77,12 @@ def things_in_words(network: Network, ids: Iterable[str], limit: int = 4) -> str
 
 
 def links_in_words(network: Network, links: Iterable[str], limit: int = 4) -> str:
-    return listed([thing_name(network, kind, name) for kind, name in units_of(network, links)], limit)
+    ids = circuits_among(network, links)
+    return things_in_words(network, ids, limit) if ids else ""
 
 
-def scenario_in_words(scheme: Scheme, links: Iterable[str], unit: str | None = None) -> str:
-    return f"with {things_in_words(scheme.network, scenario_ids(scheme, links, unit), 8)} down"
-
-
-def scenario_ids(scheme: Scheme, links: Iterable[str], unit: str | None = None) -> list[str]:
-    """What fails when these links do: the fewest ducts, radios, vertices or circuits, as qualified ids.
-
-    A plan names a cut by its repairable links only, so a duct may have more links than are given.
-    """
-    network, unit, links = scheme.network, unit or scheme.unit, tuple(links)
-    failed = network.arrays.link_mask(links)
-    plain = [f"{kind}:{name}" for kind, name in units_of(network, links)]
-    if links and (unit == "vertex" or scheme.bypasses):
-        vertices = vertex_units(network, scheme.absent)
-        dead = np.flatnonzero((vertices.links <= failed).all(axis=1))
-        dead = dead[np.argsort(-vertices.links[dead].sum(axis=1), kind="stable")]
-        if found := _fewest(scheme, vertices, dead.tolist(), failed, len(dead) if unit == "vertex" else 1):
-            return found
-    if unit in ("group", "srlg") and len(plain) > 1:
-        units = Units.of(network, unit, scheme.absent)
-        touching = np.flatnonzero(units.links[:, failed].any(axis=1)).tolist()
-        return _fewest(scheme, units, touching, failed, len(plain) - 1) or plain
-    return plain
-
-
-def _fewest(scheme: Scheme, units: Units, candidates: list[int], failed: Bools, most: int) -> list[str]:
-    graph = Graph(scheme.network.arrays)
-    tried = chain.from_iterable(combinations(candidates, size) for size in range(1, most + 1))
-    for chosen in islice(tried, _MAX_TRIED):
-        down = units.down(np.array([chosen]))
-        if (down >= failed).all() and (
-            (down == failed).all() or (graph.repairable(down | scheme.absent, down) == failed).all()
-        ):
-            return [units.names[number] for number in chosen]
-    return []
+def with_down(network: Network, ids: Iterable[str]) -> str:
+    return f"with {things_in_words(network, ids, 8)} down"
 
 
 def shortest_id(network: Network, kind: str, name: str) -> str:

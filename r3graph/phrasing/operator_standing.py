@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, fields
 
 from r3graph.errors import StalePlanError
-from r3graph.failures.state import TOLERANCE, State
+from r3graph.failures.state import State
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import links_in_words
 from r3graph.planning.settings import Settings
 from r3graph.store.refusals import plan_command
@@ -61,7 +62,7 @@ def standing_in_words(standing: Standing) -> str:
 
 
 def utilization_in_words(share: float) -> str:
-    return percent(share) + (" OVERLOADED" if share > 1 + TOLERANCE else "")
+    return percent(share) + (" OVERLOADED" if exceeds(share) else "")
 
 
 def changed_settings(before: Settings | None, now: Settings) -> str | None:

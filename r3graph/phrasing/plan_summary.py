@@ -1,20 +1,21 @@
 """A plan for people and for scripts: the facts under the verdict, and the JSON document."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from r3graph.failures.state import TOLERANCE
+from r3graph.failures.causes import cause_of
 from r3graph.failures.survey.stretch import Stretch
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import (
     links_in_words,
-    resource_name,
-    scenario_in_words,
+    thing_name,
     things_in_words,
     vertex_name,
+    with_down,
 )
-from r3graph.phrasing.risk_facts import misses_limit, planned_cuts, risk_facts
+from r3graph.phrasing.risk_facts import Fact, misses_limit, planned_cuts, risk_facts
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 
@@ -68,25 +69,32 @@ def risk_fields(plan: Plan) -> dict[str, object]:
     return {name: getattr(plan, name) for name in names}
 
 
-def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
+def findings(plan: Plan, risks: Iterable[Fact]) -> Iterator[Fact]:
     """A label and a sentence each, to follow the verdict. Risks come first if any of them is alarming."""
-    network, risks = plan.network, list(risk_facts(plan))
+    network, risks = plan.network, list(risks)
     leading = risks if any(risk.is_alarming for risk in risks) else []
-    yield from (risk[:2] for risk in leading)
-    yield from _paper_bound(plan) if plan.model == "paper" else _tight_bound(plan)
+    yield from leading
+    yield from (Fact(*each) for each in (_paper_bound if plan.model == "paper" else _tight_bound)(plan))
     if plan.bottleneck:
-        scenario = scenario_in_words(plan.scheme, plan.bottleneck_scenario)
-        yield "Bottleneck", f"{resource_name(network, *plan.bottleneck)}, {scenario}"
+        scenario = with_down(network, cause_of(plan.scheme, plan.bottleneck_scenario))
+        yield Fact("Bottleneck", f"{thing_name(network, *plan.bottleneck)}, {scenario}")
     if plan.failures:
-        yield "Unprotected", _unprotected(plan)
-    yield from (risk[:2] for risk in risks if not leading)
+        yield Fact("Unprotected", _unprotected(plan))
+    yield from [] if leading else risks
     if stretch := plan.risks.stretch:
-        yield "Stretch", _stretch(plan, stretch)
+        yield Fact("Stretch", _stretch(plan, stretch))
     if idle := _without_demand(plan):
-        yield "No demand", f"nothing starts or ends at {counted(len(idle), 'vertex')}: {listed(idle)}"
+        yield Fact("No demand", f"nothing starts or ends at {counted(len(idle), 'vertex')}: {listed(idle)}")
     if plan.absent:
-        yield "Already down", f"{links_in_words(network, plan.absent)}; the failures come on top of that"
-    yield from (("Assumed", assumption) for assumption in network.assumptions)
+        yield Fact(
+            "Already down", f"{links_in_words(network, plan.absent)}; the failures come on top of that"
+        )
+
+
+def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
+    """The findings, the assumptions and the solver's statistics."""
+    yield from (fact[:2] for fact in findings(plan, risk_facts(plan)))
+    yield from (("Assumed", assumption) for assumption in plan.network.assumptions)
     size = plan.size
     yield (
         "LP",
@@ -145,7 +153,7 @@ def _tight_bound(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Headroom", "none: no traffic has a path"
     elif headroom == math.inf:
         yield "Headroom", "unlimited: there is no traffic"
-    elif plan.bound <= 1 + TOLERANCE:
+    elif not exceeds(plan.bound):
         aside = "the exceptions aside, " if plan.exceptions else ""
         yield (
             "Headroom",
@@ -164,7 +172,7 @@ def on_short_routes(plan: Plan) -> str:
 
 
 def _paper_bound(plan: Plan) -> Iterator[tuple[str, str]]:
-    caveat = "; above 1 it promises nothing, unlike --model tight" if plan.bound > 1 + TOLERANCE else ""
+    caveat = "; above 1 it promises nothing, unlike --model tight" if exceeds(plan.bound) else ""
     yield "Raw μ", f"{number(plan.bound)} ({_quality(plan)}){caveat}"
     yield "Evaluated", f"{number(plan.evaluated_load or 0)}: the worst link load, as section V-A evaluates it"
 

@@ -1,16 +1,16 @@
 """What a planner would want to be warned of, a line each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
+from r3graph.failures.causes import cause_of_exception
 from r3graph.failures.reach import Reach
-from r3graph.failures.repair import TOLERANCE
-from r3graph.failures.scheme import GivenUp
-from r3graph.failures.survey.cutting_failures import SinglePoint
-from r3graph.failures.survey.cutting_scenarios import CuttingScenarios
-from r3graph.phrasing.naming import resource_name, scenario_ids, thing_name, things_in_words, vertex_name
+from r3graph.failures.survey.cuts import CuttingScenarios, SinglePoint
+from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.naming import thing_name, things_in_words, vertex_name
 from r3graph.planning.plan_result import Plan
 from r3graph.text import command_line, counted, listed, percent
 
@@ -23,12 +23,13 @@ class Fact(NamedTuple):
     is_alarming: bool = False
 
 
-def risk_facts(plan: Plan, *, but: Sequence[str] = ()) -> Iterator[Fact]:
-    """`but` are the labels of facts that the caller states in its own way."""
-    for find in (_unreachable, _cuts, _at_rest, _overloads, _limit, _exceptions, _dead_router):
-        facts = list(find(plan))
-        if facts and facts[0].label not in but:
-            yield from facts
+Topic = Callable[[Plan], Iterator[Fact]]
+
+
+def risk_facts(plan: Plan, instead: Mapping[Topic, Iterable[Fact]] = MappingProxyType({})) -> Iterator[Fact]:
+    """`instead` has the caller's own facts on some topics, or none."""
+    for find in (_unreachable, _cuts, _at_rest, overload_facts, _limit, _exceptions, dead_router_facts):
+        yield from instead[find] if find in instead else find(plan)
 
 
 def planned_cuts(plan: Plan) -> list[SinglePoint]:
@@ -56,25 +57,17 @@ def joint_cuts_in_words(plan: Plan, cuts: CuttingScenarios) -> str:
 def pathless_share(plan: Plan) -> float:
     """The share of the traffic that has no path even before a failure, in the worst matrix."""
     arrays = plan.network.arrays
-    pathless = ~Reach(arrays, ~plan.scheme.absent).joins(arrays.origin, arrays.destination)
+    pathless = arrays.volumes[:, Reach(arrays, ~plan.scheme.absent).cut_off].sum(axis=1)
     totals = arrays.volumes.sum(axis=1)
-    return float((arrays.volumes @ pathless / np.where(totals > 0, totals, 1)).max(initial=0))
-
-
-def exception_ids(plan: Plan, exception: GivenUp) -> list[str]:
-    return [f"vertex:{exception.vertex}"] if exception.vertex else scenario_ids(plan.scheme, exception.down)
+    return float((pathless / np.where(totals > 0, totals, 1)).max(initial=0))
 
 
 def misses_limit(plan: Plan) -> bool:
-    return plan.limit is not None and plan.bound > plan.limit * (1 + TOLERANCE)
-
-
-def is_overload(utilization: float) -> bool:
-    return utilization > 1 + TOLERANCE
+    return plan.limit is not None and exceeds(plan.bound, plan.limit)
 
 
 def marked(utilization: float) -> str:
-    return percent(utilization) + (" (OVERLOADED)" if is_overload(utilization) else "")
+    return percent(utilization) + (" (OVERLOADED)" if exceeds(utilization) else "")
 
 
 def _unreachable(plan: Plan) -> Iterator[Fact]:
@@ -109,13 +102,13 @@ def _cuts(plan: Plan) -> Iterator[Fact]:
 
 def _at_rest(plan: Plan) -> Iterator[Fact]:
     arrays = plan.network.arrays
-    utilization = (arrays.usage @ plan.scheme.loads.T).max(axis=1)
+    utilization = arrays.utilization(plan.scheme.loads).max(axis=0)
     if utilization.any():
-        place = resource_name(plan.network, *arrays.name_resource(int(utilization.argmax())))
-        yield Fact("At rest", f"{marked(utilization.max())} on {place}", is_overload(utilization.max()))
+        place = thing_name(plan.network, *arrays.name_resource(int(utilization.argmax())))
+        yield Fact("At rest", f"{marked(utilization.max())} on {place}", exceeds(utilization.max()))
 
 
-def _overloads(plan: Plan) -> Iterator[Fact]:
+def overload_facts(plan: Plan) -> Iterator[Fact]:
     risks, name = plan.risks, plan.network.name
     if risks.overloaded is None:
         sentence = f"{risks.scenarios:,} scenarios are too many to count here: {command_line('verify', name)}"
@@ -137,7 +130,7 @@ def _limit(plan: Plan) -> Iterator[Fact]:
     if not misses_limit(plan):
         but = f" but {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
         yield Fact("Limit", f"{limit} is kept in every covered scenario{but}", bool(plan.exceptions))
-    elif plan.rest_utilization > plan.limit * (1 + TOLERANCE):
+    elif exceeds(plan.rest_utilization, plan.limit):
         yield Fact("Limit", f"{limit} is NOT met even at rest, so no scenario was given up for it", True)
     else:
         yield Fact("Limit", f"{limit} is NOT met: the search ended at {percent(plan.bound)}", True)
@@ -146,21 +139,24 @@ def _limit(plan: Plan) -> Iterator[Fact]:
 def _exceptions(plan: Plan) -> Iterator[Fact]:
     ranked = sorted(zip(plan.risks.exception_peaks, plan.exceptions, strict=True), key=lambda each: -each[0])
     for place, (peak, each) in enumerate(ranked[:_EXCEPTIONS_SHOWN]):
-        ids = exception_ids(plan, each)
+        ids = cause_of_exception(plan.scheme, each)
         why = "unavoidable" if each.unavoidable else "avoidable by itself"
-        sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on new tables; {why}"
+        how = "new tables" if plan.fail(*map("link:{}".format, each.down)).needs_new_tables else "its detours"
+        sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on {how}; {why}"
         yield Fact("" if place else "Exceptions", sentence, True)
     if len(ranked) > _EXCEPTIONS_SHOWN:
         yield Fact("", f"and {len(ranked) - _EXCEPTIONS_SHOWN:,} more: see --json", True)
 
 
-def _dead_router(plan: Plan) -> Iterator[Fact]:
+def dead_router_facts(plan: Plan, tried_elsewhere: Fact | None = None) -> Iterator[Fact]:
     network, risks, worst = plan.network, plan.risks, plan.risks.worst_vertex
     if not risks.vertices:
         return
     if worst is None:
         command = command_line("verify", network.name)
-        yield Fact("Dead router", f"{risks.vertices:,} are too many to try here: {command} --unit vertex")
+        yield tried_elsewhere or Fact(
+            "Dead router", f"{risks.vertices:,} are too many to try here: {command} --unit vertex"
+        )
     else:
         sentence = (
             f"at worst {marked(worst.max_utilization)}, with {thing_name(network, 'vertex', worst.id)} down"

@@ -1,31 +1,27 @@
 """The analyses in a planner's words, for the terminal and the report alike. Nothing here prints."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
-from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
+from r3graph.failures.causes import cause_of
 from r3graph.network.model import Network
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import (
     failures_in_words,
-    resource_name,
-    scenario_ids,
     thing_name,
     things_in_words,
     vertex_name,
 )
 from r3graph.phrasing.plan_summary import on_short_routes
-from r3graph.phrasing.risk_facts import is_overload
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
 
-SCHEME_NAMES = {"tight": "tight", "paper": "paper", "ecmp": "shortest paths", "floor": "floor"}
-_SAME = 1e-4
 _CAVEATS = {
     TIME_LIMIT: "cut short by the time limit",
     "gap": "not proven optimal",
@@ -73,10 +69,10 @@ def _limits(plan: Plan, found: Explanation, top: int) -> Section:
     rows = [
         [
             str(limit.bottleneck),
-            resource_name(network, limit.kind, limit.id),
-            _scenario(plan, limit.scenario)
+            thing_name(network, limit.kind, limit.id),
+            things_in_words(network, cause_of(plan.scheme, limit.scenario))
             + (f", in matrix {limit.matrix}" if isinstance(limit.matrix, str) else ""),
-            _share(limit.share),
+            percent_cell(limit.share),
             _largest_demands(network, found.demands.iloc[rows_of.get((limit.kind, limit.id), [])]),
         ]
         for limit in records(found.limits.head(top))
@@ -103,7 +99,7 @@ def _limits_in_words(found: Explanation) -> list[str]:
             "The limit sets this bound, and this reaches it. More capacity would go to shorter routes or "
             "fewer exceptions. A plan without a limit shows what holds the least bound up."
         ]
-    why = _caveat(found.limits_status)
+    why = caveat(found.limits_status)
     return [f"This list is provisional ({why}), and there may be other bottlenecks.", sentences[1]]
 
 
@@ -122,20 +118,20 @@ def _levels(plan: Plan, found: Explanation) -> Section:
     rows = []
     for level in records(found.bounds):
         busiest = records(found.utilization[found.utilization["failures"] == level.failures].head(3))
-        note = _caveat(level.status)
+        note = caveat(level.status)
         if note and not math.isnan(level.bound):
             note += f"; the optimum is at least {number(level.lower_bound)}"
         rows.append(
             [
                 str(level.failures),
-                _figure(level.bound),
-                _figure(level.headroom),
+                number_cell(level.bound),
+                number_cell(level.headroom),
                 ", ".join(f"{row.id} {percent(row.worst_utilization)}" for row in busiest) or "-",
                 note,
             ]
         )
     bound = "Bound" if plan.model == "tight" else "Raw μ"
-    table = _without_empty_notes(
+    table = without_empty_notes(
         ["F", bound, "Headroom", "Busiest in the worst case", "Note"], rows, (0, 1, 2)
     )
     each = f"Each F below has a plan of its own, with the unit {plan.unit}"
@@ -154,7 +150,7 @@ def _headroom_in_words(plan: Plan, found: Explanation) -> list[str]:
     sentences = [
         f"All demand can grow by a factor of {number(found.headroom)}, and stay congestion-free {failures}"
         f"{on_short_routes(plan)}."
-        if not is_overload(plan.bound)
+        if not exceeds(plan.bound)
         else f"Only {percent(found.headroom)} of the demand is certified congestion-free {failures}."
     ]
     if found.largest_d is not None:
@@ -181,110 +177,18 @@ def _single_points(network: Network, points: pd.DataFrame, top: int) -> Section:
     return Section("single-points", title, sentences, [table])
 
 
-def comparison_section(plan: Plan, found: Comparison) -> Section:
-    network = plan.network
-    rows = [
-        [
-            SCHEME_NAMES[row.scheme],
-            _share(row.worst_utilization),
-            _figure(row.overloaded),
-            _figure(row.lossy),
-            _figure(row.lost),
-            _share(row.rest_utilization),
-            _share(row.vertex_utilization),
-            f"{resource_name(network, row.kind, row.id)}, with {_scenario(plan, row.scenario)} down"
-            if isinstance(row.id, str)
-            else "-",
-            _caveat(row.status),
-        ]
-        for row in records(found.schemes)
-    ]
-    headers = [
-        "Scheme",
-        "Worst",
-        "Overloaded",
-        "Lossy",
-        "Most lost",
-        "At rest",
-        "Dead router",
-        "Where",
-        "Note",
-    ]
-    count = (
-        f"all {found.total:,}"
-        if found.scenarios == found.total
-        else f"{found.scenarios:,} of {found.total:,}"
-    )
-    sentences = [
-        *_ranking(found),
-        *_other_rankings(plan, found),
-        f"Each scheme met the same scenarios, {count} {failures_in_words(plan.failures, plan.unit)}"
-        f"{', and each vertex dead' if plan.vertex_failures else ''}; "
-        "Overloaded and Lossy count them.",
-        f"Shortest paths use ECMP by {found.weights}, after reconvergence.",
-        "The floor routes each scenario optimally from scratch.",
-    ]
-    if found.cuts:
-        sentences.append(f"Links that nothing can replace stay up in {counted(found.cuts, 'scenario')}.")
-    table = _without_empty_notes(headers, rows, (1, 2, 3, 4, 5, 6))
-    return Section("comparison", "Against other ways to route", sentences, [table])
-
-
-def _ranking(found: Comparison) -> list[str]:
-    if found.scenarios < found.total:
-        return ["The time limit cut the comparison short, so each worst case may be higher than shown."]
-    schemes = {row.scheme: row for row in records(found.schemes)}
-    tight, paths, floor = (schemes[name].worst_utilization for name in ("tight", "ecmp", "floor"))
-    if math.isnan(tight):
-        return []
-    if math.isclose(tight, paths, rel_tol=_SAME):
-        sentences = [f"The tight plan and shortest paths both peak at {percent(tight)}."]
-    else:
-        word = "better" if tight < paths else "worse"
-        sentences = [
-            f"The tight plan peaks at {percent(tight)}, {word} than shortest paths at {percent(paths)}."
-        ]
-    if math.isclose(tight, floor, rel_tol=_SAME):
-        sentences.append("No routing can do better.")
-    elif schemes["floor"].status != COMPLETE:
-        sentences.append("The floor may be higher than shown.")
-    return sentences
-
-
-def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
-    schemes = {row.scheme: row for row in records(found.schemes)}
-    own, paths = schemes[plan.model], schemes["ecmp"]
-    at_rest = percent(own.rest_utilization), percent(paths.rest_utilization)
-    yield f"At rest the plan is at {at_rest[0]}, and shortest paths at {at_rest[1]}."
-    if found.scenarios == found.total and own.overloaded > paths.overloaded:
-        yield f"Shortest paths overload fewer scenarios: {paths.overloaded:,} against {own.overloaded:,}."
-    if found.vertices:
-        worst = f" ({thing_name(plan.network, 'vertex', own.vertex)})" if isinstance(own.vertex, str) else ""
-        how = "" if plan.vertex_failures else " once routers have new tables"
-        yield (
-            f"With a dead router{worst} the plan reaches {percent(own.vertex_utilization)}{how}, "
-            f"and shortest paths at worst {percent(paths.vertex_utilization)}."
-        )
-    if untried := found.total_vertices - found.vertices:
-        yield f"The time limit left {untried:,} of {counted(found.total_vertices, 'router')} untried."
-
-
-def _without_empty_notes(headers: list[str], rows: list[list[str]], figures: Sequence[int]) -> Table:
+def without_empty_notes(headers: list[str], rows: list[list[str]], figures: Sequence[int]) -> Table:
     end = None if any(row[-1] for row in rows) else -1
     return Table(headers[:end], [row[:end] for row in rows], figures)
 
 
-def _scenario(plan: Plan, links: Sequence[str]) -> str:
-    return things_in_words(plan.network, scenario_ids(plan.scheme, links))
-
-
-def _caveat(status: str) -> str:
+def caveat(status: str) -> str:
     return "" if status == COMPLETE else _CAVEATS.get(status, status)
 
 
-def _figure(value: float) -> str:
+def number_cell(value: float) -> str:
     return "-" if pd.isna(value) else number(value)
 
 
-def _share(value: float) -> str:
+def percent_cell(value: float) -> str:
     return "-" if pd.isna(value) else percent(value)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from r3graph.errors import StalePlanError
-from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.state import State
 from r3graph.network.arrays import Floats
-from r3graph.phrasing.naming import link_ends, links_in_words, unit_count, vertex_name
+from r3graph.network.tolerance import TOLERANCE, exceeds
+from r3graph.phrasing.naming import NOUNS, link_ends, links_in_words, thing_name, unit_count, vertex_name
 from r3graph.phrasing.operator_standing import (
     protection_facts,
     protection_fields,
@@ -27,9 +27,9 @@ _DETOURS_SHOWN = 4
 _PATHS_SHOWN = 3
 _DEMANDS_SHOWN = 4
 _ROUTED_BY = {
-    "plan": "by the planned detours, with no proof for this state",
-    "patched": "as planned up to the failure, then on shortest paths: routers need new tables",
-    "shortest paths": "on shortest paths, which do better here than the plan: routers need new tables",
+    "plan": "as planned, and on shortest paths where the plan had none",
+    "patched": "as planned up to the failure, then on shortest paths",
+    "shortest paths": "on shortest paths, which do better here than the plan",
 }
 
 Table = tuple[list[str], list[list[object]]]
@@ -46,6 +46,7 @@ def state_document(state: State) -> dict[str, object]:
         "overloaded": state.overloaded,
         "failures_left": state.failures_left,
         "routed_by": state.routed_by,
+        "needs_new_tables": state.needs_new_tables,
         "reason": state.reason,
         "down": state.down,
         "max_utilization": state.max_utilization,
@@ -63,6 +64,7 @@ def stale_document(name: str, error: StalePlanError) -> dict[str, object]:
     unknown = [
         "overloaded",
         "routed_by",
+        "needs_new_tables",
         "max_utilization",
         "matrix_utilization",
         "lost",
@@ -100,7 +102,7 @@ def state_verdict(state: State) -> str:
 
 def _load_in_words(state: State) -> str:
     load = f"the highest utilization is {percent(state.max_utilization)}"
-    if state.max_utilization > 1 + TOLERANCE:
+    if exceeds(state.max_utilization):
         return f"{load}, an OVERLOAD"
     if state.overloaded:
         return f"{load}, but {percent(max(state.matrix_utilization.values()))} in another matrix"
@@ -113,9 +115,12 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
         yield "Why", state.reason
     if state.bound_holds and not state.guaranteed:
         yield "Bound", f"{percent(state.scheme.promise or 0)} still holds for all traffic that has a path"
+    if state.needs_new_tables:
+        why = ", since the planned detours would overload" * state.bound_holds
+        yield "Routed", f"{_ROUTED_BY[state.routed_by]}{why}: routers need new tables"
     elif not state.bound_holds and (state.down_mask != state.scheme.absent).any():
-        yield "Routed", _ROUTED_BY[state.routed_by]
-    vertices = [f"vertex {vertex}" for vertex in sorted(state.outage.vertices)]
+        yield "Routed", "by the planned detours, with no proof for this state"
+    vertices = [thing_name(network, "vertex", vertex) for vertex in sorted(state.outage.vertices)]
     yield "Down", ", ".join([*vertices, links_in_words(network, state.down, 8)]).rstrip(", ") or "nothing"
     yield "Covered", _cover(state)
     yield from protection_facts(state)
@@ -134,8 +139,7 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
         yield "Lost", f"{number(state.lost)} in {counted(len(dropped), 'demand')} with no path: {pairs}{more}"
     else:
         yield "Lost", "nothing: all traffic arrives"
-    # Outside the guarantee, traffic may take other ways than the planned detours.
-    if state.guaranteed:
+    if state.guaranteed and not state.needs_new_tables:
         yield from _detours(state)
 
 
@@ -210,11 +214,11 @@ def state_tables(state: State) -> list[Table]:
 
 def _top_rows(scores: Floats, state: State) -> list[list[object]]:
     network, arrays = state.network, state.network.arrays
-    planned = arrays.usage @ state.scheme.loads[0]
+    planned = arrays.utilization(state.scheme.loads[0])
     rows: list[list[object]] = []
     for resource in np.argsort(-scores, kind="stable")[: min(_ROWS_SHOWN, np.count_nonzero(scores))].tolist():
         kind, name = arrays.name_resource(resource)
         link = (link_ends(network, name), state.link_loads[resource]) if kind == "link" else ("", None)
         now = state.resource_utilization[resource]
-        rows.append([f"{kind} {name}", *link, percent(planned[resource]), percent(now)])
+        rows.append([f"{NOUNS[kind]} {name}", *link, percent(planned[resource]), percent(now)])
     return rows

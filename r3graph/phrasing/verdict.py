@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
 from r3graph.network.assumed_figures import assumed_figures
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import failures_in_words, thing_name
 from r3graph.phrasing.risk_facts import (
-    is_overload,
     joint_cuts,
     joint_cuts_in_words,
     misses_limit,
@@ -18,6 +18,10 @@ from r3graph.text import counted, percent
 
 
 def verdict(plan: Plan) -> str:
+    return " ".join(verdict_sentences(plan))
+
+
+def verdict_sentences(plan: Plan) -> list[str]:
     cuts = planned_cuts(plan)
     is_hopeless = plan.congestion_free and cuts and len(cuts) == len(single_failures(plan.scheme))
     instead = "No failure can be routed round." if is_hopeless else None
@@ -32,7 +36,7 @@ def headline(
     *,
     instead: str | None = None,
     result_first: bool = False,
-) -> str:
+) -> list[str]:
     """`result` follows the network's name, unless a grave loss does. Then `instead` may take its place."""
     name, loss, share = plan.network.name, _loss_in_words(plan), pathless_share(plan)
     pathless = f"NO PATH for {counted(len(plan.unreachable), 'demand')}, {percent(share)} of the traffic."
@@ -45,7 +49,7 @@ def headline(
         sentences = [f"{name} LOSES traffic {loss}.", instead or f"It {result}"]
     else:
         sentences = [f"{name} {result}", *others]
-    return " ".join([*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_caveats(plan)])
+    return [*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_caveats(plan)]
 
 
 def is_gravely_cut(plan: Plan) -> bool:
@@ -94,21 +98,21 @@ def _congestion(plan: Plan) -> str:
         return f"is congestion-free {failures}{proviso}"
     peaks = plan.risks.exception_peaks
     if plan.model == "paper":
-        cause = "μ is above 1" if is_overload(plan.bound) else "μ misses traffic that its radios carry"
+        cause = "μ is above 1" if exceeds(plan.bound) else "μ misses traffic that its radios carry"
     elif peaks:
         cause = (
             f"utilization may reach {percent(max(*peaks, plan.bound))}, but outside "
             f"{counted(len(peaks), 'exception')} it stays within {percent(plan.bound)}"
         )
     else:
-        hope = "" if is_overload(plan.lower_bound) else ", though a longer search might do better"
+        hope = "" if exceeds(plan.lower_bound) else ", though a longer search might do better"
         cause = f"utilization may reach {percent(plan.bound)}{hope}"
     return f"is NOT certified congestion-free {failures}: {cause}"
 
 
 def _warnings(plan: Plan) -> Iterator[str]:
     risks = plan.risks
-    if is_overload(plan.rest_utilization):
+    if exceeds(plan.rest_utilization):
         yield "It is OVERLOADED even at rest."
     if plan.limit and misses_limit(plan):
         yield f"The limit of {percent(plan.limit)} is NOT met."
@@ -118,7 +122,7 @@ def _warnings(plan: Plan) -> Iterator[str]:
         return
     if plan.limit and plan.exceptions:
         exceptions = counted(len(plan.exceptions), "exception")
-        yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers need NEW TABLES."
+        yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers may need NEW TABLES."
     if risks.overloaded_cuts:
         yield f"It is OVERLOADED in {counted(risks.overloaded_cuts, 'cut')}."
     if risks.worst_vertex and risks.overloaded_vertices:

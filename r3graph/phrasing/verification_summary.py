@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from r3graph.failures.verification import Verification
-from r3graph.phrasing.naming import failures_in_words, resource_name, scenario_in_words, things_in_words
+from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.naming import failures_in_words, thing_name, things_in_words, with_down
 from r3graph.phrasing.plan_summary import risk_fields
-from r3graph.phrasing.risk_facts import is_overload, risk_facts
+from r3graph.phrasing.risk_facts import dead_router_facts, overload_facts, risk_facts
 from r3graph.phrasing.verdict import headline
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
@@ -19,6 +20,7 @@ EACH_LEGEND = (
     "Overloads come first, then losses. A dead vertex loses its own traffic too.",
     "proof: what can arrive stays within the bound; the peak is from before loops are removed.",
     "new tables: no proof applies; the figures are those of `r3graph fail`, once routers have its tables.",
+    "detours: no proof applies, yet the planned detours carry it all; the figures are `r3graph fail`'s.",
 )
 
 
@@ -51,7 +53,7 @@ def verification_verdict(plan: Plan, found: Verification) -> str:
         result = f"passes {failures}: no covered scenario has overload or loss."
     cuts = plan.risks.overloaded_cuts if _is_as_planned(plan, found) and found.passed else 0
     warnings = [f"It is OVERLOADED in {counted(cuts, 'cut')}."] if cuts else []
-    return headline(plan, result, warnings, found.unit, result_first=not found.passed)
+    return " ".join(headline(plan, result, warnings, found.unit, result_first=not found.passed))
 
 
 def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
@@ -59,8 +61,8 @@ def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, s
     if found.vertices:
         yield from _findings(plan, found.vertices)
     has_vertices = found.vertices or found.unit == "vertex"
-    stated = ["Overload", *(["Dead router"] if has_vertices else [])]
-    yield from (fact[:2] for fact in risk_facts(plan, but=stated))
+    stated = [overload_facts, *([dead_router_facts] if has_vertices else [])]
+    yield from (fact[:2] for fact in risk_facts(plan, dict.fromkeys(stated, ())))
     if plan.scheme.promise is not None:
         failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
         but = f", but for {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
@@ -80,8 +82,8 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         hint = ", which --each judges too" if cuts and found.each is None else ""
         yield "Scenarios", f"{replayed}: {found.covered:,} covered, {counted(cuts, 'cut')}{hint}"
     if found.worst_resource:
-        place = resource_name(plan.network, *found.worst_resource)
-        scenario = scenario_in_words(plan.scheme, found.worst_scenario, found.unit)
+        place = thing_name(plan.network, *found.worst_resource)
+        scenario = with_down(plan.network, found.worst_cause)
         yield "Worst", f"{percent(found.worst_utilization)} on {place}, {scenario}"
     overload = f"in {counted(found.overloaded, 'scenario')}" if found.overloaded else "in no scenario"
     covered = " that is covered" if found.overloaded < 2 else " that are covered"
@@ -91,14 +93,14 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         overload += covered
     yield "Overload", overload
     if found.lossy:
-        scenario = scenario_in_words(plan.scheme, found.lossy_scenario, found.unit)
+        scenario = with_down(plan.network, found.lossy_cause)
         yield "Loss", f"in {counted(found.lossy, 'scenario')}, first {scenario}"
     if found.rerouted:
-        count = counted(found.rerouted, "scenario")
-        yield (
-            "New tables",
-            f"routers need them in {count}, where no proof applies: those figures are `fail`'s",
+        count, new = (
+            counted(found.rerouted, "scenario"),
+            f"{found.on_new_tables:,}" if found.on_new_tables else "none",
         )
+        yield "No proof", f"in {count}, whose figures are `fail`'s: routers need new tables in {new} of them"
     if found.unit != "vertex" and (found.unit != plan.unit or found.failures > plan.failures):
         yield (
             "Beyond plan",
@@ -114,11 +116,17 @@ def each_in_words(plan: Plan, each: "pd.DataFrame") -> Iterator[list[str]]:
         yield [
             things_in_words(network, row.scenario, 8),
             percent(row.max_utilization),
-            resource_name(network, row.kind, row.id) if isinstance(row.id, str) else "-",
+            thing_name(network, row.kind, row.id) if isinstance(row.id, str) else "-",
             number(row.lost),
             percent(row.lost / total) if row.lost else "-",
-            "proof" if row.bound_holds else "new tables" if row.down else "-",
-            "OVERLOADED" if is_overload(row.max_utilization) else "",
+            "proof"
+            if row.bound_holds
+            else "new tables"
+            if row.needs_new_tables
+            else "detours"
+            if row.down
+            else "-",
+            "OVERLOADED" if exceeds(row.max_utilization) else "",
         ]
 
 

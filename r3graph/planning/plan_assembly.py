@@ -26,7 +26,6 @@ from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.search.draft import Draft
 from r3graph.planning.settings import Settings
 from r3graph.planning.sparse_matrices import batches, by_rows, entries, largest_per_column, rows_of
-from r3graph.progress import silent
 
 # The paper's μ does not see all of a radio's traffic. Up to this many scenarios are replayed to check it.
 _MAX_REPLAYED = 200_000
@@ -167,7 +166,7 @@ def _radios_hold(scheme: Scheme, per_resource: Floats) -> bool:
         return True
     if scheme.units.scenario_count(scheme.failures) > _MAX_REPLAYED:
         return False
-    return verify(scheme, scheme.failures, scheme.unit, None, 0, False, None, silent).passed
+    return verify(scheme, unit=scheme.unit).passed
 
 
 def _bottleneck(worst: Worst, rows: list[LpRow]) -> int | None:

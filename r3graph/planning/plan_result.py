@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from r3graph.execution.sweep import AnyExecutor
+from r3graph.execution.jobs import AnyExecutor
 from r3graph.failures.routing_frames import bypass_frame, fractions_frame, protection_frame, utilization_frame
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
@@ -109,7 +109,7 @@ class Plan:
     @property
     def rest_utilization(self) -> float:
         """The highest utilization with nothing down, in the worst matrix."""
-        return float((self.network.arrays.usage @ self.scheme.loads.T).max(initial=0))
+        return self.network.arrays.peak(self.scheme.loads)
 
     @property
     def absent(self) -> tuple[str, ...]:
@@ -157,7 +157,7 @@ class Plan:
     def utilization(self) -> "pd.DataFrame":
         """`kind`, `id`, `utilization` and `worst_utilization` of every link and group, the worst first."""
         arrays = self.network.arrays
-        planned = arrays.usage @ self.scheme.loads[0]
+        planned = arrays.utilization(self.scheme.loads[0])
         return utilization_frame(arrays, utilization=planned, worst_utilization=self.worst)
 
     def fail(self, *ids: str) -> State:
@@ -181,4 +181,14 @@ class Plan:
         A very long replay is refused with an estimate of its time, unless it is `exhaustive`. The `unit` may
         be `vertex`. `each` adds a table with a row per scenario, cuts and dead vertices included.
         """
-        return verify(self.scheme, failures, unit, sample, seed, exhaustive, executor, progress, each=each)
+        return verify(
+            self.scheme,
+            failures,
+            unit,
+            sample=sample,
+            seed=seed,
+            exhaustive=exhaustive,
+            each=each,
+            executor=executor,
+            progress=progress,
+        )

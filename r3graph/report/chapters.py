@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from r3graph.analysis.availability.share_of_time import Availability
 from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
+from r3graph.failures.causes import cause_of
+from r3graph.failures.scenarios import Cause
 from r3graph.phrasing.availability_summary import availability_headline, availability_sections
-from r3graph.phrasing.sections import Section, comparison_section, explanation_sections, records
+from r3graph.phrasing.comparison_summary import comparison_section
+from r3graph.phrasing.naming import rate_in
+from r3graph.phrasing.sections import Section, explanation_sections, records
 from r3graph.planning.plan_result import Plan
-from r3graph.report.scenario_choice import Scenario, scenario_of
-from r3graph.report.wording import rate_in
+from r3graph.report.held_failures import as_held
 
 TABLE_ROWS = 100
 
@@ -19,7 +22,7 @@ TABLE_ROWS = 100
 class Chapter:
     section: Section
     introduction: str  # explains the terms that the section uses
-    scenarios: Sequence[Scenario] = ()  # of each row of its table
+    scenarios: Sequence[Cause] = ()  # of each row of its table
 
 
 def analysis_chapters(
@@ -39,7 +42,7 @@ def analysis_chapters(
             limits,
             "A bottleneck is a set of links or radios that fill up first, and so decide the worst case. "
             "A member's weight, which the solver calls its dual value, tells how much widening it helps.",
-            [scenario_of(plan, links) for links in found.limits["scenario"].head(TABLE_ROWS)],
+            [as_held(cause_of(plan.scheme, links)) for links in found.limits["scenario"].head(TABLE_ROWS)],
         ),
         Chapter(
             comparison_section(plan, comparison),
@@ -47,7 +50,7 @@ def analysis_chapters(
             "to reconverge after a failure. The best that any routing could do, even if it were made anew "
             "for each failure, is called the floor. Tight and paper are r3graph's two ways to plan, and "
             f"this plan is {'a tight one' if plan.model == 'tight' else 'by the paper'}.",
-            [scenario_of(plan, links) for links in comparison.schemes["scenario"]],
+            list(map(as_held, comparison.schemes["cause"])),
         ),
         Chapter(
             levels,
@@ -65,7 +68,7 @@ def _availability_chapters(plan: Plan, uptime: Availability) -> Iterator[Chapter
             yield Chapter(replace(section, sentences=sentences), introduction)
         else:
             causes = uptime.costliest["cause"].head(TABLE_ROWS) if section.key == "costliest" else ()
-            yield Chapter(section, "", [tuple(sorted(cause)) for cause in causes])
+            yield Chapter(section, "", list(map(as_held, causes)))
 
 
 def _with_rates(section: Section, rates: list[str]) -> Section:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from r3graph.phrasing.risk_facts import is_overload
+from r3graph.failures.scenarios import Cause
+from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.naming import NOUNS, rate_in, thing_name, things_in_words
 from r3graph.planning.plan_result import Plan
-from r3graph.report.outcomes import Loading, Outcome, Outcomes
-from r3graph.report.scenario_choice import Choice, Scenario, exception_scenarios
-from r3graph.report.wording import NOUNS, capitalized, plain_name, plain_names, rate_in
+from r3graph.report.held_failures import HeldFailures, exception_causes
+from r3graph.report.map_states import Loading, MapState, MapStates
 from r3graph.text import counted, percent
 
 _BEYOND_THE_PLAN_ROWS = 100
@@ -20,7 +21,7 @@ class Peak:
 
 @dataclass(frozen=True)
 class FailureRow:
-    scenario: Scenario
+    scenario: Cause
     kind: str  # of the one thing that is down, or `several`
     down: str
     plan: Peak
@@ -44,54 +45,50 @@ class FailureTable:
         return [(kind, title) for kind, title in titles.items() if any(row.kind == kind for row in self.rows)]
 
 
-def failure_table(plan: Plan, choice: Choice, found: Outcomes) -> FailureTable:
+def failure_table(plan: Plan, held: HeldFailures, found: MapStates) -> FailureTable:
     """The worst first. Double failures that the plan is not for come after all others."""
-    pairs, given_up = set(choice.beyond), set(exception_scenarios(plan))
+    pairs, given_up = set(held.beyond), set(exception_causes(plan))
     beyond = [each for each in found if each in pairs]
     listed = [*(each for each in found if each not in pairs), *beyond[:_BEYOND_THE_PLAN_ROWS]]
-    held = sum(each in found for each in choice.singles)
+    singles = sum(each in found for each in held.singles)
     which = (
         "each single failure"
-        if held == len(choice.singles)
-        else f"{held:,} of {len(choice.singles):,} single failures"
+        if singles == len(held.singles)
+        else f"{singles:,} of {len(held.singles):,} single failures"
     )
-    several = [each in found for each in (*choice.planned, *choice.beyond)]
-    sentences = [f"The report has {which}.", *([choice.sentence] if any(several) else [])]
+    several = [each in found for each in (*held.planned, *held.beyond)]
+    sentences = [f"The report has {which}.", *([held.sentence] if any(several) else [])]
     if len(beyond) > _BEYOND_THE_PLAN_ROWS:
         sentences.append(f"The worst {_BEYOND_THE_PLAN_ROWS} of those end the table.")
-    if missing := sum(each not in found for each in choice.in_order):
+    if missing := sum(each not in found for each in held.in_order):
         sentences.append(
             f"The time limit left out {counted(missing, 'failure')}, so a worse one may be missing."
         )
-    if missing := sum(outcome.shortest is None for outcome in found.values()):
-        sentences.append(f"The time limit left {counted(missing, 'milder failure')} without shortest paths.")
     return FailureTable([_row(plan, each, found[each], each in given_up) for each in listed], sentences)
 
 
-def _row(plan: Plan, scenario: Scenario, outcome: Outcome, is_exception: bool) -> FailureRow:
-    network, resource = plan.network, outcome.plan.resource
-    cuts_others_off = outcome.lost > outcome.own_lost * (1 + 1e-9)
-    total, others = network.arrays.volumes[0].sum(), outcome.lost - outcome.own_lost
+def _row(plan: Plan, scenario: Cause, state: MapState, is_exception: bool) -> FailureRow:
+    network, resource = plan.network, state.plan.resource
+    down = things_in_words(network, scenario)
+    cuts_others_off = state.lost > state.own_lost * (1 + 1e-9)
+    total, others = network.arrays.volumes[0].sum(), state.lost - state.own_lost
     shares = [percent(others / total)] if cuts_others_off else []
-    shares += [f"its own {percent(outcome.own_lost / total)}"] if outcome.own_lost else []
+    shares += [f"its own {percent(state.own_lost / total)}"] if state.own_lost else []
     return FailureRow(
         scenario=scenario,
         kind=scenario[0].partition(":")[0] if len(scenario) == 1 else "several",
-        down=capitalized(plain_names(network, scenario)),
-        plan=_peak(outcome.plan),
-        shortest=_peak(outcome.shortest),
-        where="" if resource is None else plain_name(network, *network.arrays.name_resource(resource)),
-        lost=rate_in(network, outcome.lost) if outcome.lost else "",
+        down=down[:1].upper() + down[1:],
+        plan=_peak(state.plan),
+        shortest=_peak(state.shortest),
+        where="" if resource is None else thing_name(network, *network.arrays.name_resource(resource)),
+        lost=rate_in(network, state.lost) if state.lost else "",
         share=" + ".join(shares),
         cuts_others_off=cuts_others_off,
-        repair="by themselves" if outcome.bound_holds else "on new tables" + ": an exception" * is_exception,
+        repair=("on new tables" if state.needs_new_tables else "by themselves")
+        + ": an exception" * is_exception,
     )
 
 
-def _peak(loading: Loading | None) -> Peak:
-    if loading is None:
-        return Peak("not worked out")
+def _peak(loading: Loading) -> Peak:
     text, worst = percent(loading.peak), percent(loading.worst_peak)
-    return Peak(
-        text if text == worst else f"{text}; {worst} in another matrix", is_overload(loading.worst_peak)
-    )
+    return Peak(text if text == worst else f"{text}; {worst} in another matrix", exceeds(loading.worst_peak))

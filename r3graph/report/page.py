@@ -16,22 +16,23 @@ from r3graph.analysis.availability.share_of_time import availability
 from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
 from r3graph.clock import Clock
-from r3graph.execution.sweep import AnyExecutor
+from r3graph.execution.jobs import AnyExecutor
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_probabilities import unavailabilities
 from r3graph.network.scenarios import check_failures
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.naming import failures_in_words
+from r3graph.phrasing.verdict import verdict_sentences
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 from r3graph.report import summary
 from r3graph.report.chapters import analysis_chapters
 from r3graph.report.failure_table import failure_table
 from r3graph.report.first_steps import first_steps
-from r3graph.report.outcomes import outcomes
+from r3graph.report.held_failures import choose_failures
+from r3graph.report.map_states import MapStateFinder, worst_first
 from r3graph.report.page_data import chart_data, map_data
 from r3graph.report.purchases import default_target, find_purchases
-from r3graph.report.scenario_choice import choose_scenarios
 from r3graph.text import printable
 from r3graph.whole_files import replacing
 
@@ -62,8 +63,9 @@ def write_report(
     clock = Clock.of(time_limit, REPORT_SECONDS)
     # The file is opened first, so that a bad path is not found out after minutes of work.
     with replacing(path) as stream:
-        choice = choose_scenarios(plan, max_failures is None or max_failures > 1, clock.share(0.15))
-        failed = outcomes(plan.scheme, choice.in_order, clock.share(0.7), executor, progress)
+        held = choose_failures(plan, max_failures is None or max_failures > 1, clock.share(0.15))
+        finder = MapStateFinder(plan.scheme, executor)
+        failed = finder.find(held.in_order, clock.share(0.7), progress)
         found = explain(
             plan, max_failures=max_failures, time_limit=clock.left / 3, executor=executor, progress=progress
         )
@@ -74,16 +76,16 @@ def write_report(
         chapters = analysis_chapters(plan, found, comparison, uptime)
         named = dict.fromkeys(each for chapter in chapters for each in chapter.scenarios)
         missing = [each for each in named if each and each not in failed]
-        failed |= outcomes(plan.scheme, missing, clock.share(1 / 4), executor, silent)
-        failed = dict(sorted(failed.items(), key=lambda item: item[1].harm, reverse=True))
+        failed = worst_first(failed | finder.find(missing, clock.share(1 / 4), silent))
         purchases = find_purchases(plan, target or default_target(plan, comparison), clock, progress)
         progress(Progress("Drawing"))
         page = _render(
             plan,
-            map_data(plan, found, failed, choice.singles) | {"charts": chart_data(plan, found, comparison)},
-            facts=list(summary.lines(plan, failed)),
+            map_data(plan, found, failed, held.singles, finder.shortest_at_rest)
+            | {"charts": chart_data(plan, found, comparison)},
+            facts=summary.facts(plan, failed),
             steps=first_steps(plan, failed, comparison, purchases, uptime),
-            failures=failure_table(plan, choice, failed),
+            failures=failure_table(plan, held, failed),
             chapters=[chapters[0], *purchases.chapters, *chapters[1:]],
             scenario_numbers={scenario: number for number, scenario in enumerate(failed)},
         )
@@ -106,7 +108,7 @@ def _render(plan: Plan, data: object, **parts: object) -> str:
     return templates.get_template("page.html").render(
         parts,
         plan=plan,
-        headline=summary.headline(plan),
+        verdict=verdict_sentences(plan),
         byline=summary.byline(plan.network, date.today()),
         tiles=list(summary.tiles(plan)),
         planned_for=failures_in_words(plan.failures, plan.unit, plan.vertex_failures),

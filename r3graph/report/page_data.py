@@ -7,15 +7,16 @@ import numpy as np
 
 from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.explanation import Explanation
+from r3graph.failures.scenarios import Cause
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.phrasing.sections import SCHEME_NAMES, records
+from r3graph.phrasing.comparison_summary import SCHEME_NAMES
+from r3graph.phrasing.naming import NOUNS, radio_owner, short_name
+from r3graph.phrasing.sections import records
 from r3graph.planning.plan_result import Plan
-from r3graph.report.outcomes import Loading, Outcome, Outcomes, Sparse, shortest_at_rest
+from r3graph.report.map_states import Loading, MapState, MapStates, Sparse
 from r3graph.report.positions import hubs, positions
-from r3graph.report.scenario_choice import Scenario
-from r3graph.report.wording import NOUNS, radio_owner, short_name
 from r3graph.text import printable
 
 _RANKS_DRAWN = 30
@@ -27,20 +28,22 @@ _MAX_EXACT_LOADS = 50_000
 Data = dict[str, object]
 
 
-def map_data(plan: Plan, found: Explanation, outcomes: Outcomes, singles: Iterable[Scenario]) -> Data:
-    """The scenarios keep the order of `outcomes`."""
+def map_data(
+    plan: Plan, found: Explanation, states: MapStates, singles: Iterable[Cause], shortest_at_rest: Floats
+) -> Data:
+    """The scenarios keep the order of `states`."""
     network, arrays = plan.network, plan.network.arrays
     heaviest = records(found.limits.sort_values("share", ascending=False, kind="stable").head(_BADGES))
     bottleneck_of = {(row.kind, row.id): row.bottleneck for row in heaviest}
-    names = dict.fromkeys(name for scenario in (*singles, *outcomes) for name in scenario)
+    names = dict.fromkeys(name for scenario in (*singles, *states) for name in scenario)
     number = {name: at for at, name in enumerate(names)}
-    is_exact = sum(len(each.plan.loads.places) for each in outcomes.values()) <= _MAX_EXACT_LOADS
+    is_exact = sum(len(each.plan.loads.places) for each in states.values()) <= _MAX_EXACT_LOADS
     return {
         "inMbps": network.in_mbps,
         "exceptions": len(plan.exceptions),
         "traffic": arrays.volumes[0].sum(),
         "vertices": list(_vertices(network)),
-        "links": list(_links(plan, bottleneck_of)),
+        "links": list(_links(plan, shortest_at_rest, bottleneck_of)),
         "groups": list(_groups(plan, bottleneck_of)),
         "circuits": [
             {
@@ -52,8 +55,8 @@ def map_data(plan: Plan, found: Explanation, outcomes: Outcomes, singles: Iterab
         ],
         "things": [_thing(network, name) for name in names],
         "scenarios": [
-            {"things": [number[name] for name in scenario]} | _outcome(outcome, is_exact)
-            for scenario, outcome in outcomes.items()
+            {"things": [number[name] for name in scenario]} | _state(state, is_exact)
+            for scenario, state in states.items()
         ],
         "routes": _routes(plan),
     }
@@ -66,15 +69,15 @@ def _vertices(network: Network) -> Iterator[Data]:
         yield {"name": name, "x": x, "y": y, "located": located, "gateway": vertex.gateway, "hub": is_hub}
 
 
-def _links(plan: Plan, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[Data]:
-    arrays, unprotected, shortest = plan.network.arrays, set(plan.unprotected), shortest_at_rest(plan.scheme)
+def _links(plan: Plan, shortest: Floats, bottleneck_of: dict[tuple[str, str], int]) -> Iterator[Data]:
+    arrays, unprotected = plan.network.arrays, set(plan.unprotected)
     for number, link in enumerate(plan.network.links):
         yield {
             "id": printable(link.id),
             "source": arrays.source[number],
             "target": arrays.target[number],
             "capacity": link.capacity,
-            "rest": {"plan": plan.scheme.loads[0, number], "shortest": shortest[0, number]},
+            "rest": {"plan": plan.scheme.loads[0, number], "shortest": shortest[number]},
             "worst": plan.worst[number],
             "unprotected": link.id in unprotected and link.can_fail,
             "absent": plan.scheme.absent[number],
@@ -111,17 +114,18 @@ def _thing(network: Network, qualified: str) -> Data:
     }
 
 
-def _outcome(outcome: Outcome, is_exact: bool) -> Data:
-    splits = outcome.splits
+def _state(state: MapState, is_exact: bool) -> Data:
+    splits = state.splits
     return {
-        "plan": _loading(outcome.plan, is_exact),
-        "shortest": outcome.shortest and _loading(outcome.shortest, False),
-        "lost": outcome.lost,
-        "ownLost": outcome.own_lost,
-        "stranded": outcome.stranded,
-        "reason": outcome.reason and printable(outcome.reason),
-        "boundHolds": outcome.bound_holds,
-        "detour": outcome.detour and _packed(outcome.detour),
+        "plan": _loading(state.plan, is_exact),
+        "shortest": _loading(state.shortest, False),
+        "lost": state.lost,
+        "ownLost": state.own_lost,
+        "stranded": state.stranded,
+        "reason": state.reason and printable(state.reason),
+        "boundHolds": state.bound_holds,
+        "needsNewTables": state.needs_new_tables,
+        "detour": state.detour and _packed(state.detour),
         "splits": None if splits is None else {row: _packed(each) for row, each in splits.items()},
     }
 

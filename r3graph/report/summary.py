@@ -5,13 +5,12 @@ from datetime import date
 from typing import NamedTuple
 
 from r3graph.network.model import Network
-from r3graph.phrasing.naming import things_in_words
-from r3graph.phrasing.plan_summary import plan_facts
-from r3graph.phrasing.risk_facts import is_overload, marked, risk_facts
-from r3graph.phrasing.verdict import verdict
+from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.naming import rate_in, with_down
+from r3graph.phrasing.plan_summary import findings
+from r3graph.phrasing.risk_facts import Fact, dead_router_facts, marked, risk_facts
 from r3graph.planning.plan_result import Plan
-from r3graph.report.outcomes import Outcomes, dead_routers
-from r3graph.report.wording import rate_in
+from r3graph.report.map_states import MapStates, dead_routers
 from r3graph.text import counted, number, percent
 
 
@@ -19,19 +18,6 @@ class Tile(NamedTuple):
     figure: str
     caption: str
     is_alarming: bool = False
-
-
-class Line(NamedTuple):
-    label: str
-    sentence: str
-    is_alarming: bool
-
-
-def headline(plan: Plan) -> tuple[str, str]:
-    """The verdict's first sentence, and its warnings."""
-    name = plan.network.name
-    first, _, warnings = verdict(plan).removeprefix(name).partition(". ")
-    return name + first + "." * bool(warnings), warnings
 
 
 def byline(network: Network, day: date) -> str:
@@ -44,15 +30,13 @@ def byline(network: Network, day: date) -> str:
 
 def tiles(plan: Plan) -> Iterator[Tile]:
     at_rest = plan.rest_utilization
-    yield Tile(percent(at_rest), "peak utilization with nothing down", is_overload(at_rest))
+    yield Tile(percent(at_rest), "peak utilization with nothing down", exceeds(at_rest))
     aside = f", {counted(len(plan.exceptions), 'exception')} aside" if plan.exceptions else ""
     if plan.headroom is None:
-        yield Tile(number(plan.bound), "the paper's raw μ, which must not exceed 1", is_overload(plan.bound))
+        yield Tile(number(plan.bound), "the paper's raw μ, which must not exceed 1", exceeds(plan.bound))
     else:
-        yield Tile(
-            percent(plan.bound), f"at most, in the failures planned for{aside}", is_overload(plan.bound)
-        )
-        if is_overload(plan.bound):
+        yield Tile(percent(plan.bound), f"at most, in the failures planned for{aside}", exceeds(plan.bound))
+        if exceeds(plan.bound):
             yield Tile(percent(plan.headroom), "of today's traffic is sure to fit in those", True)
         elif plan.bound:
             yield Tile(f"+{max(plan.headroom - 1, 0):,.0%}", "more traffic would still fit in those")
@@ -60,15 +44,13 @@ def tiles(plan: Plan) -> Iterator[Tile]:
     yield Tile(f"{cuts:,}", f"single point{'s' * (cuts != 1)} of failure, routers included", cuts > 0)
 
 
-def lines(plan: Plan, found: Outcomes) -> Iterator[Line]:
-    """The facts that `plan` prints, in its order, but for the assumptions and the solver's statistics."""
-    alarming, dead = {fact.sentence for fact in risk_facts(plan) if fact.is_alarming}, dead_routers(found)
-    for label, sentence in plan_facts(plan):
-        # On a large network `plan` has no time for dead routers, but the report has tried them.
-        if label == "Dead router" and plan.risks.worst_vertex is None and dead:
-            scenario, peak = dead[0]
-            tried = "" if len(dead) == plan.risks.vertices else f" of the {len(dead):,} that were tried"
-            worst = f"at worst{tried} {marked(peak)}, with {things_in_words(plan.network, scenario)} down"
-            yield Line(label, worst, is_overload(peak))
-        elif label not in ("Assumed", "LP", "Time"):
-            yield Line(label, sentence, sentence in alarming)
+def facts(plan: Plan, found: MapStates) -> list[Fact]:
+    """Those that `plan` prints. On a large network that has no time for dead routers, but the report has."""
+    dead_router = None
+    if dead := dead_routers(found):
+        cause, peak = dead[0]
+        tried = "" if len(dead) == plan.risks.vertices else f" of the {len(dead):,} that were tried"
+        dead_router = Fact(
+            "Dead router", f"at worst{tried} {marked(peak)}, {with_down(plan.network, cause)}", exceeds(peak)
+        )
+    return list(findings(plan, risk_facts(plan, {dead_router_facts: dead_router_facts(plan, dead_router)})))

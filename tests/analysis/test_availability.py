@@ -77,20 +77,10 @@ def enumerated(plan, figures):
     """The share of time that each pair, and `all`, is down: under the plan, and on shortest paths."""
     network, pairs = plan.network, oracle.volumes(plan.network.demands)
     planned, shortest = (dict.fromkeys([*pairs, "all"], 0) for _ in range(2))
-    protection = oracle.fractions(plan.protection)
-    at_rest = oracle.loads_of(oracle.fractions(plan.base), network.demands)
     for ups in product([True, False], repeat=len(figures)):
         probability = math.prod(a if up else 1 - a for a, up in zip(figures.values(), ups, strict=True))
         state = plan.fail(*(name for name, up in zip(figures, ups, strict=True) if not up))
-        loads = state.loads
-        if state.bound_holds:  # Then the loads before loops are removed count.
-            graph = oracle.surviving(network, state.down)
-            detoured = [
-                x.id for x in network.links if x.id in state.down and nx.has_path(graph, x.source, x.target)
-            ]
-            if len(detoured) == len(state.down):
-                loads = oracle.update_link_by_link(at_rest, protection, detoured)[0]
-        for pair in suffering(network, oracle.fractions(state.current), loads):
+        for pair in suffering(network, oracle.fractions(state.current), state.loads):
             planned[pair] += probability
         routes = {pair: on_shortest_paths(network, state.down, *pair) for pair in pairs}
         for pair in suffering(network, routes, oracle.loads_of(routes, network.demands)):

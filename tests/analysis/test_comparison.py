@@ -1,5 +1,4 @@
 import csv
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,13 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
-from scipy import sparse
 
 import r3graph
 from r3graph import Demand, Group, Matrix
-from r3graph.analysis.compared_schemes import Detours
 from r3graph.analysis.comparison import compare
-from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.planning import planner
 from tests.analysis.helpers import build, planned
 from tests.store.helpers import networks
@@ -93,35 +89,6 @@ def test_shortest_paths_take_the_first_weights_that_all_links_have(metrics, cost
     ]
     found = compare(r3graph.plan(replace(network, links=links), 0))
     assert (found.weights, found.schemes["worst_utilization"][2]) == (weights, pytest.approx(worst))
-
-
-@given(networks())
-def test_ecmp_agrees_with_forwarding_hop_by_hop(network):
-    network = replace(network, links=[replace(link, metric=link.capacity % 2 + 1) for link in network.links])
-    up = network.links[1:]
-    graph = nx.MultiDiGraph()
-    graph.add_nodes_from(network.arrays.vertex_ids)
-    graph.add_weighted_edges_from((link.source, link.target, link.metric) for link in up)
-    distance = nx.floyd_warshall(graph)
-    loads = Counter()
-
-    def forward(at, end, volume):
-        hops = [k for k in up if k.source == at and k.metric + distance[k.target][end] == distance[at][end]]
-        for hop in hops if np.isfinite(distance[at][end]) else ():
-            loads[hop.id] += volume / len(hops)
-            forward(hop.target, end, volume / len(hops))
-
-    for demand in network.demands:
-        forward(demand.source, demand.target, demand.volume)
-    found, _ = ShortestPaths(network, network.arrays.link_mask([])).carry(np.array([0]))
-    assert list(found[0]) == pytest.approx([loads[link.id] for link in network.links])
-
-
-def test_detours_that_rely_wholly_on_each_other_lose_only_their_own_traffic():
-    # Links 0 and 1 detour over each other. Link 2 sends half into that trap, and half over link 3.
-    ways = sparse.csr_array([[0, 1, 0, 0], [1, 0, 0, 0], [0.5, 0, 0, 0.5], [0, 0, 0, 0]])
-    loads, lost = Detours(np.array([[1.0, 2, 8, 1]]), ways).carry(np.array([0, 1, 2]))
-    assert (loads.tolist(), lost) == ([[0, 0, 0, 5]], 7)
 
 
 @settings(max_examples=30)

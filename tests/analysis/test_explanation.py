@@ -9,8 +9,7 @@ from hypothesis import given, settings
 
 import r3graph
 from r3graph import Demand, Group, InputError, Matrix, Srlg
-from r3graph.analysis.explanation import explain
-from r3graph.analysis.single_points import single_points
+from r3graph.analysis.explanation import explain, single_point_frame
 from r3graph.planning import planner
 from tests.analysis.helpers import build, planned
 from tests.store.helpers import networks
@@ -204,7 +203,7 @@ def test_single_points_agree_with_networkx(network):
         matrices = [network.demands, *(matrix.demands for matrix in network.matrices)]
         if lost := max(sum(d.volume for d in each if (d.source, d.target) in cut) for each in matrices):
             expected[kind, name] = lost
-    found = single_points(network, network.arrays.link_mask([]))
+    found = single_point_frame(network, network.arrays.link_mask([]))
     assert {(row.kind, row.id): row.lost for row in found.itertuples()} == expected
 
 

@@ -19,7 +19,8 @@ __all__ = ["cluster", "losing_workers"]
 def verify(cli, name, plan, monkeypatch):
     """A replay in far more jobs than are submitted at once, which finds loss."""
     plan("maritime")
-    monkeypatch.setattr("r3graph.failures.verification._JOB_CELLS", 100)
+    monkeypatch.setattr("r3graph.failures.engine.sweep._JOB_CELLS", 100)
+    monkeypatch.setattr("r3graph.failures.engine.sweep._JOB_CELLS_PER_PAIR", 0)
     return lambda *options, status=1: cli(
         "verify", name, "-F", 3, "--unit", "link", "--json", *options, status=status
     )

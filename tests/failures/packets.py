@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
+from r3graph import Demand
 from r3graph.failures.bypasses import Bypasses
 from tests import oracle
 
@@ -70,21 +71,59 @@ def forwarded(plan, demands, down):
     return oracle.update_link_by_link(loads, oracle.fractions(plan.protection), sorted(down))
 
 
-def shortest_paths_peak(network, demands, down):
-    """Equal splits by inverse capacity."""
+def shortest_next_hops(network, down):
+    """A function of a vertex and a destination. Whole metrics, or inverse capacities, make ties exact."""
     up = [link for link in network.links if link.id not in down]
+    length = {link.id: link.metric or round(1e6 / link.capacity) for link in up}
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(network.arrays.vertex_ids)
-    graph.add_weighted_edges_from((link.source, link.target, round(1e6 / link.capacity)) for link in up)
-    distance, loads = nx.floyd_warshall(graph), defaultdict(float)
+    graph.add_weighted_edges_from((link.source, link.target, length[link.id]) for link in up)
+    distance = nx.floyd_warshall(graph)
+    return lambda at, end: [
+        link
+        for link in up
+        if link.source == at and length[link.id] + distance[link.target][end] == distance[at][end] < np.inf
+    ]
+
+
+def on_shortest_paths(network, demands, down):
+    """The loads, with equal splits."""
+    next_hops, loads = shortest_next_hops(network, down), defaultdict(float)
 
     def forward(at, end, volume):
-        ways = [link for link in up if link.source == at]
-        ways = [k for k in ways if round(1e6 / k.capacity) + distance[k.target][end] == distance[at][end]]
-        for link in ways if np.isfinite(distance[at][end]) else ():
+        ways = next_hops(at, end)
+        for link in ways:
             loads[link.id] += volume / len(ways)
             forward(link.target, end, volume / len(ways))
 
     for demand in demands:
         forward(demand.source, demand.target, demand.volume)
-    return oracle.max_utilization(network, loads)
+    return loads
+
+
+def shortest_paths_peak(network, demands, down):
+    return oracle.max_utilization(network, on_shortest_paths(network, demands, down))
+
+
+def patched(plan, demands, down):
+    """The loads with loops, if traffic keeps its route up to a dead link, then takes shortest paths."""
+    network, graph = plan.network, oracle.surviving(plan.network, down)
+    routes, loads, stranded = oracle.fractions(plan.base), defaultdict(float), []
+
+    def forward(route, at, end, volume):
+        leaving = [link for link in network.links if link.source == at and link.id in route]
+        for link in leaving:
+            share = volume * route[link.id] / sum(route[other.id] for other in leaving)
+            if link.id in down:
+                stranded.append(Demand(at, end, share))
+            else:
+                loads[link.id] += share
+                forward(route, link.target, end, share)
+
+    for pair, volume in oracle.volumes(demands).items():
+        if nx.has_path(graph, *pair):
+            forward(routes[pair], *pair, volume)
+    if not all(nx.has_path(graph, each.source, each.target) for each in stranded):
+        return None
+    onward = on_shortest_paths(network, stranded, down)
+    return {link.id: loads[link.id] + onward[link.id] for link in network.links}

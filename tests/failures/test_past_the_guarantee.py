@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 import r3graph
-from r3graph.failures.judge import PlanJudge, ShortestPathsJudge
-from r3graph.failures.replay import Replay
+from r3graph.failures.engine.detours_alone import DetoursAlone
+from r3graph.failures.engine.ways import Reconverging, Rerouting
 from r3graph.failures.scheme import GivenUp
+from r3graph.phrasing.state_summary import state_facts
 from tests import oracle
 from tests.failures import packets
+from tests.failures.outcomes import outcomes_of
 from tests.random_networks import networks, units
 from tests.support import case_file, two_way
 
@@ -76,9 +79,9 @@ def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failu
     plan = giving_up(plan, chosen[0])
     states = [plan.fail(*ids) for ids in chosen]
     assert not states[0].bound_holds or not states[0].down
-    down = np.array([state.down_mask for state in states])
-    judged = pickle.loads(pickle.dumps(PlanJudge(plan.scheme)))(down, details=True)
-    baseline = ShortestPathsJudge(network, plan.scheme.absent)(down)
+    down = [state.down for state in states]
+    judged = outcomes_of(pickle.loads(pickle.dumps(Rerouting(plan.scheme))), plan.scheme, down)
+    baseline = outcomes_of(Reconverging(network, plan.scheme.absent), plan.scheme, down)
     for at, state in enumerate(states):
         shortest = [
             packets.shortest_paths_peak(network, demands, state.down) for demands in matrices(network)
@@ -87,9 +90,13 @@ def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failu
             assert peak <= max(plan.bound, 0 if state.bound_holds else other) * (1 + 1e-6)
         assert state.bound_holds or not state.guaranteed
         assert state.loads == plan.fail(*state.down).loads
-        assert (judged.bound_holds[at], judged.lost[at]) == (state.bound_holds, pytest.approx(state.lost))
-        assert (baseline.peak[at], baseline.lost[at]) == pytest.approx((max(shortest), state.lost))
-        assert (judged.cut_off @ network.arrays.volumes[0])[at] == pytest.approx(state.lost)
+        assert judged.bound_holds[at] == state.bound_holds
+        assert (baseline.peak[at], baseline.scenarios.lost[at, 0]) == pytest.approx(
+            (max(shortest), state.lost)
+        )
+        if state.overloaded and state.down:
+            assert max(peaks(state)) <= max(shortest) * (1 + 2e-6)
+        assert state.needs_new_tables == (state.routed_by != "plan")
         highest = plan.bound if state.bound_holds else max(peaks(state))
         assert max(peaks(state)) * (1 - 1e-9) <= judged.peak[at] <= highest * (1 + 1e-6)
 
@@ -100,14 +107,18 @@ def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failu
 def test_bypasses_carry_what_routers_would_send_on_them(network):
     plan = packets.with_bypasses(feasible_plan(network, 2), 1e9)
     covered = [down for down, repairable in oracle.scenarios(network, 2, "circuit") if down == repairable]
-    utilization, lossy = Replay.of(plan.scheme).run(np.array(list(map(network.arrays.link_mask, covered))))
+    replayed = outcomes_of(DetoursAlone(plan.scheme), plan.scheme, covered)
+    utilization, lossy = replayed.utilization, replayed.trapped > 0
     for down, found in zip(np.array(covered)[~lossy], utilization[~lossy], strict=True):
         expected = [packets.forwarded(plan, demands, down)[0] for demands in matrices(network)]
         worst = [max(loads[link.id] for loads in expected) / link.capacity for link in network.links]
         assert found[: len(worst)] == pytest.approx(worst, abs=1e-7)
         state = plan.fail(*down)
         assert state.guaranteed
-        assert all(load <= expected[0][link] + 1e-7 for link, load in state.loads.items())
+        if state.needs_new_tables:
+            assert max(peaks(state)) < found.max() and found.max() > 1
+        else:
+            assert all(load <= expected[0][link] + 1e-7 for link, load in state.loads.items())
 
 
 @settings(max_examples=15)
@@ -119,10 +130,9 @@ def test_bypasses_get_all_that_has_a_path_round_a_dead_vertex(network):
         state = plan.fail(vertex)
         expected = [packets.forwarded(plan, demands, state.down) for demands in matrices(network)]
         assert [lost for _, lost in expected] == pytest.approx([0] * len(expected))
-        assert (state.bound_holds, state.routed_by) == (True, "plan")
-        assert PlanJudge(plan.scheme)(state.down_mask[None]).peak[0] == pytest.approx(
-            max(oracle.max_utilization(network, loads) for loads, _ in expected)
-        )
+        peak = max(oracle.max_utilization(network, loads) for loads, _ in expected)
+        assert state.bound_holds and (state.routed_by == "plan" or peak > 1)
+        assert outcomes_of(Rerouting(plan.scheme), plan.scheme, [state.down]).peak[0] == pytest.approx(peak)
 
 
 @pytest.mark.slow
@@ -151,17 +161,6 @@ def test_each_row_is_what_fail_gives_for_plans_with_bypasses_and_exceptions(
             assert not state.bound_holds
         elif row.scenario and row.scenario[0].startswith("vertex:"):
             assert state.bound_holds or row.scenario[0].removeprefix("vertex:") in plan.unprotected_vertices
-
-
-def test_large_networks_get_the_same_flows_by_their_own_method(monkeypatch):
-    plan = r3graph.plan(r3graph.read("example:wireless"))
-    routing, arrays, supply = plan.scheme.routing, plan.network.arrays, plan.scheme.traffic.supply
-    lengths = routing.fractions(arrays) @ arrays.capacity
-    flows = routing.flows(arrays, supply)
-    assert routing.per_pair(arrays, arrays.capacity) == pytest.approx(lengths)
-    monkeypatch.setattr("r3graph.failures.routing._LARGE_STEP", 0)
-    assert routing.flows(arrays, supply) == pytest.approx(flows)
-    assert routing.per_pair(arrays, arrays.capacity) == pytest.approx(lengths)
 
 
 def test_a_dead_vertex_is_guaranteed_only_with_bypasses_and_no_loss():
@@ -193,3 +192,48 @@ def test_a_backbone_is_not_poured_into_a_thin_link():
     plan = r3graph.plan(r3graph.read(case_file("geant2009")))
     assert plan.fail("c1", "c5").max_utilization < 0.675
     assert max(plan.fail(f"vertex:{vertex.id}").max_utilization for vertex in plan.network.vertices) < 0.815
+
+
+def test_detours_that_overload_give_way_to_a_lower_routing():
+    # The detour of ab is bent over a thin way, which it fills to 1.5. That is within a bound of 2.
+    network = two_way({"ab": 10, "ac": 10, "cb": 10, "ad": 4, "db": 4}, {"ab": 6})
+    plan, arrays = r3graph.plan(network), network.arrays
+    splits, protection = arrays.link_mask(["ab+"])[None] * 1.0, plan.scheme.protection.toarray()
+    protection[arrays.link_number["ab+"]] = arrays.link_mask(["ad+", "db+"])
+    routing = replace(plan.scheme.routing, splits=splits)
+    bent = replace(
+        plan, scheme=replace(plan.scheme, routing=routing, protection=sparse.csr_array(protection), promise=2)
+    )
+    assert bent.verify().worst_utilization == pytest.approx(1.5)
+    state = bent.fail("ab")
+    assert (state.max_utilization, state.loads["ac+"]) == pytest.approx((0.6, 6))
+    assert (state.routed_by, state.needs_new_tables, state.guaranteed) == ("patched", True, True)
+    assert "routers need new tables" in dict(state_facts(state))["Routed"] and "Detour" not in dict(
+        state_facts(state)
+    )
+    assert not bent.fail("ac").needs_new_tables
+    # Nothing is lower here, so the routers keep their detours.
+    alone = bent.fail("ab", "ac")
+    assert (alone.max_utilization, alone.needs_new_tables, alone.bound_holds) == (
+        pytest.approx(1.5),
+        False,
+        False,
+    )
+
+
+def test_a_link_that_comes_back_needs_new_tables_only_for_demands_that_had_no_path():
+    network = two_way({"ab": 10, "bc": 10, "ca": 10, "cd": 10}, {"ad": 1, "ab": 1})
+    without = r3graph.plan(network, down=["cd", "bc"]).fail()
+    assert not without.restore("bc").needs_new_tables
+    assert (without.restore("cd").needs_new_tables, without.restore("cd").lost) == (True, 0)
+
+
+@pytest.mark.slow
+def test_with_two_failures_fail_overloads_nothing_that_shortest_paths_carry():
+    plan = r3graph.plan(r3graph.read(case_file("rediris")), 2)
+    states = [plan.fail(*row.scenario) for row in plan.verify(each=True, unit="circuit").each.itertuples()]
+    overloaded = [state.down for state in states if state.overloaded]
+    assert all(
+        packets.shortest_paths_peak(plan.network, plan.network.demands, down) > 1 for down in overloaded
+    )
+    assert 0 < len(overloaded) < plan.verify().overloaded

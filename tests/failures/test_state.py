@@ -67,7 +67,11 @@ def test_covered_scenarios_are_guaranteed_and_no_load_is_above_the_papers_update
         assert state.guaranteed == (down == repairable)
         if state.guaranteed:
             loads, _ = oracle.update_link_by_link(base, protection, sorted(down, reverse=True))
-            assert all(load <= loads[link] + 1e-9 for link, load in state.loads.items())
+            peak = oracle.max_utilization(network, loads)
+            if state.needs_new_tables:
+                assert peak > 1 and state.max_utilization < peak
+            else:
+                assert all(load <= loads[link] + 1e-9 for link, load in state.loads.items())
 
 
 def test_a_detour_that_doubles_back_is_cancelled():

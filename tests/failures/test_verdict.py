@@ -7,9 +7,9 @@ import pytest
 
 import r3graph
 from r3graph import Srlg
+from r3graph.failures.causes import cause_of
 from r3graph.failures.survey.worst_failure import worst_failures
 from r3graph.phrasing.linux_summary import linux_facts
-from r3graph.phrasing.naming import scenario_ids
 from r3graph.phrasing.plan_summary import plan_facts
 from r3graph.phrasing.state_summary import state_facts, state_verdict
 from r3graph.phrasing.verdict import verdict
@@ -44,9 +44,9 @@ def test_a_duct_that_loses_everything_comes_first_planned_for_or_not():
     plan = r3graph.plan(DUCT, unit="srlg")
     for headline in (verdict(plan), verification_verdict(plan, plan.verify())):
         assert headline.startswith("small LOSES traffic in 1 of 5 single failures, 100.0% of it.")
-    assert "Unprotected: SRLG duct" in facts(plan)
+    assert "Unprotected: duct duct" in facts(plan)
     assert worst_failures(plan.scheme, plan.risks.single_points)[0] == "srlg:duct"
-    assert "not planned for SRLG duct, which CUTS off 100.0%" in verdict(r3graph.plan(DUCT))
+    assert "not planned for duct duct, which CUTS off 100.0%" in verdict(r3graph.plan(DUCT))
 
 
 def test_what_cannot_fail_is_not_warned_of():
@@ -67,7 +67,7 @@ def test_a_dead_router_that_overloads_is_in_the_headline():
     plan = r3graph.plan(two_way({"ab": 10, "ba": 10, "bc": 10, "cb": 10, "ad": 4, "dc": 4}, {"ac": 6}))
     assert verdict(plan).endswith("A dead router can OVERLOAD it, to 150.0%.")
     assert re.search(
-        r"150.0% \(OVERLOADED\), with vertex b down; 1 of 4 overload\n: routers do NOT", facts(plan)
+        r"150.0% \(OVERLOADED\), with router b down; 1 of 4 overload\n: routers do NOT", facts(plan)
     )
     assert not plan.verify(unit="vertex").passed
 
@@ -97,10 +97,10 @@ def test_a_large_network_is_told_how_to_get_the_rest(monkeypatch):
 def test_exceptions_are_listed_and_verified_as_fail_routes_them():
     plan = r3graph.plan(THIN, limit=1)
     assert re.search("NOT certified.* 150.0%, but outside 1 exception it stays within", verdict(plan))
-    assert "Exceptions: circuit ab (a - b): 150.0% (OVERLOADED) on new tables; unavoidable" in facts(plan)
+    assert "Exceptions: circuit ab (a - b): 150.0% (OVERLOADED) on its detours; unavoidable" in facts(plan)
     found = plan.verify()
     assert (found.overloaded, found.rerouted, found.lossy) == (1, 1, 0)
-    assert "New tables" in dict(verification_facts(plan, found))
+    assert "need new tables in none" in dict(verification_facts(plan, found))["No proof"]
     assert dict(state_facts(plan.fail()))["Covered"] == "1 more circuit may fail, but for 1 exception"
 
 
@@ -141,8 +141,8 @@ def test_a_scenario_is_named_by_its_duct_even_without_its_bridge():
     network = two_way({"ab": 9, "bc": 9, "ca": 9, "ba": 9, "cd": 9}, {"ad": 1})
     links = ["ab+", "ab-", "ca+", "ca-"]
     plan = r3graph.plan(replace(network, srlgs=[Srlg("duct", [*links, "cd+", "cd-"])]), unit="srlg")
-    assert scenario_ids(plan.scheme, links) == ["srlg:duct"]
-    assert scenario_ids(plan.scheme, links[:2]) == ["circuit:ab"]
+    assert cause_of(plan.scheme, links) == ("srlg:duct",)
+    assert cause_of(plan.scheme, links[:2]) == ("circuit:ab",)
     each = plan.verify(each=True).each.set_index("scenario")
     assert each["lost"].to_dict()[("srlg:duct",)] == plan.fail("duct").lost == 1
 
@@ -178,9 +178,9 @@ def test_double_failures_that_cut_traffic_off_are_counted():
 
 
 def test_a_count_of_cuts_that_was_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr("r3graph.failures.survey.cutting_scenarios._WEIGHED_CUTS", 0)
+    monkeypatch.setattr("r3graph.failures.survey.cuts._WEIGHED_CUTS", 4)
     plan = r3graph.plan(RING, 3)
-    assert "in at least 4 of 14 scenarios" in verdict(plan)
+    assert "in at least 3 of 14 scenarios" in verdict(plan)
     assert "verify small --each" in facts(plan)
 
 

@@ -12,7 +12,7 @@ from tests.support import shared_file
 
 def busiest_on_shortest_paths(network):
     paths = ShortestPaths(network, np.zeros(len(network.links), dtype=bool))
-    utilizations = paths.carry(np.array([], dtype=int))[0][0] / network.arrays.capacity
+    utilizations = paths.loads_at_rest[0] / network.arrays.capacity
     return network.links[utilizations.argmax()].id, pytest.approx(utilizations.max())
 
 

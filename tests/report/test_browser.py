@@ -80,7 +80,7 @@ def test_a_pair_shows_its_route_as_planned_and_after_a_failure(report, model):
 
 @pytest.mark.slow
 def test_a_large_report_never_shows_a_planned_route_under_a_failure(report, monkeypatch):
-    monkeypatch.setattr("r3graph.report.outcomes._MAX_REROUTED_ROWS", 0)
+    monkeypatch.setattr("r3graph.report.map_states._MAX_REROUTED_ROWS", 0)
     page = report(planned("triangle"))
     for control, value in (("#failure", "0"), ("#origin", "0"), ("#destination", "1")):
         page.select_option(control, value)

@@ -11,7 +11,7 @@ import pytest
 import r3graph
 from r3graph.clock import Clock
 from r3graph.phrasing.verdict import verdict
-from r3graph.report.scenario_choice import choose_scenarios
+from r3graph.report.held_failures import choose_failures
 from tests.analysis.helpers import build, planned
 
 RING = {"ab": 10, "bc": 10, "cd": 10, "ad": 10}
@@ -107,8 +107,8 @@ def test_coordinates_give_the_circuit_to_build_and_availabilities_the_downtime(w
 
 def test_with_too_many_double_failures_the_worst_are_kept(monkeypatch):
     plan = r3graph.plan(build(RING | {"ac": 4, "bd": 3}, {"ab": 5, "cd": 2, "db": 1}), 2)
-    monkeypatch.setattr("r3graph.report.scenario_choice._COMBINED_CELLS", 200_000)
-    choice = choose_scenarios(plan, True, Clock.start(math.inf))
+    monkeypatch.setattr("r3graph.report.held_failures._COMBINED_CELLS", 200_000)
+    choice = choose_failures(plan, True, Clock.start(math.inf))
     doubles = [tuple(sorted(each)) for each in plan.verify(each=True).each["scenario"] if len(each) == 2]
     assert choice.planned == doubles[:3]
     assert "the worst 3 of the 15 failures" in choice.sentence

@@ -7,9 +7,9 @@ from r3graph import InputError
 from r3graph.clock import Clock
 from r3graph.phrasing.strict_json import dumps
 from r3graph.progress import silent
-from r3graph.report.outcomes import outcomes
+from r3graph.report.held_failures import choose_failures
+from r3graph.report.map_states import MapStateFinder
 from r3graph.report.page import write_report
-from r3graph.report.scenario_choice import choose_scenarios
 from tests.analysis.helpers import planned
 from tests.support import case_file
 
@@ -37,11 +37,11 @@ def test_the_same_plan_gives_the_same_file(tmp_path):
 
 def test_an_executor_gives_the_same_outcomes():
     scheme, clock = planned("ducts").scheme, Clock.start(math.inf)
-    scenarios = choose_scenarios(planned("ducts"), True, clock).in_order
+    scenarios = choose_failures(planned("ducts"), True, clock).in_order
     with ThreadPoolExecutor(2) as executor:
-        found = outcomes(scheme, scenarios, clock, executor, silent)
+        found = MapStateFinder(scheme, executor).find(scenarios, clock, silent)
     assert found.keys() == set(scenarios)
-    assert dumps(found) == dumps(outcomes(scheme, scenarios, clock, None, silent))
+    assert dumps(found) == dumps(MapStateFinder(scheme, None).find(scenarios, clock, silent))
 
 
 def test_an_interrupted_report_leaves_the_old_file(tmp_path):

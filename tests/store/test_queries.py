@@ -12,9 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from r3graph import Demand, InputError, Matrix
-from r3graph.failures.replay import Replay
+from r3graph.failures.engine.detours_alone import DetoursAlone
 from r3graph.store.driver.cypher_files import FOLDER, operator_queries, operator_query, statement
 from r3graph.store.graph.history import KEPT_EVENTS
+from tests.failures.outcomes import outcomes_of
 from tests.store.helpers import case, edit, networks, ring, set_up, some_links, store
 from tests.support import ROOT
 
@@ -77,9 +78,9 @@ def check_what_if(db, name, plan, state, *things):
         assert after.routed_by == "plan"
         assert (after.resource_utilization <= found + 1e-9).all()
     if plan.scheme.bypasses is None or len(things) + len(state.down) == 1:
-        replay = Replay.of(plan.scheme)
-        failed = after.down_mask & ~plan.scheme.absent
-        (expected,), (is_lossy,) = replace(replay, loads=replay.loads[:1]).run(failed[None])
+        scheme = replace(plan.scheme, network=replace(plan.network, matrices=()), exceptions=())
+        replayed = outcomes_of(DetoursAlone(scheme), scheme, [after.down])
+        (expected,), is_lossy = replayed.utilization, replayed.trapped[0] > 0
         if plan.scheme.bypasses is None:
             assert (rows.stranded[0] > 1e-9) == is_lossy
         if not is_lossy and not after.outage.vertices and not after.lost:

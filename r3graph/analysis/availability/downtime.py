@@ -3,30 +3,30 @@
 A *column* is a pair of `Arrays`, or, last, the whole network, which is down when any pair is.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from r3graph.analysis.availability.likeliest_first import Scenario
-from r3graph.failures.judge import Judged, PlanJudge, ShortestPathsJudge
+from r3graph.failures.engine.outcomes import Outcomes
+from r3graph.failures.engine.selections import Selection, UpTo
 from r3graph.failures.reach import Reach
-from r3graph.failures.routing import Routing
-from r3graph.failures.scheme import Scheme
-from r3graph.failures.shortest_paths import ShortestPaths
-from r3graph.failures.state import TOLERANCE, State
-from r3graph.network.arrays import Bools, Floats, Ints
-from r3graph.network.outage import Outage
+from r3graph.failures.scenarios import Scenarios
+from r3graph.failures.survey.cuts import find_cuts
+from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.model import Network
+from r3graph.network.tolerance import exceeds
 
-Batch = Sequence[tuple[Scenario, float]]
+_NONE = np.zeros(0, np.intp)
 
 
 @dataclass(frozen=True, eq=False)
 class Replayed:
     """The tables are scenarios x columns."""
 
-    batch: Batch
+    things: list[tuple[int, ...]]  # those that are down in each scenario
+    probability: Floats
     cut_off: sparse.csr_array  # it has no path
     doomed: sparse.csr_array  # one of the failures would cut it off even alone
     plan: sparse.csr_array  # it has no path, or some of it crosses an overloaded link or group
@@ -35,56 +35,53 @@ class Replayed:
     lost: Floats
 
 
-class Replayer:
-    """The work of a sweep. `things` is what can fail x links."""
+class SureCuts:
+    """What is cut off whenever some one thing is down, whatever else is."""
 
-    def __init__(self, scheme: Scheme, things: Bools) -> None:
-        self._scheme, self._things, network = scheme, things, scheme.network
-        self._judges = PlanJudge(scheme), ShortestPathsJudge(network, scheme.absent)
-        self._paths = ShortestPaths(network, scheme.absent)
-        self.never_joined = self._apart(scheme.absent)
-        rows = [sparse.csr_array(self.never_joined[None][:0])]
-        rows += [sparse.csr_array(self._apart(scheme.absent | down)[None]) for down in things]
-        # things x columns: it is cut off whenever that thing is down, whatever else is.
-        self.cutters = sparse.vstack(rows, format="csr").astype(np.float64)
+    def __init__(self, network: Network, selection: Selection) -> None:
+        arrays, units = network.arrays, selection.units
+        self.never_joined: Bools = _columns(arrays, [Reach(arrays, ~selection.absent).cut_off]).toarray()[0]
+        singles = UpTo(network, selection.absent, units, 1, fewest=1)
+        pairs = {name: cut for (name,), cut, _ in find_cuts(singles)}
+        # things x columns
+        self.cutters = _columns(arrays, [pairs.get(name, _NONE) for name in units.names]).astype(np.float64)
 
-    def _apart(self, down: Bools) -> Bools:
-        arrays = self._scheme.network.arrays
-        apart = ~Reach(arrays, ~down).joins(arrays.origin, arrays.destination)
-        return np.append(apart, apart.any())
-
-    def __call__(self, batch: Batch) -> Replayed:
-        failing = np.zeros((len(batch), len(self._things)), dtype=bool)
-        for row, (scenario, _) in enumerate(batch):
-            failing[row, list(scenario)] = True
-        down = np.array([self._things[row].any(axis=0) for row in failing])
-        plan, paths = (judge(down, details=True) for judge in self._judges)
-        assert plan.cut_off is not None
-        apart = plan.cut_off.toarray()
-        cut_off = np.column_stack([apart, apart.any(axis=1)])
+    def replayed(self, scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> Replayed:
+        """The fold for a sweep of the plan and shortest paths."""
+        assert scenarios.weight is not None
+        cut_off = [scenarios.cut_off(at) for at in range(len(scenarios))]
+        failing = np.zeros((len(scenarios), self.cutters.shape[0] + 1))
+        np.put_along_axis(failing, scenarios.chosen, 1, axis=1)
+        plan, paths = outcomes
         return Replayed(
-            batch,
-            sparse.csr_array(cut_off),
-            sparse.csr_array(sparse.csr_array(failing, dtype=float) @ self.cutters > 0),
-            self._suffering(plan, cut_off, down, self._planned_routing),
-            self._suffering(paths, cut_off, down, self._paths.routing),
+            [tuple(thing for thing in row if thing >= 0) for row in scenarios.chosen.tolist()],
+            scenarios.weight,
+            _columns(scenarios.arrays, cut_off),
+            sparse.csr_array(sparse.csr_array(failing[:, :-1]) @ self.cutters > 0),
+            _suffering(plan, cut_off),
+            _suffering(paths, cut_off),
             np.column_stack([plan.peak, paths.peak]),
-            plan.lost,
+            scenarios.lost[:, 0],
         )
 
-    def _planned_routing(self, down: Bools) -> Routing:
-        links = self._scheme.network.arrays.name_links(np.flatnonzero(down | self._scheme.absent))
-        return State(self._scheme, Outage(frozenset(links))).routing
 
-    def _suffering(
-        self, judged: Judged, cut_off: Bools, down: Bools, routing: Callable[[Bools], Routing]
-    ) -> sparse.csr_array:
-        arrays, suffering = self._scheme.network.arrays, cut_off.copy()
-        assert judged.utilization is not None
-        for row in np.flatnonzero(judged.overloaded):
-            crowded = arrays.usage.T @ (judged.utilization[row] > 1 + TOLERANCE) > 0
-            suffering[row] |= np.append(routing(down[row]).per_pair(arrays, crowded * 1.0) > 1e-9, True)
-        return sparse.csr_array(suffering)
+def _suffering(outcomes: Outcomes, cut_off: list[Ints]) -> sparse.csr_array:
+    arrays, suffering = outcomes.scenarios.arrays, list(cut_off)
+    assert outcomes.details
+    for at in np.flatnonzero(outcomes.overloaded).tolist():
+        crowded = arrays.usage.T @ exceeds(outcomes.utilization[at]) > 0
+        crossing = outcomes.details(at).routing.per_pair(arrays, crowded * 1.0) > 1e-9
+        suffering[at] = np.union1d(cut_off[at], np.flatnonzero(crossing))
+    return _columns(arrays, suffering)
+
+
+def _columns(arrays: Arrays, pairs: list[Ints]) -> sparse.csr_array:
+    """A row for each of these sets of pairs."""
+    rows = [np.append(each, len(arrays.origin)) if len(each) else each for each in pairs]
+    columns, starts = np.concatenate([_NONE, *rows]), np.cumsum([0, *map(len, rows)])
+    return sparse.csr_array(
+        (np.ones(len(columns), dtype=bool), columns, starts), (len(rows), len(arrays.origin) + 1)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +96,13 @@ class Downtime:
     scenarios: int = 0
 
     @staticmethod
-    def before_replay(replayer: Replayer, unavailability: Floats) -> "Downtime":
+    def before_replay(cuts: SureCuts, unavailability: Floats) -> "Downtime":
         """Whenever something is down that cuts a pair off by itself, no replay is needed."""
-        sure = np.where(replayer.never_joined, 1, -np.expm1(replayer.cutters.T @ np.log1p(-unavailability)))
+        sure = np.where(cuts.never_joined, 1, -np.expm1(cuts.cutters.T @ np.log1p(-unavailability)))
         return Downtime(sure, sure, sure, 1 - sure, np.full(len(sure), -1))
 
     def after(self, replayed: Replayed) -> "Downtime":
-        probability = np.array([each for _, each in replayed.batch])
+        probability = replayed.probability
         counted, is_open = probability @ replayed.doomed, self.cut_off < 1
 
         def plus(known: Floats, down: sparse.csr_array) -> Floats:

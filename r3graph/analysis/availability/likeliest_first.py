@@ -3,15 +3,35 @@
 import heapq
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
-from r3graph.network.arrays import Floats
+from r3graph.failures.engine.selections import Picks, Selection
+from r3graph.network.arrays import Bools, Floats
+from r3graph.network.failure_probabilities import unavailabilities
+from r3graph.network.model import Network
+from r3graph.network.scenarios import Units
 
-Scenario = tuple[int, ...]
+
+class LikeliestFirst(Selection):
+    """Of all that has an availability below 1. Each scenario's weight is its probability."""
+
+    def __init__(self, network: Network, absent: Bools, count: int | None) -> None:
+        known = unavailabilities(network)
+        units = Units.named(network, known, absent).with_links()
+        super().__init__(network, absent, units, count)
+        # One that is never up would have a logarithm of minus infinity.
+        self.unavailability: Floats = np.minimum([known[name] for name in units.names], 1 - 1e-15)
+
+    def picks(self, length: int) -> Iterator[Picks]:
+        scenarios = islice(likeliest_first(self.unavailability), self.count)
+        while batch := list(islice(scenarios, length)):
+            chosen, probabilities = zip(*batch, strict=True)
+            yield Picks.of(chosen, np.array(probabilities))
 
 
-def likeliest_first(unavailability: Floats) -> Iterator[tuple[Scenario, float]]:
+def likeliest_first(unavailability: Floats) -> Iterator[tuple[tuple[int, ...], float]]:
     """The things that are down, and the probability that just they are.
 
     In the likeliest scenario each thing is in its likelier state. Flipping one multiplies the probability by
@@ -23,7 +43,7 @@ def likeliest_first(unavailability: Floats) -> Iterator[tuple[Scenario, float]]:
     odds = (unlikelier / (1 - unlikelier))[order].tolist()
     usually_down = frozenset(np.flatnonzero(unavailability > 0.5).tolist())
     highest = float(np.exp(np.log1p(-unlikelier).sum()))
-    waiting: list[tuple[float, Scenario]] = [(-highest, ())]
+    waiting: list[tuple[float, tuple[int, ...]]] = [(-highest, ())]
     while waiting:
         negated, flips = heapq.heappop(waiting)
         yield tuple(sorted(usually_down.symmetric_difference(order[flip] for flip in flips))), -negated

@@ -1,29 +1,26 @@
 """The share of time that all traffic arrives with nothing overloaded, if failures are independent."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT, check_plan
 from r3graph.analysis.availability import AVAILABILITY_SECONDS
-from r3graph.analysis.availability.causes import Causes
+from r3graph.analysis.availability.charges import Charges
 from r3graph.analysis.availability.default_figures import DefaultFigures
-from r3graph.analysis.availability.downtime import Batch, Downtime, Replayer
-from r3graph.analysis.availability.likeliest_first import likeliest_first
+from r3graph.analysis.availability.downtime import Downtime, SureCuts
+from r3graph.analysis.availability.likeliest_first import LikeliestFirst
 from r3graph.clock import Clock
 from r3graph.errors import InputError
-from r3graph.execution.sweep import AnyExecutor, sweep
-from r3graph.failures.judge import scenario_cost
-from r3graph.network.arrays import Bools, Floats
-from r3graph.network.failure_probabilities import unavailabilities
+from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.ways import Reconverging, Rerouting
+from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
-from r3graph.network.outage import resolve
 from r3graph.planning import planner
 from r3graph.planning.plan_result import Plan
-from r3graph.progress import OnProgress, Progress, silent
+from r3graph.progress import OnProgress, silent
 
 MINUTES_PER_YEAR = 365.25 * 24 * 60
 INDEPENDENCE = "Failures are taken as independent. What fails together must be one circuit, SRLG or vertex."
@@ -32,7 +29,6 @@ _NEGLIGIBLE = 1e-9
 # After this many scenarios it also ends once the unknown is less than this share of the downtime.
 _AT_LEAST, _PRECISION = 2048, 0.01
 _ALL_UP_TO = 10  # things that can fail
-_BATCH_COST = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -96,16 +92,23 @@ def availability(
     check_plan(plan)
     clock, network = Clock.of(time_limit, AVAILABILITY_SECONDS), plan.network
     filled, assumed = defaults.filled_in(network)
-    names, things, unavailability = _fallible(filled, plan.scheme.absent)
-    replayer = Replayer(plan.scheme, things)
-    downtime, causes = Downtime.before_replay(replayer, unavailability), Causes(replayer, unavailability)
-    length = max(1, _BATCH_COST // scenario_cost(plan.scheme))
+    selection = LikeliestFirst(filled, plan.scheme.absent, scenarios)
+    names, unavailability, cuts = (
+        selection.units.names,
+        selection.unavailability,
+        SureCuts(network, selection),
+    )
+    downtime, charges = Downtime.before_replay(cuts, unavailability), Charges(cuts, unavailability)
+    # Loops that are left in can only matter where they overload.
+    ways = Rerouting(plan.scheme, rough_up_to=1), Reconverging(network, plan.scheme.absent)
+    stage = "Replaying the likeliest scenarios"
     status, may_end_early = "scenario limit", scenarios is None and len(names) > _ALL_UP_TO
     try:
-        for replayed in sweep(replayer, _batches(unavailability, scenarios, length), executor):
-            causes.add(replayed)
+        for replayed in sweep(
+            selection, ways, cuts.replayed, executor=executor, progress=progress, stage=stage
+        ):
+            charges.add(replayed)
             downtime = downtime.after(replayed)
-            progress(Progress("Replaying the likeliest scenarios", downtime.scenarios, scenarios))
             if clock.spent or (may_end_early and _is_precise(downtime)):
                 status = TIME_LIMIT if clock.spent else "precise"
                 break
@@ -119,29 +122,13 @@ def availability(
         **vars(_uptime(downtime.plan, downtime.unknown)),
         cut_minutes=float(downtime.cut_off[-1]) * MINUTES_PER_YEAR,
         shortest_paths=_uptime(downtime.shortest_paths, downtime.unknown),
-        demands=_demands(network, downtime, [tuple(names[each] for each in s) for s in causes.scenarios]),
-        costliest=causes.frame(network.arrays, names, things, MINUTES_PER_YEAR),
+        demands=_demands(network, downtime, [tuple(names[each] for each in s) for s in charges.scenarios]),
+        costliest=charges.frame(network.arrays, selection.units, MINUTES_PER_YEAR),
         fallible=len(names),
         scenarios=downtime.scenarios,
         status=status,
         assumptions=(INDEPENDENCE, *assumed, *network.assumptions),
     )
-
-
-def _fallible(network: Network, absent: Bools) -> tuple[list[str], Bools, Floats]:
-    """What can fail: its qualified id, its links, and the share of time that it is down."""
-    known = unavailabilities(network)
-    masks = {name: resolve(network, [name]).down_mask(network) & ~absent for name in known}
-    names = [name for name, down in masks.items() if down.any()]
-    things = np.array([masks[name] for name in names], dtype=bool).reshape(len(names), len(absent))
-    # One that is never up would have a logarithm of minus infinity.
-    return names, things, np.minimum([known[name] for name in names], 1 - 1e-15)
-
-
-def _batches(unavailability: Floats, most: int | None, length: int) -> Iterator[Batch]:
-    scenarios = islice(likeliest_first(unavailability), most)
-    while batch := list(islice(scenarios, length)):
-        yield batch
 
 
 def _is_precise(downtime: Downtime) -> bool:

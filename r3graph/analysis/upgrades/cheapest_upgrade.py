@@ -11,13 +11,13 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from r3graph.analysis.single_points import single_points
+from r3graph.analysis.explanation import single_point_frame
 from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.modules import Module, Modules, modules_of
 from r3graph.analysis.upgrades.purchase_program import SAVING
 from r3graph.analysis.upgrades.purchase_search import PurchaseSearch, plan_bound
 from r3graph.analysis.upgrades.suggestions import suggested, with_assumed_prices
-from r3graph.analysis.upgrades.survival import Survival, fallible_things, kinds_of
+from r3graph.analysis.upgrades.survival import Survival, kinds_of
 from r3graph.clock import Clock, Stopped
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.failures.reach import Reach
@@ -183,7 +183,7 @@ def upgrade_with(
         survive=kinds,
         modules=_modules(market, best.purchase),
         candidates=_candidates(market, best.purchase),
-        single_points=_single_points(upgraded),
+        single_points=single_point_frame(upgraded, np.zeros(len(upgraded.links), dtype=bool)),
         unreachable=after.unreachable,
         prices_assumed=prices_assumed,
         widening_assumed=bool(guess),
@@ -289,10 +289,3 @@ def _candidates(market: Market, purchase: Purchase) -> pd.DataFrame:
         for each, built in zip(market.candidates, purchase.built, strict=True)
     ]
     return pd.DataFrame(rows, columns=["id", "source", "target", "capacity", "cost", "built"])
-
-
-def _single_points(network: Network) -> pd.DataFrame:
-    found = single_points(network, np.zeros(len(network.links), dtype=bool))
-    fallible = {name for name, _, _ in fallible_things(network, kinds_of("all"))}
-    kept = [f"{kind}:{name}" in fallible for kind, name in zip(found["kind"], found["id"], strict=True)]
-    return found[np.array(kept, dtype=bool)].reset_index(drop=True)

@@ -26,7 +26,7 @@ class CutNeeds:
         self._traffic = np.zeros((len(arrays.volumes), arrays.vertex_count, arrays.vertex_count))
         self._traffic[:, arrays.origin, arrays.destination] = arrays.volumes * survival.served
         # With one-way links a plan may leave a vertex unprotected, and then its failure needs nothing.
-        is_two_way = 2 * len(arrays.opposites[0]) == arrays.link_count and all(
+        is_two_way = bool((arrays.opposite >= 0).all()) and all(
             {(link.source, link.target) for link in each.links}
             == {(link.target, link.source) for link in each.links}
             for each in market.candidates

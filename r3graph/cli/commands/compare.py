@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.analysis.comparison import compare
-    from r3graph.phrasing.sections import comparison_section
+    from r3graph.phrasing.comparison_summary import comparison_section
 
     plan, found = analysed(compare, args, terminal)
     show_findings(plan, found, [comparison_section(plan, found)], terminal)

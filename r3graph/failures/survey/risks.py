@@ -2,21 +2,20 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from r3graph.failures.judge import PlanJudge, scenario_cost
-from r3graph.failures.proofs import Proofs
-from r3graph.failures.repair import TOLERANCE
-from r3graph.failures.replay import Replay
+from r3graph.failures.engine.detours_alone import DetoursAlone
+from r3graph.failures.engine.selections import UpTo, each_one
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.tally import Tally, tally_of, total
+from r3graph.failures.engine.ways import Rerouting, rerouting_cost
+from r3graph.failures.repair import repairs_of_exceptions
+from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.failures.survey.cutting_failures import SinglePoint, cutting_failures
-from r3graph.failures.survey.cutting_scenarios import CuttingScenarios, cutting_scenarios
+from r3graph.failures.survey.cuts import CuttingScenarios, SinglePoint, cutting_scenarios, single_points
 from r3graph.failures.survey.stretch import Stretch, stretch
-from r3graph.failures.verification import replay_all
-from r3graph.failures.vertex_scenarios import vertex_units
+from r3graph.network.tolerance import exceeds
 
 # Work is counted and not timed, so that a plan always gets the same verdict. Each of these is about a second
-# at most: scenarios times links for a replay, and `scenario_cost` for scenarios that are rerouted one by one.
+# at most: scenarios times links for a replay, and `rerouting_cost` for those that are rerouted one by one.
 _REPLAYED_CELLS = 20_000_000
 _REROUTED_CELLS = 8_000_000
 # A cut that a proof covers needs no rerouting, only its loads.
@@ -28,7 +27,7 @@ class DeadVertex:
     id: str
     max_utilization: float
     resource: tuple[str, str] | None  # kind and id
-    bound_holds: bool  # else the figure is `fail`'s, and routers need new tables to reach it
+    bound_holds: bool  # else the figure is `fail`'s
 
 
 @dataclass(frozen=True)
@@ -48,48 +47,45 @@ class Risks:
 
 
 def find_risks(scheme: Scheme) -> Risks:
-    network, judge = scheme.network, PlanJudge(scheme)
-    arrays, vertices = network.arrays, vertex_units(network, scheme.absent)
-    given_up = [arrays.link_mask(each.down) for each in scheme.exceptions]
-    overloaded_vertices = worst_vertex = None
-    if vertices.names and len(vertices.names) * scenario_cost(scheme) <= _REROUTED_CELLS:
-        dead = judge(vertices.links)
-        at, overloaded_vertices = int(dead.peak.argmax()), int(dead.overloaded.sum())
-        place = arrays.name_resource(dead.resource[at]) if dead.peak[at] else None
-        name = vertices.names[at].partition(":")[2]
-        worst_vertex = DeadVertex(name, float(dead.peak[at]), place, bool(dead.bound_holds[at]))
-    overloaded, overloaded_cuts = _overloads(scheme, judge)
+    network, absent = scheme.network, scheme.absent
+    vertices, dead = each_one(network, absent, "vertex"), None
+    if 0 < vertices.count * rerouting_cost(scheme) <= _REROUTED_CELLS:
+        dead = total(sweep(vertices, [Rerouting(scheme)], tally_of))
+    overloaded, overloaded_cuts = _overloads(scheme)
     return Risks(
-        single_points=tuple(cutting_failures(network, scheme.absent, by_link=scheme.unit == "link")),
+        single_points=tuple(single_points(network, absent, by_link=scheme.unit == "link")),
         scenarios=scheme.units.scenario_count(scheme.failures),
         overloaded=overloaded,
         overloaded_cuts=overloaded_cuts,
-        exception_peaks=tuple(judge(np.array(given_up)).peak.tolist()) if given_up else (),
-        vertices=len(vertices.names),
-        overloaded_vertices=overloaded_vertices,
-        worst_vertex=worst_vertex,
+        exception_peaks=tuple(repair.chosen.peak for repair in repairs_of_exceptions(scheme)),
+        vertices=vertices.count,
+        overloaded_vertices=dead.overloaded if dead else None,
+        worst_vertex=_worst_vertex(dead) if dead else None,
         stretch=stretch(scheme),
         cutting_scenarios=cutting_scenarios(scheme) if scheme.failures > 1 else None,
     )
 
 
-def _overloads(scheme: Scheme, judge: PlanJudge) -> tuple[int | None, int | None]:
+def _worst_vertex(dead: Tally) -> DeadVertex | None:
+    row = dead.worst
+    return row and DeadVertex(
+        row.scenario[0].removeprefix("vertex:"), dead.peak, row.resource, row.bound_holds
+    )
+
+
+def _overloads(scheme: Scheme) -> tuple[int | None, int | None]:
     """How many covered scenarios overload, and how many cuts."""
-    units, has_proof = scheme.units, Proofs(scheme).covers_cuts
+    has_proof = scheme.proofs.covers_cuts
     # For the unit `link` the promise may be the paper's, which does not see all of a radio's traffic.
-    is_safe = scheme.unit != "link" and (scheme.promise or 0) <= 1 + TOLERANCE and not scheme.exceptions
+    is_safe = scheme.unit != "link" and not exceeds(scheme.promise or 0) and not scheme.exceptions
     if is_safe and has_proof and scheme.unit == "circuit":
         return 0, 0
-    total = units.scenario_count(scheme.failures)
-    if total * len(scheme.absent) * len(scheme.loads) > _REPLAYED_CELLS:
+    planned = UpTo(scheme.network, scheme.absent, scheme.units, scheme.failures)
+    if planned.count * scheme.loads.size > _REPLAYED_CELLS:
         return 0 if is_safe else None, None
-    found = replay_all(scheme)
-    if (total - found.covered) * scenario_cost(scheme) > _REROUTED_CELLS * (
-        _PROVED_SPEEDUP if has_proof else 1
-    ):
-        return found.overloaded, None
-    replay, overloaded_cuts = Replay.of(scheme), 0
-    for job in units.batches(scheme.failures, 1000) if found.covered < total else ():
-        down = units.down(units.choose(*job))
-        overloaded_cuts += int(judge(down[~replay.covered(down)]).overloaded.sum())
-    return found.overloaded, overloaded_cuts
+    covered = total(sweep(planned, [DetoursAlone(scheme)], tally_of, cuts=Scenarios.without_cuts))
+    cuts = covered.selected - covered.tried
+    if cuts * rerouting_cost(scheme) > _REROUTED_CELLS * (_PROVED_SPEEDUP if has_proof else 1):
+        return covered.overloaded, None
+    found = sweep(planned, [Rerouting(scheme)], tally_of, cuts=Scenarios.only_cuts) if cuts else ()
+    return covered.overloaded, total(found).overloaded

@@ -27,7 +27,7 @@ def stretch(scheme: Scheme) -> Stretch | None:
         return None
     measure, lengths = route_lengths(scheme.network)
     roots, root = np.unique(arrays.destination, return_inverse=True)
-    shortest = Graph(arrays).trees(roots, np.where(scheme.absent, np.inf, lengths))[0][root, arrays.origin]
+    shortest = Graph(arrays).distances(roots, np.where(scheme.absent, np.inf, lengths))[root, arrays.origin]
     pairs = np.flatnonzero(np.isfinite(shortest))
     taken, shortest = scheme.routing.per_pair(arrays, lengths)[pairs], shortest[pairs]
     volumes, ratios = arrays.volumes.sum(axis=0)[pairs], taken / shortest

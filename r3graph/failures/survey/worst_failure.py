@@ -1,14 +1,17 @@
 """The single failure that does most harm, by what `fail` would show."""
 
-import numpy as np
+from itertools import chain
 
-from r3graph.failures.judge import PlanJudge
-from r3graph.failures.proofs import Proofs
+from r3graph.failures.engine.scenario_rows import rows_of
+from r3graph.failures.engine.selections import Listed
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.ways import Rerouting
 from r3graph.failures.repair import Repair
+from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.failures.survey.cutting_failures import SinglePoint
-from r3graph.failures.vertex_scenarios import vertex_units
+from r3graph.failures.survey.cuts import SinglePoint
 from r3graph.network.arrays import Bools
+from r3graph.network.scenarios import Units
 
 _SAME = 1 + 1e-9
 # A loss of this share of the traffic comes before anything else that there is to say.
@@ -17,7 +20,7 @@ GRAVE_SHARE = 0.25
 
 def single_failures(scheme: Scheme) -> dict[str, Bools]:
     """The links of each unit, and of each vertex if those were planned for, by the ids that `fail` takes."""
-    kinds = [scheme.units, *([vertex_units(scheme.network, scheme.absent)] if scheme.bypasses else [])]
+    kinds = [scheme.units, *([Units.of(scheme.network, "vertex", scheme.absent)] if scheme.bypasses else [])]
     return {name: links for units in kinds for name, links in zip(units.names, units.links, strict=True)}
 
 
@@ -27,7 +30,7 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
     A grave loss comes first, and either may be missing.
     A failure that moves no traffic, or leaves no link, has no rerouting to show.
     """
-    moved = scheme.loads.max(axis=0)
+    network, moved = scheme.network, scheme.loads.max(axis=0)
     failures = {
         name: links
         for name, links in single_failures(scheme).items()
@@ -38,13 +41,15 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
     others = sorted(failures.keys() - set(cutting), key=lambda name: (-moved[failures[name]].sum(), name))
     if not others:
         return cutting[:1]
-    ceilings = PlanJudge(scheme)(np.array([failures[name] for name in others])).peak
-    worst, peak, proofs = others[0], -1.0, Proofs(scheme)
+    listed = Listed(network, scheme.absent, [(name,) for name in others])
+    ceilings = chain.from_iterable(sweep(listed, [Rerouting(scheme)], rows_of))
+    worst, peak = others[0], -1.0
     # Removing loops only lowers a peak, so few failures need to be rerouted in full.
-    for at in np.argsort(-ceilings.round(9), kind="stable"):
-        if ceilings[at] <= peak * _SAME:
+    for row in sorted(ceilings, key=lambda row: -round(row.max_utilization, 9)):
+        if row.max_utilization <= peak * _SAME:
             break
-        found = Repair(scheme, proofs, failures[others[at]] | scheme.absent).chosen.peaks.max()
+        down = failures[row.scenario[0]] | scheme.absent
+        found = Repair(scheme, Scenarios.one(network.arrays, scheme.absent, down)).chosen.peak
         if found > peak * _SAME:
-            worst, peak = others[at], found
+            worst, peak = row.scenario[0], found
     return [cutting[0], worst] if cutting and shares[cutting[0]] >= GRAVE_SHARE else [worst, *cutting[:1]]

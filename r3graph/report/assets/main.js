@@ -8,7 +8,7 @@ async function unpack() {
 function start(data) {
   const worst = d3.max([...data.links, ...data.groups], (d) => d.worst) ?? 0;
   const atRest = loadingOf(data, "shortest");
-  const peaks = data.scenarios.flatMap((d) => [d.plan.peak, d.shortest?.peak ?? 0]);
+  const peaks = data.scenarios.flatMap((d) => [d.plan.peak, d.shortest.peak]);
   const colour = colourScale(worst, d3.max([worst, ...atRest.links, ...atRest.groups, ...peaks]));
   const nothing = { failed: [], origin: null, destination: null };
   const choice = { routing: "plan", mode: "worst", ...nothing };

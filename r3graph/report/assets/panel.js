@@ -43,7 +43,7 @@ function showPanel(data, view, colour) {
   // `kind` is "links" or "groups".
   const beside = (kind) => (view.isWorst
     ? [column("At rest", view.plan[kind]), column("Worst", view[kind])]
-    : [column("Plan", view.plan[kind]), column("Shortest", view.shortest?.[kind])]);
+    : [column("Plan", view.plan[kind]), column("Shortest", view.shortest[kind])]);
   const failedNames = () => listed(view.failed.map((thing) => `${thing.kind} ${thing.label}`), 6);
 
   function busiest() {
@@ -56,10 +56,6 @@ function showPanel(data, view, colour) {
     for (const [routing, title] of [["plan", "Plan"], ["shortest", "Shortest paths"]]) {
       const card = cards.append("div").attr("data-routing", routing).classed("shown", routing === view.routing);
       card.append("small").text(title);
-      if (!view[routing]) {
-        card.append("div").text("Left out by the time limit.");
-        continue;
-      }
       const shares = [...view[routing].links, ...view[routing].groups];
       const highest = d3.max(shares) ?? 0;
       const { peak, worstPeak } = view.scenario?.[routing] ?? { peak: highest, worstPeak: highest };
@@ -83,7 +79,7 @@ function showPanel(data, view, colour) {
   }
 
   function showFailure() {
-    const { lost, ownLost, reason, boundHolds } = view.scenario;
+    const { lost, ownLost, reason, boundHolds, needsNewTables } = view.scenario;
     panel.append("h3").text(`${capitalized(failedNames())} ${view.failed.length > 1 ? "are" : "is"} down`);
     planBesideShortestPaths();
     const isOwn = lost <= ownLost * (1 + 1e-9);
@@ -91,10 +87,12 @@ function showPanel(data, view, colour) {
     const cutOff = view.stranded.size ? ` Cut off: ${listed([...view.stranded].map((d) => d.name), 5)}.` : "";
     if (lost) say(`Either way, traffic of ${data.rate(lost)} is lost: ${percent(lost / data.traffic)} of all.${own}${cutOff}`, !isOwn);
     else say("All traffic has a path.");
-    if (boundHolds && view.scenario.plan.worstPeak > FULL) say("Routers take their detours by themselves, but the network is overloaded: the plan's bound is above 100%.", true);
+    if (needsNewTables && boundHolds) say("The planned detours would overload the network, so routers need new tables to reach these lower loads.", true);
+    else if (needsNewTables) say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
+    else if (boundHolds && view.scenario.plan.worstPeak > FULL) say("Routers take their detours by themselves, but the network is overloaded: the plan's bound is above 100%.", true);
     else if (!reason) say("The plan's bound covers this failure: routers recover by themselves.");
     else if (boundHolds) say("Routers recover by themselves, and what still has a path stays within the plan's bound.");
-    else say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
+    else say(`Routers reach these loads by themselves, though the plan does not cover this. Why: ${reason}.`);
     busiest();
     const before = ["Before", (d) => percent(d.rest[view.routing] / d.capacity)];
     const columns = [...(view.detour ? [share] : []), before, column("Now", view.links)];

@@ -48,9 +48,8 @@ function entries([steps, values]) {
   return steps.map((step, at) => [(place += step), values[at]]);
 }
 
-// What one way of routing does, at rest or in a scenario. Null if the time limit left that out.
+// What one way of routing does, at rest or in a scenario.
 function loadingOf(data, routing, scenario) {
-  if (scenario && !scenario[routing]) return null;
   const loads = data.links.map((link) => link.rest[routing]);
   for (const [link, load] of scenario ? entries(scenario[routing].loads) : []) loads[link] = load;
   return {
@@ -70,7 +69,7 @@ function viewOf(data, { routing: asked, mode, failed, origin, destination }) {
   const [plan, shortest] = ["plan", "shortest"].map((routing) => loadingOf(data, routing, scenario));
   const route = origin && destination && origin !== destination ? routeOf(data, origin, destination, scenario) : null;
   // The file holds routes, and worst cases, only for the plan.
-  const routing = shortest && !route ? asked : "plan";
+  const routing = route ? "plan" : asked;
   const isWorst = mode === "worst" && routing === "plan" && !scenario && !route;
   const shown = isWorst ? worstCase(data) : { plan, shortest }[routing];
   const down = new Set(scenario ? failed.flatMap((thing) => thing.links) : []);

@@ -139,9 +139,7 @@ class Lab:
         scheme = self.plan.scheme
         if self._shortest_paths:
             down = self._outage.down_mask(scheme.network)
-            routing = replace(
-                scheme.routing, splits=scheme.shortest_paths.splits(scheme.routing.destinations, down)
-            )
+            routing = scheme.shortest_paths.reconverged(down, scheme.routing)[0]
             bare = sparse.csr_array(scheme.protection.shape)
             scheme = replace(
                 scheme,

@@ -5,25 +5,26 @@ branches at that router, or drops the packet. Such scenarios are replayed. In al
 what was certified.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
-from math import comb
+from itertools import chain
 
 import numpy as np
+from scipy import sparse
 
-from r3graph.failures.scheme import Scheme
-from r3graph.failures.vertex_scenarios import vertex_units
-from r3graph.network.arrays import Bools
-from r3graph.network.paths import Graph
-from r3graph.progress import OnProgress, Progress
+from r3graph.failures.engine.outcomes import Outcomes
+from r3graph.failures.engine.selections import Listed, UpTo
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.scenarios import Cause, Scenarios
+from r3graph.network.scenarios import Units
+from r3graph.network.tolerance import exceeds
+from r3graph.progress import OnProgress
 from r3graph.routers.linux.kernel_routes import KernelRoutes
 from r3graph.routers.linux.prediction import predict
 
 # The work is bounded by counts, for each kind of scenario. What is beyond them is reported as unchecked.
-_MAX_BATCHES, _BATCH = 200, 500
+_MAX_SCENARIOS = 100_000
 _MAX_REPLAYS, _MAX_REPLAYED_ENTRIES = 2000, 20_000_000
-_TOLERANCE = 1 + 1e-6
 
 
 @dataclass(frozen=True)
@@ -47,73 +48,59 @@ class Coverage:
     unchecked: int  # among these there may be cuts too
 
 
+class KernelWay:
+    """The routes as a way of routing. No loop is removed."""
+
+    def __init__(self, routes: KernelRoutes) -> None:
+        self._routes = routes
+        self.cost = len(routes.row) * len(routes.scheme.loads) + 50_000
+
+    def __call__(self, scenarios: Scenarios) -> Outcomes:
+        found = [predict(self._routes, scenarios[at].down) for at in range(len(scenarios))]
+        loads, lost = np.array([each.loads for each in found]), np.array([each.lost.max() for each in found])
+        return Outcomes(scenarios, loads, lost, *np.zeros((3, len(found)), dtype=bool))
+
+
 def coverage(routes: KernelRoutes, progress: OnProgress) -> tuple[Coverage, ...]:
     scheme, tunnels = routes.scheme, routes.hops.tunnels
-    arrays = scheme.network.arrays
+    network, absent, arrays = scheme.network, scheme.absent, scheme.network.arrays
     # links x links: a tunnel that stands in for the row uses the column.
-    relies_on = np.zeros((arrays.link_count, arrays.link_count), dtype=bool)
     tunnel, link = routes.hops.flows(np.ones(len(routes.hops.link), dtype=bool)).nonzero()
-    relies_on[tunnels.link[tunnel], link] = True
-
-    def judge(
-        unit: str, failures: int, total: int, scenarios: Iterable[tuple[Bools | None, str | None]]
-    ) -> Coverage:
-        replays = min(_MAX_REPLAYS, _MAX_REPLAYED_ENTRIES // (len(routes.row) * len(arrays.volumes) + 1))
-        held, settled, not_held = 0, 0, []
-        for failed, vertex in scenarios:
-            if failed is not None and vertex is None and not relies_on[failed][:, failed].any():
-                held += 1
-            elif failed is not None:
-                if not replays:
-                    continue
-                replays -= 1
-                progress(Progress("Replaying the routers' tables", settled, total))
-                if shortfall := _replay(routes, failed, vertex):
-                    not_held.append(shortfall)
-                else:
-                    held += 1
-            settled += 1
-        not_held.sort(key=lambda shortfall: (-shortfall.lost, -shortfall.max_utilization))
-        return Coverage(unit, failures, held, tuple(not_held), total - settled)
-
-    unit_count = len(scheme.units.names)
-    found = [
-        judge(scheme.unit, size, comb(unit_count, size), _unit_scenarios(scheme, size))
-        for size in range(1, min(scheme.failures, unit_count) + 1)
-    ]
-    if vertices := _vertex_scenarios(scheme):
-        found.append(judge("vertex", 1, len(vertices), vertices))
-    return tuple(found)
-
-
-def _unit_scenarios(scheme: Scheme, size: int) -> Iterator[tuple[Bools | None, None]]:
-    """The failed links of each scenario of this size. None for a cut or an exception."""
-    arrays, units = scheme.network.arrays, scheme.units
-    graph = Graph(arrays)
+    relies_on = sparse.csr_array((np.ones(len(link)), (tunnels.link[tunnel], link)), (arrays.link_count,) * 2)
     given_up = {arrays.link_mask(exception.down).tobytes() for exception in scheme.exceptions}
-    total = comb(len(units.names), size)
-    for first in islice(range(0, total, _BATCH), _MAX_BATCHES):
-        down = units.down(units.choose(size, range(first, min(first + _BATCH, total))))
-        covered = (graph.repairable(down | scheme.absent, down) == down).all(axis=1)
-        for failed, is_covered in zip(down, covered, strict=True):
-            yield (failed if is_covered and failed.tobytes() not in given_up else None), None
+    replays = min(_MAX_REPLAYS, _MAX_REPLAYED_ENTRIES // (len(routes.row) * len(arrays.volumes) + 1))
 
+    def in_doubt(selected: Scenarios, _: Sequence[Outcomes]) -> tuple[int, list[Cause]]:
+        """How many need no replay, and those that do. Cuts and exceptions are neither."""
+        promised = selected.covered & [links.tobytes() not in given_up for links in selected.failed]
+        meets_another = ((selected.failed @ relies_on) * selected.failed).any(axis=1)
+        doubtful = np.flatnonzero(promised & meets_another).tolist()
+        return int(promised.sum()) - len(doubtful), list(map(selected.cause, doubtful))
 
-def _vertex_scenarios(scheme: Scheme) -> list[tuple[Bools, str]]:
-    if scheme.bypasses is None:
-        return []
+    def shortfalls(selected: Scenarios, outcomes: Sequence[Outcomes]) -> Iterator[Shortfall]:
+        (found,) = outcomes
+        for at in np.flatnonzero((found.trapped > 0) | exceeds(found.peak, routes.bound)).tolist():
+            vertex = next((arrays.vertex_ids[each] for each in selected[at].dead_vertices), None)
+            yield Shortfall(selected.link_ids(at), vertex, float(found.peak[at]), float(found.trapped[at]))
+
+    def replayed(unit: str, failures: int, held: int, doubtful: list[Cause], unchecked: int) -> Coverage:
+        tried, stage = doubtful[:replays], "Replaying the routers' tables"
+        parts = sweep(
+            Listed(network, absent, tried), [KernelWay(routes)], shortfalls, progress=progress, stage=stage
+        )
+        not_held = sorted(chain.from_iterable(parts), key=lambda each: (-each.lost, -each.max_utilization))
+        unchecked += len(doubtful) - len(tried)
+        return Coverage(unit, failures, held + len(tried) - len(not_held), tuple(not_held), unchecked)
+
+    found = []
+    for size in range(1, min(scheme.failures, len(scheme.units.names)) + 1):
+        selection = UpTo(network, absent, scheme.units, size, fewest=size, first=_MAX_SCENARIOS)
+        held, doubtful = zip(*sweep(selection, (), in_doubt), strict=True)
+        found.append(
+            replayed(scheme.unit, size, sum(held), list(chain(*doubtful)), selection.total - selection.count)
+        )
     left_out = {*scheme.unprotected_vertices, *(exception.vertex for exception in scheme.exceptions)}
-    units = vertex_units(scheme.network, scheme.absent)
-    vertices = (name.removeprefix("vertex:") for name in units.names)
-    return [
-        (links, vertex) for links, vertex in zip(units.links, vertices, strict=True) if vertex not in left_out
-    ]
-
-
-def _replay(routes: KernelRoutes, failed: Bools, vertex: str | None) -> Shortfall | None:
-    arrays = routes.scheme.network.arrays
-    prediction = predict(routes, failed | routes.scheme.absent)
-    peak, lost = float((arrays.usage @ prediction.loads.T).max(initial=0)), float(prediction.lost.max())
-    if not lost and peak <= routes.bound * _TOLERANCE:
-        return None
-    return Shortfall(arrays.name_links(np.flatnonzero(failed)), vertex, peak, lost)
+    names = Units.of(network, "vertex", absent).names if scheme.bypasses else ()
+    if vertices := [Cause([name]) for name in names if name.removeprefix("vertex:") not in left_out]:
+        found.append(replayed("vertex", 1, 0, vertices, 0))
+    return tuple(found)

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.spreading import spread
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.progress import OnProgress
 from r3graph.routers.repair_tunnels import RepairTunnels
@@ -54,7 +55,7 @@ class TunnelHops(WeightedChoices):
         tunnel, link, tail = self.tunnel[kept], self.link[kept], self.choice[kept]
         head = tunnel * self.arrays.vertex_count + self.arrays.target[link]
         is_first = self.arrays.source[link] == self.arrays.source[self.tunnels.link[tunnel]]
-        carried = spread(tail, head, self.weight[kept], is_first.astype(float))
+        carried = share_out(tail, head, self.weight[kept], is_first.astype(float))
         flows = sparse.csr_array((carried, (tunnel, link)), shape=self.tunnels.flows.shape)
         flows.eliminate_zeros()
         return flows
@@ -66,7 +67,9 @@ class TunnelHops(WeightedChoices):
         return replace(self.tunnels, flows=self.flows(np.ones(len(self.link), dtype=bool))).applied_to(scheme)
 
 
-def spread(tail: Ints, head: Ints, weight: Floats, supply: Floats, arriving: Floats | float = 1.0) -> Floats:
+def share_out(
+    tail: Ints, head: Ints, weight: Floats, supply: Floats, arriving: Floats | float = 1.0
+) -> Floats:
     """The traffic that enters each arc of a graph without cycles, where nodes share by `weight`.
 
     `supply` is what starts at each arc's tail, and `arriving` the share that gets through the arc.
@@ -74,13 +77,9 @@ def spread(tail: Ints, head: Ints, weight: Floats, supply: Floats, arriving: Flo
     nodes, node = np.unique(np.concatenate([tail, head]), return_inverse=True)
     tail, head = node[: len(tail)], node[len(tail) :]
     share = weight / np.bincount(tail, weight)[tail]
-    entering, moving = np.zeros(len(tail)), supply * share
-    for _ in nodes:
-        if not moving.any():
-            break
-        entering += moving
-        moving = np.bincount(head, moving * arriving, minlength=len(nodes))[tail] * share
-    return entering
+    starting = np.zeros(len(nodes))
+    starting[tail] = supply
+    return np.asarray(spread(tail, head, share * arriving, starting)[tail] * share)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Floats
-from r3graph.routers.linux.kernel_routes import KernelRoutes, spread
+from r3graph.routers.linux.kernel_routes import KernelRoutes, share_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ def predict(routes: KernelRoutes, down: Bools, volumes: Floats | None = None) ->
     arriving = np.where(is_diverted, through[routes.tunnel], 1.0)
 
     offset = routes.row * arrays.vertex_count
-    entering = spread(
+    entering = share_out(
         offset + start, offset + end, routes.weight.astype(float), supply[routes.row, start], arriving
     )
     entering = weights[:, routes.row] * entering

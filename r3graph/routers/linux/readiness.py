@@ -8,7 +8,6 @@ from scipy import sparse
 
 from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.failures.loops import cancel_loops
-from r3graph.failures.repair import TOLERANCE
 from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
@@ -16,6 +15,7 @@ from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
+from r3graph.network.tolerance import TOLERANCE
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress

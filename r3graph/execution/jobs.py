@@ -24,7 +24,7 @@ class DaskClient(Protocol):
 AnyExecutor: TypeAlias = Executor | DaskClient
 
 
-def sweep(
+def run_jobs(
     work: Callable[[Job], Result], jobs: Iterable[Job], executor: AnyExecutor | None
 ) -> Iterator[Result]:
     """`map`, but with few jobs submitted ahead. `work` and the jobs must pickle.

@@ -5,33 +5,36 @@ import math
 import numpy as np
 import pandas as pd
 
-from r3graph.analysis.availability.downtime import Replayed, Replayer
-from r3graph.analysis.availability.likeliest_first import Scenario
-from r3graph.network.arrays import Arrays, Bools, Floats
+from r3graph.analysis.availability.downtime import Replayed, SureCuts
+from r3graph.network.arrays import Arrays, Floats
+from r3graph.network.scenarios import Units
+
+# The things that are down, by their numbers.
+Things = tuple[int, ...]
 
 
-class Causes:
+class Charges:
     """What cuts traffic off by itself is charged without a replay, and shares the time that several are down.
 
     Any other scenario with downtime is charged to the likeliest part of it that has downtime too.
     """
 
-    def __init__(self, replayer: Replayer, unavailability: Floats) -> None:
-        self.scenarios: list[Scenario] = []  # all that were replayed
-        self._shares: dict[Scenario, float] = {(): 1.0}
-        self._is_always_down = bool(replayer.never_joined[-1])
+    def __init__(self, cuts: SureCuts, unavailability: Floats) -> None:
+        self.scenarios: list[Things] = []  # all that were replayed
+        self._shares: dict[Things, float] = {(): 1.0}
+        self._is_always_down = bool(cuts.never_joined[-1])
         if not self._is_always_down:
-            cutters = replayer.cutters[:, [-1]].nonzero()[0]
+            cutters = cuts.cutters[:, [-1]].nonzero()[0]
             hazards = -np.log1p(-unavailability[cutters])
             shares = -np.expm1(-hazards.sum()) * hazards / (hazards.sum() or 1)
             self._shares = {(thing,): share for thing, share in zip(cutters.tolist(), shares, strict=True)}
-        self._charged_to: dict[Scenario, tuple[int, Scenario]] = {}  # with the cause's place in the replay
-        self._figures: dict[Scenario, list[float]] = {}  # the volume lost, and both peaks
+        self._charged_to: dict[Things, tuple[int, Things]] = {}  # with the cause's place in the replay
+        self._figures: dict[Things, list[float]] = {}  # the volume lost, and both peaks
 
     def add(self, replayed: Replayed) -> None:
         is_doomed = replayed.doomed[:, [-1]].toarray().ravel() | self._is_always_down
         for row in replayed.plan[:, [-1]].nonzero()[0].tolist():
-            scenario, probability = replayed.batch[row]
+            scenario, probability = replayed.things[row], replayed.probability[row]
             if not is_doomed[row]:
                 own = len(self.scenarios) + row, scenario
                 parts = (scenario[:gap] + scenario[gap + 1 :] for gap in range(len(scenario)))
@@ -42,14 +45,14 @@ class Causes:
                 self._shares[cause] = self._shares.get(cause, 0) + probability
             if scenario in self._shares:
                 self._figures[scenario] = [replayed.lost[row], *replayed.peaks[row]]
-        self.scenarios += [scenario for scenario, _ in replayed.batch]
+        self.scenarios += replayed.things
 
-    def frame(self, arrays: Arrays, names: list[str], things: Bools, minutes: float) -> pd.DataFrame:
+    def frame(self, arrays: Arrays, units: Units, minutes: float) -> pd.DataFrame:
         """`minutes` is what all of the time comes to."""
         rows = [
             (
-                tuple(names[thing] for thing in scenario),
-                arrays.name_links(np.flatnonzero(things[list(scenario)].any(axis=0))),
+                tuple(units.names[thing] for thing in scenario),
+                arrays.name_links(np.flatnonzero(units.links[list(scenario)].any(axis=0))),
                 share * minutes,
                 *self._figures.get(scenario, [math.nan] * 3),
             )

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster, get_worker
 
 import r3graph
-from r3graph.execution.sweep import sweep
+from r3graph.execution.jobs import run_jobs
 from tests.support import case_file
 
 WAYS = pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_the_analyses_take_a_client(client, plan):
 @WAYS
 def test_a_cluster_holds_few_jobs_and_none_after_a_sweep_is_abandoned(client, way):
     jobs, held = count(), []
-    results = sweep(neg, jobs, way(client))
+    results = run_jobs(neg, jobs, way(client))
     for job, result in enumerate(islice(results, 80)):
         assert result == -job
         held.append(len(client.cluster.scheduler.tasks))
@@ -81,20 +81,20 @@ def test_the_work_is_sent_once(client):
             sent.append(self)
             return getattr, (1, "__add__")
 
-    assert list(sweep(Work(), range(40), client)) == list(range(1, 41))
+    assert list(run_jobs(Work(), range(40), client)) == list(range(1, 41))
     assert len(sent) == 1
 
 
 def test_the_options_of_a_client_s_executor_hold(client):
     for worker in client.nthreads():
         executor = client.get_executor(workers=[worker])
-        assert set(sweep(lambda job: get_worker().address, range(8), executor)) == {worker}
+        assert set(run_jobs(lambda job: get_worker().address, range(8), executor)) == {worker}
 
 
 @pytest.mark.slow
 def test_all_workers_get_jobs(cluster):
     with Client(cluster, set_as_default=False) as client:
-        workers = list(sweep(lambda job: time.sleep(0.03) or os.getpid(), range(100), client))
+        workers = list(run_jobs(lambda job: time.sleep(0.03) or os.getpid(), range(100), client))
     assert len(set(workers)) == 2
     assert min(map(workers.count, workers)) >= 20
 
@@ -110,7 +110,7 @@ def test_a_closed_client_is_an_error(client, plan, way):
 def test_a_standard_executor_gets_few_jobs_ahead():
     jobs = count()
     with ThreadPoolExecutor(2) as threads:
-        assert list(islice(sweep(neg, jobs, threads), 3)) == [0, -1, -2]
+        assert list(islice(run_jobs(neg, jobs, threads), 3)) == [0, -1, -2]
     assert next(jobs) <= 3 + 64
 
 
