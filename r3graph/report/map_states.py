@@ -128,7 +128,7 @@ def _loading(scenario: Scenario, loads: Floats, at_rest: Floats) -> Loading:
     utilization = scenario.utilization(loads)
     peaks = utilization.max(axis=1, initial=0)
     # Adding the same flows in another order is no change.
-    changed = Sparse.of(loads[0], abs(loads[0] - at_rest) > 1e-9 * at_rest)
+    changed = Sparse.of(loads[0], abs(loads[0] - at_rest) > 1e-14 * at_rest)
     return Loading(
         changed, float(peaks[0]), int(utilization[0].argmax()) if peaks[0] else None, float(peaks.max())
     )

@@ -29,7 +29,7 @@ def test_a_cut_says_what_is_lost(cli, name, plan):
     plan("triangle")
     out = cli("fail", name, "vertex:b").out
     assert re.search(
-        r"OUTSIDE the guarantee.*LOST.*a vertex is down.*vertex b.*4 in 1 demand.*a -> b", out, re.S
+        r"OUTSIDE the guarantee.*LOST.*a vertex is down.*router b.*4 in 1 demand.*a -> b", out, re.S
     )
     assert cli("status", name, "--json").json["dropped"] == [{"source": "a", "target": "b", "volume": 4}]
     assert cli("restore", name, "--all", "--json").json["down"] == []
@@ -40,7 +40,7 @@ def test_an_overload_within_the_bound_is_called_one(cli, name, plan):
     worst = cli("verify", name, "--json", status=1).json["worst_scenario"]
     out = cli("fail", name, *worst).out
     assert "120.0%, an OVERLOAD" in out.splitlines()[0]
-    assert re.search(r"group \S+ .* 120\.0%", out)
+    assert re.search(r"radio \S+ .* 120\.0%", out)
 
 
 def test_one_unknown_id_fails_nothing(cli, name, plan):
@@ -89,7 +89,7 @@ def test_verify_exits_with_one_on_overload(cli, name, plan):
     plan("relay")
     out = cli("verify", name, status=1).out
     assert out.startswith(f"{name} FAILS with any 1 circuit down: there is overload.")
-    assert re.search(r"Worst +120\.0% on group", out)
+    assert re.search(r"Worst +120\.0% on radio", out)
 
 
 def test_a_sample_is_never_called_a_proof(cli, name, plan):
@@ -179,7 +179,7 @@ def test_verify_each_as_text_json_and_csv(cli, name, plan):
     assert ["vertex:c"] in [row["scenario"] for row in rows]
     table = list(csv.DictReader(io.StringIO(cli("verify", name, "--each", "--csv").out)))
     assert [float(row["lost"]) for row in table] == [row["lost"] for row in rows]
-    assert re.search(r"vertex c +[\d.]+% .* new tables", cli("verify", name, "--each").out)
+    assert re.search(r"router c +[\d.]+% .* new tables", cli("verify", name, "--each").out)
     assert "cannot be used together" in cli("verify", name, "--csv", "--json", status=2).err
 
 

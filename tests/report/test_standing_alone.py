@@ -70,7 +70,7 @@ def test_plain_words_come_before_each_term(written):
         (RING, {}, {}, "Add the demands"),
         (RING, {"ab": 2}, {"failures": 0}, "Plan for failures"),
         (RING, {"ab": 2}, {"failures": 2}, "Decide whether to build"),
-        (RING | {"de": 10}, {"de": 2}, {}, "Build a second way round circuit d \N{EN DASH} e"),
+        (RING | {"de": 10}, {"de": 2}, {}, "Build a second way round circuit de (d - e)"),
         (RING, {"ab": 6}, {"limit": 0.5}, "Widen circuit"),
     ],
 )
@@ -98,10 +98,10 @@ def test_coordinates_give_the_circuit_to_build_and_availabilities_the_downtime(w
         links=[replace(link, availability=0.999 if link.circuit == "cd" else None) for link in network.links],
     )
     text = written(r3graph.plan(network))
-    assert "With 1 new circuit (b \N{EN DASH} d), none would be left." in text("steps")
+    assert "With 1 new circuit (b - d), none would be left." in text("steps")
     assert "prices of new circuits are assumed" in text("new-circuits")
     # A thousandth of a year.
-    assert "(cd). That failure costs the most: at least 526 minutes a year." in text("steps")
+    assert "circuit cd (c - d). That failure costs the most: at least 526 minutes a year." in text("steps")
     assert "99.9" in text("availability")
 
 
