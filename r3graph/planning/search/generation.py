@@ -85,22 +85,17 @@ class Search:
         """Go on from this point, with other scenarios or levels. Nothing changes if it is no plan there."""
         if (worst := model.certify(point)) is None:
             return
-        master, is_same_set = self.master, len(model.table) == len(self.model.table)
+        master = self.master
         master.model, master.scaling = model, Scaling.of(model, worst.peak)
         master.aim(objectives.least_bound(model))
         numbers = model.table.numbers([row.scenario for row in master.rows])
         master.rows = {row: BASIC for row, number in zip(master.rows, numbers, strict=True) if number >= 0}
-        self._advance(
-            model=model, point=point, worst=worst, proof=self.draft.proof if is_same_set else Proof()
-        )
+        proof = self.draft.proof if len(model.table) == len(self.model.table) else Proof()
+        self._advance(model=model, point=point, worst=worst, proof=proof)
 
     def is_within(self, gap: float) -> bool:
-        bound = self.bound
-        return (
-            self.lower_bound >= bound * (1 - gap)
-            or bound <= self._enough
-            or self.lower_bound > self._hopeless
-        )
+        bound, lower_bound = self.bound, self.lower_bound
+        return lower_bound >= bound * (1 - gap) or bound <= self._enough or lower_bound > self._hopeless
 
     def offer(self, point: Point, ceiling: float | None = None) -> float:
         """The point's certified bound, or infinity. It is kept if below the best, or below `ceiling`."""

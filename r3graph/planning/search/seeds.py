@@ -16,7 +16,7 @@ from r3graph.planning.sparse_matrices import by_rows, dense, entries, entries_of
 @dataclass(frozen=True, eq=False)
 class Seed:
     point: Point
-    trees: Sequence[sparse.csr_array] = ()  # each commodities x links
+    trees: Sequence[sparse.csr_array] = ()  # each commodities x a flow's width
     detours: Sequence[sparse.csr_array] = ()  # each protected tunnels x links
 
 
@@ -48,9 +48,8 @@ def _spread_trees(model: Model, count: int, clock: Clock) -> tuple[Floats, list[
     trees = [from_dense(total)]
     with suppress(Stopped):
         while len(trees) < count:
-            flows = commodities.shortest(
-                congestion_lengths(model, base_use(model, total / len(trees)), 5), clock
-            )
+            use = base_use(model, total / len(trees))
+            flows = commodities.shortest(congestion_lengths(model, use, 5), clock)
             total += flows
             trees.append(from_dense(flows))
     total /= len(trees)

@@ -89,6 +89,7 @@ Stage = Callable[[Draft, Job], Draft]
 
 
 def through(stages: tuple[Stage, ...], draft: Draft, job: Job) -> Draft:
+    """However this ends, the incumbent has the plan."""
     job.incumbent.offer(draft)
     for stage in stages:
         draft = stage(draft, job)

@@ -63,7 +63,8 @@ def refine_base_routing(relaxed: Draft, job: Job) -> Draft:
     price = _LEVELLING_PRICE if job.exceeds_limit(real) and not has_room else 1
     refined = _close_in(replace(search.draft, proof=relaxed.proof), goal, job, job.clock)
     if refined.worst and (real.model.is_relaxed or refined.bound <= goal * price):
-        job.incumbent.offer(real := refined)
+        real = refined
+        job.incumbent.offer(real)
     job.clock.check()
     return real
 
@@ -91,7 +92,8 @@ def _close_in(relaxed: Draft, goal: float, job: Job, clock: Clock) -> Draft:
             mixing = Search(relaxed.branch(nearby, point), job.progress, enough=goal)
             with suppress(TooMuchWork):
                 mixing.minimise(gap, _PULL, clock, _WORK)
-            real = Search(with_real_turns(relaxed := mixing.draft), job.progress, enough=goal)
+            relaxed = mixing.draft
+            real = Search(with_real_turns(relaxed), job.progress, enough=goal)
             _plan_tunnels(real, gap, clock)
             if real.bound > best.bound * _GAINING:
                 del strides[0]
