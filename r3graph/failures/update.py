@@ -25,6 +25,14 @@ def xi(protection: sparse.csr_array) -> sparse.csr_array:
     return detours
 
 
+def ways_round(detours: sparse.csr_array, links: Ints) -> Floats:
+    """`detours[links].toarray()`, which for a few links takes SciPy far longer."""
+    ways = np.zeros((len(links), detours.shape[1]))
+    for way, start, end in zip(ways, detours.indptr[links], detours.indptr[links + 1], strict=True):
+        way[detours.indices[start:end]] = detours.data[start:end]
+    return ways
+
+
 def passes(crossing: Floats, loaded: Bools) -> tuple[Floats, Bools]:
     """Per scenario: how often traffic for each failed link enters each detour, and whether it never gets out.
 
@@ -62,7 +70,7 @@ def trapping(crossing: Floats) -> Bools:
 def detour(detours: sparse.csr_array, flows: Floats, down: Bools) -> Floats | None:
     """(2) and (3): the flows with `down` detoured, or None unless the detours carry it all."""
     failed = np.flatnonzero(down)
-    return _on_ways(detours[failed].toarray(), flows, failed, may_end=False)
+    return _on_ways(ways_round(detours, failed), flows, failed, may_end=False)
 
 
 def reconfigure(arrays: Arrays, detours: sparse.csr_array, flows: Floats, down: Bools) -> tuple[Floats, bool]:
@@ -73,7 +81,7 @@ def reconfigure(arrays: Arrays, detours: sparse.csr_array, flows: Floats, down: 
     if (detoured := detour(detours, flows, down)) is not None:
         return detoured, True
     failed = np.flatnonzero(down)
-    planned = detours[failed].toarray()
+    planned = ways_round(detours, failed)
     length, paths = Graph(arrays).detours(failed, np.where(down, np.inf, 1 / arrays.capacity))
     shortest, is_usable = paths.toarray(), np.isfinite(length) & planned.any(axis=1)
     choices = np.where(is_usable[:, None], planned, shortest), shortest

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.spreading import spread
 
 # Searches are stacked into one graph of about this many links: fewer calls, yet a heap that fits the cache.
 _STACKED_LINKS = 20_000
@@ -83,23 +84,18 @@ class Graph:
 
     def tree_flows(self, first: Ints, supply: Floats) -> Floats:
         """trees x links: the traffic on each link when `supply` enters the trees that `trees` gave."""
-        size = first.size
         sending = np.flatnonzero(first >= 0)
         row, link = sending // first.shape[1], first.ravel()[sending]
-        # By doubling: after k steps a vertex holds the supply of all that are under 2^k hops above it.
-        below = np.full(size + 1, size)
-        below[sending] = row * first.shape[1] + self.target[link]
-        passing = np.append(supply.ravel(), 0)
-        while (below < size).any():
-            passing += np.bincount(below, passing, size + 1)
-            below = below[below]
+        passing = spread(
+            sending, row * first.shape[1] + self.target[link], np.ones(len(link)), supply.ravel()
+        )
         flows = np.zeros((len(first), self.link_count))
         flows[row, link] = passing[sending]
         return flows
 
     def repairable(self, down: Bools, asked: Bools) -> Bools:
         """scenarios x links: the asked links whose source reaches their target while `down` is down."""
-        scenario, link = np.nonzero(asked)
+        scenario, link = np.divmod(np.flatnonzero(asked), max(self.link_count, 1))
         answer = np.zeros(asked.shape, dtype=bool)
         if not len(link):
             return answer
@@ -108,14 +104,14 @@ class Graph:
         byte, bit = question >> 3, (1 << (question & 7)).astype(np.uint8)
         width = -(-len(link) // 64) * 8
         up = np.full((self.link_count, width), 255, dtype=np.uint8)
-        up[:, : byte[-1] + 1] = ~np.packbits(down[scenario], axis=0, bitorder="little").T
+        up[:, : byte[-1] + 1] = ~np.packbits(down.T.copy().take(scenario, axis=1), axis=1, bitorder="little")
         reached = np.zeros((self.vertex_count, width), dtype=np.uint8)
         np.bitwise_or.at(reached, (self.source[link], byte), bit)
-        self._spread(reached.view(np.uint64), up.view(np.uint64))
+        self._flood(reached.view(np.uint64), up.view(np.uint64))
         answer[scenario, link] = reached[self.target[link], byte] & bit > 0
         return answer
 
-    def _spread(self, reached: np.typing.NDArray[np.uint64], up: np.typing.NDArray[np.uint64]) -> None:
+    def _flood(self, reached: np.typing.NDArray[np.uint64], up: np.typing.NDArray[np.uint64]) -> None:
         # Layer k holds each vertex's k-th incoming link, so no vertex is written twice in a layer.
         rank = np.arange(self.link_count) - np.repeat(
             self._in_degree.cumsum() - self._in_degree, self._in_degree

@@ -7,13 +7,23 @@ from r3graph.network.grouping import Grouping
 
 # In a table this small, taking every cell is quicker than finding out which of them matter.
 _SMALL_TABLE = 40_000
+# With this few, moving all traffic a hop at a time is quicker than putting the nodes in order.
+_FEW_ARCS = 8_000
 
 
 def spread(tail: Ints, head: Ints, share: Floats, supply: Floats | Ints) -> Floats:
     """What enters at or reaches each node, where each arc takes its share of what is at its tail."""
-    passing, leaving = supply.astype(float), Grouping(tail, len(supply))
-    waiting, scratch = np.bincount(head, minlength=len(supply)), np.empty(len(supply), dtype=np.intp)
+    passing = supply.astype(float)
+    if len(tail) <= _FEW_ARCS:
+        moving: Floats | Ints = supply
+        for _ in range(len(supply)):
+            if not (moving := np.bincount(head, share * moving[tail], len(supply))).any():
+                break
+            passing += moving
+        return passing
     # A node passes its total on once, when all that feed it have done so.
+    leaving, waiting = Grouping(tail, len(supply)), np.bincount(head, minlength=len(supply))
+    scratch = np.empty(len(supply), dtype=np.intp)
     arcs = np.flatnonzero(waiting[tail] == 0)
     while len(arcs):
         ends = head[arcs]

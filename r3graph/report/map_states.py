@@ -17,6 +17,7 @@ from r3graph.failures.engine.ways import Reconverging, Rerouting
 from r3graph.failures.reach import Reach
 from r3graph.failures.scenarios import Cause, Scenario, Scenarios
 from r3graph.failures.scheme import Scheme
+from r3graph.failures.update import ways_round
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.progress import OnProgress
 
@@ -104,7 +105,7 @@ def _states(
     for at in range(len(scenarios)):
         scenario, cause, details, detour = scenarios[at], scenarios.cause(at), plan.details(at), None
         if details.reason is None and scheme.bypasses is None and not plan.needs_new_tables[at]:
-            shares = scheme.detours[scenario.failed].toarray().max(axis=0, initial=0)
+            shares = ways_round(scheme.detours, np.flatnonzero(scenario.failed)).max(axis=0, initial=0)
             detour = Sparse.of(shares, (shares > 0) & ~scenario.down)
         cut_off = scenario.reach.cut_off
         states[cause] = MapState(

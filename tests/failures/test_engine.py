@@ -66,6 +66,7 @@ def taken_for(size):
         if size == "large":
             patch.setattr("r3graph.failures.shortest_paths._COMPILED_CELLS", 0)
             patch.setattr("r3graph.network.spreading._SMALL_TABLE", 0)
+            patch.setattr("r3graph.network.spreading._FEW_ARCS", 0)
             patch.setattr("r3graph.failures.routing._NODES_AT_ONCE", 20)
         else:
             patch.setattr("r3graph.failures.shortest_paths._CELLS_AT_ONCE", 100)

@@ -8,7 +8,7 @@ from r3graph.failures.engine.outcomes import Outcomes
 from r3graph.failures.repair import repairs_of_exceptions
 from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.failures.update import passes, trapping
+from r3graph.failures.update import passes, trapping, ways_round
 from r3graph.network.arrays import Bools, Floats
 
 
@@ -55,7 +55,7 @@ class DetoursAlone:
                 [self._tunnelling.loads(*each, down) for each in enumerate(self._loads)], axis=1
             )
         different, way = np.unique(failed, return_inverse=True)
-        ways = self._detours[different].toarray()
+        ways = ways_round(self._detours, different)
         crossing, is_open = ways[way[:, :, None], failed[:, None, :]], self._has_detour[failed]
         stranded = np.take_along_axis(before, failed[:, None], axis=2)
         is_loaded = np.asarray(stranded.any(axis=1))
