@@ -62,12 +62,12 @@ class Deployer:
         if node.plan is None or (seen == self._seen and time.monotonic() < self._retry_at):
             return
         # As in the graph, a plan that no longer fits still steers round failures until there is a new one.
-        plan = self._operation.read(self._operation.inspect_plan).plan
+        found = self._operation.read(self._operation.inspect_plan)
         self._seen, self._retry_at = seen, float("inf")
-        if plan is None:
+        if found.plan is None:
             return
         try:
-            tables = self._tables(plan, flags.outage_of(plan.network))
+            tables = self._tables(found.plan, found.flags.outage_of(found.plan.network))
             if tables.fingerprint != self._deployed:
                 self._deploy(tables)
         except (InputError, OSError) as error:

@@ -1,4 +1,4 @@
-"""Reroutes when a flag changes, and tells what the history has gained."""
+"""Reroutes when a flag or a weight changes, and tells what the history has gained."""
 
 from collections.abc import Callable
 from contextlib import suppress

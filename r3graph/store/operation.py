@@ -81,19 +81,20 @@ class Operation:
                 raise DatabaseError(f"network {self.name!r} keeps changing faster than it can be read")
 
     def _read_unlocked(self, work: Work[T]) -> T:
-        node = self.node()
+        # The node is compared whole, since it too can be seen with half of a commit.
+        node = self.client.read(self.name, peek_node)
         try:
-            result = self.client.read(self.name, lambda tx: work(tx, node))
+            result = self.client.read(self.name, lambda tx: work(tx, require_readable(tx, node)))
         except R3GraphError:
-            if self.node().revision == node.revision:
+            if self.client.read(self.name, peek_node) == node:
                 raise
         else:
-            if self.node().revision == node.revision:
+            if self.client.read(self.name, peek_node) == node:
                 return result
         raise _RevisedError
 
     def node(self) -> NetworkNode:
-        return self.client.read(self.name, lambda tx: require_readable(tx, peek_node(tx)))
+        return self.read(lambda tx, node: node)
 
     def look(self) -> tuple[NetworkNode, Flags]:
         """A glance. It can tell that something changed, but may see half of it."""
@@ -147,7 +148,7 @@ class Operation:
         return state
 
     def catch_up(self, rerouted: Callable[[], None] = lambda: None) -> None:
-        """Reroute if plain Cypher has changed a flag.
+        """Reroute if plain Cypher has changed a flag or a weight, and then call `rerouted`.
 
         That is urgent, and needs only the plan in memory. The history follows, as it must know if the plan
         still fits, which on a large network takes longer to tell.
