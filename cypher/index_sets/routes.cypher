@@ -1,14 +1,14 @@
 // The semirouting set of each destination b: the links whose source is reached from an origin with traffic
 // for b, and whose target reaches b, less those that leave b.
-// $leader maps each vertex to one of the vertices that share its row in reach.cypher, and $leaders counts
-// those. Destinations with the same leader and the same leaders of origins have the same links, and so share a row.
+// $leader maps each vertex to one of the vertices that share its row in reach.cypher. Destinations with the
+// same leader and the same leaders of origins have the same links, and so share a row here.
+// $is_connected says that all have one leader, so that one demand tells as much as all that end at b.
 MATCH (b:Vertex {network: $network})
 CALL (b) {
   // CASE keeps Neo4j from starting at the index, and then searching b's demands once for each vertex.
   MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE d.volume > 0 AND CASE WHEN a:Vertex THEN a.network END = $network
-  // Once every leader is found, the other demands can add nothing. Most networks have one.
-  WITH DISTINCT $leader[a.id] AS origin LIMIT $leaders
-  WITH origin ORDER BY origin
+  WITH a LIMIT CASE WHEN $is_connected THEN 1 ELSE 2147483647 END
+  WITH DISTINCT $leader[a.id] AS origin ORDER BY origin
   RETURN collect(origin) AS origins
 }
 WITH origins, $leader[b.id] AS leader,

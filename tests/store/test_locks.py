@@ -63,6 +63,7 @@ def command(*words):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(supervision, "LOCK_PATIENCE_SECONDS", 0.4)
+    monkeypatch.setattr(supervision, "_LOOK_SECONDS", 0.5)
 
 
 def test_a_held_lock_is_given_up_on_and_its_holder_is_named(db, neo4j_server, impatient):

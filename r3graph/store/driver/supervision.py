@@ -19,7 +19,8 @@ Row = dict[str, Any]
 
 # With its start and the rollback, a command then ends within 20 s.
 LOCK_PATIENCE_SECONDS = 14.0
-_LOOK_SECONDS = 0.5
+# Each look makes Neo4j list all locks, of which a load has one for every demand.
+_LOOK_SECONDS = 2.0
 _FAREWELL_SECONDS = 1
 
 

@@ -100,7 +100,6 @@ def create_demands(
             places = missing[start : start + _PORTION]
             tx.run(
                 "store/demands/write_demands",
-                type="MATRIX_DEMAND" if matrix else "DEMAND",
                 matrix=matrix or None,
                 positions=places.tolist(),
                 sources=columns.source[places].tolist(),

@@ -36,7 +36,8 @@ def _reach(tx: Transaction, arrays: Arrays, down: list[str]) -> tuple[Bools, dic
 
 def _routes(tx: Transaction, arrays: Arrays, down: list[str], leader: dict[str, str]) -> Bools:
     routes = np.zeros((arrays.vertex_count, arrays.link_count), dtype=bool)
-    for row in tx.run("index_sets/routes", down=down, leader=leader, leaders=len(set(leader.values()))):
+    is_connected = len(set(leader.values())) == 1
+    for row in tx.run("index_sets/routes", down=down, leader=leader, is_connected=is_connected):
         links = arrays.link_mask(row["links"])
         for destination in row["destinations"]:
             routes[arrays.vertex_number[destination["id"]]] = links & ~arrays.link_mask(
