@@ -24,3 +24,4 @@ class Event:
     standing_max_utilization: float | None = None
     standing_lost: float | None = None
     standing_bound: float | None = None
+    needs_new_tables: bool | None = None

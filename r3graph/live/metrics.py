@@ -77,6 +77,8 @@ class Metrics(Collector):
             "1 if it covers all traffic that has a path.",
             bool(fitting and fitting.bound_holds),
         )
+        new_tables = fitting.needs_new_tables if fitting else None
+        yield "needs_new_tables", "1 if the routers do not reach this routing by themselves.", new_tables
         yield "failures_left", "How many more failures are covered.", fitting.failures_left if fitting else 0
 
 

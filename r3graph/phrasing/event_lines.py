@@ -20,6 +20,7 @@ def event_line(event: Mapping[str, Any]) -> str:
         facts.append(f"utilization {utilization_in_words(event['max_utilization'])}")
         facts.append(f"lost {number(event['lost'] or 0)}")
         facts.append(f"{'within' if event['guaranteed'] else 'outside'} the guarantee")
+        facts += ["the routers need new tables"] if event["needs_new_tables"] else []
     elif words := standing_in_words(Standing(*(event[field.name] for field in fields(Standing)))):
         facts.append(f"the plan is stale, and on the new rates gives {words}")
     elif event["event"] in ("fail", "restore"):

@@ -28,6 +28,7 @@ def record(
         max_utilization=state.max_utilization if state else math.nan,
         lost=state.lost if state else math.nan,
         guaranteed=state is not None and state.guaranteed,
+        new_tables=float(state.needs_new_tables) if state else math.nan,
         bound=float(bound),
         moved=float(moved),
     )
