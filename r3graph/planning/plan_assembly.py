@@ -18,7 +18,7 @@ from r3graph.network.arrays import Floats
 from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
 from r3graph.network.virtualization import virtualize
-from r3graph.planning.model.certificate import Worst, certify
+from r3graph.planning.model.certificate import Worst, certify, loads_of
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.tunnels import Tunnels
@@ -42,7 +42,7 @@ def assemble(
     scheme = replace(scheme, exceptions=tuple(_given_up(tunnels, *each) for each in exceptions.items()))
     promise: float | None
     if isinstance(model, Tight):
-        loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
+        loads = loads_of(scheme, tunnels)
         worst = certify(replace(model.table, levels=None), arrays.usage, loads, protection)
         if worst is None:
             raise SolverError("the plan that was found could not be certified")

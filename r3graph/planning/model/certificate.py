@@ -8,13 +8,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
+from r3graph.failures.routing import Routing
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import MAX_PASSES
 from r3graph.network.arrays import Floats, Ints
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
-from r3graph.planning.sparse_matrices import Matrix, entries_of, values_at
+from r3graph.planning.sparse_matrices import Matrix, batches, entries_of, values_at
 
 # A larger scenario replaces a smaller one as the worst only if it is worse by more than rounding.
 _WORSE = 1 + 1e-12
@@ -178,6 +179,17 @@ def certify(
     return None if room is None else worst_use(table, usage, loads, table.tunnels.detoured(room, protection))
 
 
+def loads_of(scheme: Scheme, tunnels: Tunnels) -> Floats:
+    """matrices x a flow's width: what its splits put on each link and turn."""
+    routing, traffic = scheme.routing, scheme.traffic
+    loads = np.zeros((len(traffic.weights), tunnels.count))
+    for batch in batches(len(routing.splits), tunnels.count):
+        part = Routing(routing.destinations[batch], routing.origins[batch], routing.splits[batch])
+        flows = part.flows(tunnels.arrays, traffic.supply[batch])
+        loads += traffic.weights[:, batch] @ tunnels.with_turns(flows)
+    return loads
+
+
 def certified_bound(scheme: Scheme) -> float:
     """The tight bound of any routing, detours and bypasses, such as rounded ones. Infinite for none."""
     arrays = scheme.network.arrays
@@ -191,7 +203,7 @@ def certified_bound(scheme: Scheme) -> float:
             for each in scheme.exceptions
         ]
         table = table.without(np.isin(np.arange(len(table)), table.numbers(given_up)))
-    loads = scheme.traffic.weights @ tunnels.with_turns(scheme.flows)
+    loads = loads_of(scheme, tunnels)
     protection = tunnels.protection(scheme.detours, scheme.bypasses)
     room = least_room(table, loads, protection)
     needed = slice(0 if scheme.failures else arrays.link_count, None)
