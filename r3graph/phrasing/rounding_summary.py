@@ -2,6 +2,7 @@
 
 import math
 
+from r3graph.network.tolerance import exceeds
 from r3graph.routers.router_tables import RouterTables
 from r3graph.text import number, percent
 
@@ -12,8 +13,8 @@ def rounding_in_words(tables: RouterTables) -> str:
     if after == math.inf:
         advice = "Allow a larger sum" if before < math.inf else "The plan had none before rounding either"
         return f"{subject}, there is NO bound: some failures would lose traffic. {advice}."
-    cost = percent(after / before - 1) + " above" if after > before * (1 + 1e-6) else "no worse than"
-    warning = " That is NOT congestion-free." if after > 1 + 1e-6 else ""
+    cost = percent(after / before - 1) + " above" if exceeds(after, before) else "no worse than"
+    warning = " That is NOT congestion-free." if exceeds(after) else ""
     return (
         f"{subject}, the certified bound is {number(after)}, {cost} the unrounded {number(before)}.{warning}"
     )

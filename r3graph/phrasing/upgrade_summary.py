@@ -7,11 +7,9 @@ from typing import Any
 
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.network.assumed_figures import assumed_figures
-from r3graph.phrasing.naming import failures_in_words, thing_name, vertex_name
+from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, vertex_name
 from r3graph.phrasing.sections import Section, Table, records
-from r3graph.text import counted, listed, number, percent, rate
-
-_NOUNS = {"circuit": "circuit", "srlg": "SRLG", "group": "group", "vertex": "vertex"}
+from r3graph.text import counted, listed, number, percent
 
 
 def upgrade_document(found: Upgrade) -> dict[str, object]:
@@ -73,7 +71,7 @@ def _cut_off(found: Upgrade) -> Iterator[str]:
     if asked.any():
         yield f"No candidate cures these single points of failure: {_single_points(found, points[asked])}."
     elif found.survive:
-        *others, last = (_NOUNS[kind] for kind in found.survive)
+        *others, last = (NOUNS[kind] for kind in found.survive)
         yield f"No single {', '.join(others)}{' or ' if others else ''}{last} cuts traffic off."
     if not asked.all():
         hint = "" if found.survive else " --survive all adds the new circuits that cure them."
@@ -101,16 +99,13 @@ def purchase_table(found: Upgrade, top: int | None = None) -> Table:
 
 def _purchase(found: Upgrade, row: Any) -> tuple[str, str]:
     if row.kind == "new":
-        return f"new {thing_name(found.network, 'circuit', row.id)}", _rate(found, row.added)
+        return f"new {thing_name(found.network, 'circuit', row.id)}", rate_in(found.network, row.added)
     if row.kind == "airtime":
-        return f"group {row.id}", f"rates times {number(1 + row.added)}"
+        return thing_name(found.network, "group", row.id), f"rates times {number(1 + row.added)}"
     own = found.modules[(found.modules["kind"] == row.kind) & (found.modules["id"] == row.id)]
     mix = " + ".join(
-        f"{count} x {_rate(found, size)}" for size, count in zip(own["size"], own["count"], strict=True)
+        f"{count} x {rate_in(found.network, size)}"
+        for size, count in zip(own["size"], own["count"], strict=True)
     )
     where = " on each link" if row.kind == "circuit" else ""
-    return thing_name(found.network, row.kind, row.id), f"{mix or _rate(found, row.added)}{where}"
-
-
-def _rate(found: Upgrade, value: float) -> str:
-    return rate(value) if found.network.in_mbps else f"{number(value)} units"
+    return thing_name(found.network, row.kind, row.id), f"{mix or rate_in(found.network, row.added)}{where}"
