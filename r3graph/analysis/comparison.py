@@ -1,8 +1,9 @@
 """A plan beside the other model, shortest paths and the floor."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from operator import add
 
 import numpy as np
@@ -15,11 +16,10 @@ from r3graph.execution.jobs import AnyExecutor
 from r3graph.failures.engine.detours_alone import DetoursAlone
 from r3graph.failures.engine.outcomes import Outcomes, Way
 from r3graph.failures.engine.selections import UpTo, each_one
-from r3graph.failures.engine.sweep import Cuts, sweep
+from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.tally import Tally
 from r3graph.failures.engine.ways import Reconverging, Rerouting
 from r3graph.failures.scenarios import Scenarios
-from r3graph.failures.scheme import Scheme
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress, silent
@@ -51,7 +51,7 @@ class Comparison:
 class _Results:
     """Of several ways in the same scenarios."""
 
-    tallies: list[Tally]
+    tallies: list[Tally] = field(default_factory=list)  # empty if nothing was tried
     cuts: int = 0
     ceilings: dict[tuple[str, ...], Ceiling] = field(default_factory=dict)  # by the links that are down
 
@@ -64,10 +64,10 @@ class _Results:
         return found
 
     @staticmethod
-    def total(ways: int, parts: Iterable["_Results"]) -> "_Results":
-        whole = _Results([Tally()] * ways)
+    def total(parts: Iterable["_Results"]) -> "_Results":
+        whole = _Results()
         for part in parts:
-            whole.tallies = list(map(add, whole.tallies, part.tallies))
+            whole.tallies = list(map(add, whole.tallies, part.tallies)) or part.tallies
             whole.cuts += part.cuts
             for links, ceiling in part.ceilings.items():
                 whole.ceilings.setdefault(links, ceiling)
@@ -97,44 +97,25 @@ def compare(
     schemes = {model: made.plan.scheme for model, made in plans.items() if made.plan}
     shortest = Reconverging(network, absent)
 
-    def put_through(
-        selection: UpTo, way_of: Callable[[Scheme], Way], stage: str, cuts: Cuts | None = None
-    ) -> _Results:
-        ways = [*map(way_of, schemes.values()), shortest]
-        parts = sweep(
-            selection,
-            ways,
-            _Results.of,
-            cuts=cuts,
-            executor=executor,
-            clock=clock.share(1 / 2),
-            progress=progress,
-            stage=stage,
-        )
-        return _Results.total(len(ways), parts)
-
+    detouring: list[Way] = [*map(DetoursAlone, schemes.values()), shortest]
+    rerouting: list[Way] = [*map(Rerouting, schemes.values()), shortest]
+    run = partial(sweep, fold=_Results.of, executor=executor, progress=progress)
+    planned = UpTo(network, absent, plan.scheme.units, plan.failures)
+    vertices = each_one(network, absent, "vertex")
     # With the bridges up every scheme could deliver all traffic, so what it loses is its own fault.
-    planned, vertices = (
-        UpTo(network, absent, plan.scheme.units, plan.failures),
-        each_one(network, absent, "vertex"),
-    )
-    found = put_through(planned, DetoursAlone, "Comparing scenarios", Scenarios.with_bridges_up)
-    dead = put_through(vertices, Rerouting, "Failing vertices")
-    tried, tried_dead = found.tallies[0].tried, dead.tallies[0].tried
-    judged = _Results.total(len(found.tallies), [found, dead]) if plan.vertex_failures else found
+    bridged = partial(run, cuts=Scenarios.with_bridges_up, stage="Comparing scenarios")
+    found = _Results.total(bridged(planned, detouring, clock=clock.share(1 / 2)))
+    dead = _Results.total(run(vertices, rerouting, clock=clock.share(3 / 4), stage="Failing vertices"))
+    tried, tried_dead = found.tallies[0].tried, dead.tallies[0].tried if dead.tallies else 0
+    judged = _Results.total([found, dead]) if plan.vertex_failures else found
     floor = find_floor(plans["tight"].plan or plan, judged.ceilings, clock, executor, progress)
 
-    rows: dict[str, dict[str, object]] = {
-        model: {"status": plans[model].status} for model in ("tight", "paper")
-    }
+    rows = {name: dict[str, object](status=plans[name].status) for name in ("tight", "paper")}
     rows[SHORTEST_PATHS] = {"status": COMPLETE}
-    at_rest = {model: each.loads for model, each in schemes.items()} | {
-        SHORTEST_PATHS: shortest.paths.loads_at_rest
-    }
-    for (name, loads), tally, of_vertices in zip(at_rest.items(), judged.tallies, dead.tallies, strict=True):
-        rows[name] |= (
-            _figures(tally) | _vertex_figures(of_vertices) | {"rest_utilization": network.arrays.peak(loads)}
-        )
+    at_rest = [*(each.loads for each in schemes.values()), shortest.paths.loads_at_rest]
+    for at, name in enumerate([*schemes, SHORTEST_PATHS]):
+        rows[name] |= _figures(judged.tallies[at]) | {"rest_utilization": network.arrays.peak(at_rest[at])}
+        rows[name] |= _vertex_figures(dead.tallies[at]) if tried_dead else {}
     rows["floor"] = _floor_figures(floor, attempt(network, Settings(0), clock, plan.absent, bound_only=True))
     blank = {"scenario": (), "cause": ()}
     table = pd.DataFrame([blank | row | {"scheme": name} for name, row in rows.items()], columns=_COLUMNS)
@@ -155,9 +136,7 @@ def _figures(tally: Tally) -> dict[str, object]:
 
 
 def _vertex_figures(tally: Tally) -> dict[str, object]:
-    if not tally.worst:
-        return {}
-    vertex = tally.worst.scenario[0].removeprefix("vertex:") if tally.peak else None
+    vertex = tally.worst.scenario[0].removeprefix("vertex:") if tally.worst and tally.peak else None
     return {"vertex_utilization": tally.peak, "vertex": vertex, "vertex_overloaded": tally.overloaded}
 
 

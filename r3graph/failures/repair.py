@@ -39,7 +39,7 @@ class Repair:
     """What `fail` does in one scenario. Everything is worked out only when it is asked for."""
 
     def __init__(self, scheme: Scheme, scenario: Scenario, paths: ShortestPaths | None = None) -> None:
-        self._scheme, self._scenario, self._paths = scheme, scenario, paths
+        self._scheme, self.scenario, self._paths = scheme, scenario, paths
         self._arrays, self._down, self._cut_off = scheme.network.arrays, scenario.down, scenario.reach.cut_off
         self._is_as_planned = np.array_equal(self._down, scheme.absent)
         self._has_returned = bool((scheme.absent & ~self._down).any())
@@ -92,8 +92,8 @@ class Repair:
     @cached_property
     def reason(self) -> str | None:
         """Why this scenario is outside the guarantee, or None."""
-        scheme, arrays, dead = self._scheme, self._arrays, self._scenario.dead_vertices
-        ends = np.concatenate([arrays.source[self._scenario.failed], arrays.target[self._scenario.failed]])
+        scheme, arrays, dead = self._scheme, self._arrays, self.scenario.dead_vertices
+        ends = np.concatenate([arrays.source[self.scenario.failed], arrays.target[self.scenario.failed]])
         has_died = np.isin(dead, ends).any()
         if has_died and self.proof.kind == "vertex":
             if self._has_lost_a_path():
@@ -150,7 +150,7 @@ class Repair:
         """Those that change the routers' tables least come first."""
         scheme = self._scheme
         # The detours of a dead vertex's links only lead back to it.
-        is_hopeless = scheme.turns is None and len(scheme.proofs.dead_vertices(self._scenario.failed))
+        is_hopeless = scheme.turns is None and len(scheme.proofs.dead_vertices(self.scenario.failed))
         if (self.bound_holds or not is_hopeless) and self.planned:
             yield self.planned
         shortest, loads = (self._paths or scheme.shortest_paths).reconverged(self._down, scheme.routing)
@@ -168,7 +168,7 @@ class Repair:
         flows[row, link] += volume
         strayed = (volume > 0) & (scheme.routing.splits[row, link] == 0)
         cancel_loops_through(arrays, flows, row[strayed], link[strayed])
-        has_way = self._scenario.reach.joins(stranded.vertex, shortest.destinations[stranded.commodity])
+        has_way = self.scenario.reach.joins(stranded.vertex, shortest.destinations[stranded.commodity])
         return self._of_flows("patched", flows, is_all=bool(has_way.all()))
 
     def _dropped(self) -> Entering:
@@ -209,7 +209,7 @@ class Repair:
         return replace(base, splits=splits)
 
     def _measured(self, method: Method, loads: Floats, routes: Routing | Floats) -> Candidate:
-        return Candidate(method, loads, self._scenario.utilization(loads).max(axis=1, initial=0), routes)
+        return Candidate(method, loads, self.scenario.utilization(loads).max(axis=1, initial=0), routes)
 
     def _has_lost_a_path(self) -> bool:
         """Whether a demand that has no path would have one with everything up."""

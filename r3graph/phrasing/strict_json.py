@@ -42,6 +42,8 @@ def plain(value: Any) -> object:
         return [dict(zip(value.columns, map(plain, row), strict=True)) for row in rows]
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
+    if getattr(value, "ndim", 0) == 1 and value.dtype.kind in "if" and math.isfinite(value.sum()):
+        return value.tolist()  # far quicker than number by number
     return plain(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 

@@ -37,6 +37,7 @@ from r3graph.text import printable
 from r3graph.whole_files import replacing
 
 _SCRIPTS = ("figures", "view", "geometry", "tips", "map", "legend", "panel", "tables", "charts", "main")
+_DRAWING_SHARE = 0.07
 _D3_CREDIT = "/* D3, copyright Michael Bostock, under the 3-clause BSD licence: https://d3js.org */\n"
 
 
@@ -60,16 +61,16 @@ def write_report(
         check_positive("the target", target)
     if max_failures is not None:
         check_failures(max_failures)
-    clock = Clock.of(time_limit, REPORT_SECONDS)
+    clock = Clock.of(time_limit, REPORT_SECONDS).share(1 - _DRAWING_SHARE)
     # The file is opened first, so that a bad path is not found out after minutes of work.
     with replacing(path) as stream:
         held = choose_failures(plan, max_failures is None or max_failures > 1, clock.share(0.15))
         finder = MapStateFinder(plan.scheme, executor)
         failed = finder.find(held.in_order, clock.share(0.7), progress)
+        comparison = compare(plan, time_limit=clock.left * 0.6, executor=executor, progress=progress)
         found = explain(
-            plan, max_failures=max_failures, time_limit=clock.left / 3, executor=executor, progress=progress
+            plan, max_failures=max_failures, time_limit=clock.left / 2, executor=executor, progress=progress
         )
-        comparison = compare(plan, time_limit=clock.left / 2, executor=executor, progress=progress)
         uptime = None
         if unavailabilities(plan.network):
             uptime = availability(plan, time_limit=clock.left / 4, executor=executor, progress=progress)

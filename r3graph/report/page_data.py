@@ -22,8 +22,8 @@ from r3graph.text import printable
 _RANKS_DRAWN = 30
 # More marks of bottlenecks would hide the map.
 _BADGES = 12
-# With more changed loads than this in all scenarios, each keeps six digits. That halves the file.
-_MAX_EXACT_LOADS = 50_000
+# With more changed loads than these in all scenarios, each keeps six digits, or the four that are shown.
+_MAX_EXACT_LOADS, _MAX_FINE_LOADS = 50_000, 500_000
 
 Data = dict[str, object]
 
@@ -37,7 +37,8 @@ def map_data(
     bottleneck_of = {(row.kind, row.id): row.bottleneck for row in heaviest}
     names = dict.fromkeys(name for scenario in (*singles, *states) for name in scenario)
     number = {name: at for at, name in enumerate(names)}
-    is_exact = sum(len(each.plan.loads.places) for each in states.values()) <= _MAX_EXACT_LOADS
+    changed = sum(len(each.plan.loads.places) for each in states.values())
+    digits = None if changed <= _MAX_EXACT_LOADS else 6 if changed <= _MAX_FINE_LOADS else 4
     return {
         "inMbps": network.in_mbps,
         "exceptions": len(plan.exceptions),
@@ -55,7 +56,7 @@ def map_data(
         ],
         "things": [_thing(network, name) for name in names],
         "scenarios": [
-            {"things": [number[name] for name in scenario]} | _state(state, is_exact)
+            {"things": [number[name] for name in scenario]} | _state(state, digits)
             for scenario, state in states.items()
         ],
         "routes": _routes(plan),
@@ -114,11 +115,11 @@ def _thing(network: Network, qualified: str) -> Data:
     }
 
 
-def _state(state: MapState, is_exact: bool) -> Data:
+def _state(state: MapState, digits: int | None) -> Data:
     splits = state.splits
     return {
-        "plan": _loading(state.plan, is_exact),
-        "shortest": _loading(state.shortest, False),
+        "plan": _loading(state.plan, digits),
+        "shortest": _loading(state.shortest, digits or 6),
         "lost": state.lost,
         "ownLost": state.own_lost,
         "stranded": state.stranded,
@@ -130,17 +131,20 @@ def _state(state: MapState, is_exact: bool) -> Data:
     }
 
 
-def _loading(loading: Loading, is_exact: bool) -> Data:
-    return {"loads": _packed(loading.loads, is_exact), "peak": loading.peak, "worstPeak": loading.worst_peak}
+def _loading(loading: Loading, digits: int | None) -> Data:
+    return {"loads": _packed(loading.loads, digits), "peak": loading.peak, "worstPeak": loading.worst_peak}
 
 
-def _packed(vector: Sparse, is_exact: bool = False) -> tuple[object, object]:
+def _packed(vector: Sparse, digits: int | None = 6) -> tuple[object, object]:
     """The steps from one place to the next, which compress far better than the places, and the values."""
-    return np.diff(vector.places, prepend=0), vector.values if is_exact else _rounded(vector.values, 6)
+    return np.diff(vector.places, prepend=0), _rounded(vector.values, digits) if digits else vector.values
 
 
-def _rounded(values: Floats, digits: int) -> list[float]:
-    return [float(f"{value:.{digits}g}") for value in values.tolist()]
+def _rounded(values: Floats, digits: int) -> Floats:
+    places = digits - 1 - np.floor(np.log10(np.where(values > 0, values, 1)))
+    # Whole powers of ten are exact, so the results print with no further digits.
+    finer, coarser = 10 ** np.maximum(places, 0), 10 ** np.maximum(-places, 0)
+    return np.asarray(np.round(values * finer / coarser) * coarser / finer)
 
 
 def _routes(plan: Plan) -> Data:
@@ -154,9 +158,7 @@ def _routes(plan: Plan) -> Data:
             for destination, origin, splits in rows
         ],
         "demands": [
-            _packed(
-                Sparse(arrays.destination[start:end], np.array(_rounded(arrays.volumes[0, start:end], 4)))
-            )
+            _packed(Sparse(arrays.destination[start:end], arrays.volumes[0, start:end]), 4)
             for start, end in pairwise(starts)
         ],
     }

@@ -59,7 +59,7 @@ def test_a_click_fails_a_router_a_duct_or_a_radio_with_shortest_paths_beside(rep
         state, words = plan.fail(name), page.inner_text("#panel")
         assert shown_loads(page, network) == loads_of(state)
         assert links_with(page, network, ".down") == set(state.down)
-        assert ("is lost" in words, "new tables" in words) == (state.lost > 0, not state.bound_holds)
+        assert ("is lost" in words, "new tables" in words) == (state.lost > 0, state.needs_new_tables)
         assert page.locator("#map .stranded").count() == (name == "vertex:d")
         expected = shortest_path_loads(network, state.down)
         beside = {network.links[link]: share for link, share in column(page, "loads", 3).items()}

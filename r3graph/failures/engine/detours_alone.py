@@ -23,13 +23,11 @@ class DetoursAlone:
     def __init__(self, scheme: Scheme, *, exceptions: bool = True) -> None:
         self._loads, self._detours, self._has_detour = scheme.loads, scheme.detours, scheme.has_detour
         self._tunnelling = _Tunnelling(scheme, scheme.turns) if scheme.turns else None
-        self._given_up: dict[bytes, tuple[Floats, bool]] = {}
+        self._given_up = {
+            repair.scenario.failed.tobytes(): (repair.chosen.loads, repair.needs_new_tables)
+            for repair in (repairs_of_exceptions(scheme) if exceptions else ())
+        }
         self.cost = scheme.loads.size
-        for each, repair in zip(
-            scheme.exceptions if exceptions else (), repairs_of_exceptions(scheme), strict=False
-        ):
-            failed = scheme.network.arrays.link_mask(each.down)
-            self._given_up[failed.tobytes()] = repair.chosen.loads, repair.needs_new_tables
 
     def __call__(self, scenarios: Scenarios) -> Outcomes:
         failed, count = scenarios.failed, len(scenarios)
