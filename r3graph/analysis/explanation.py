@@ -13,8 +13,8 @@ from r3graph.execution.jobs import AnyExecutor
 from r3graph.failures.survey.cuts import SinglePoint, single_points
 from r3graph.network.arrays import Bools
 from r3graph.network.demand_models import pagerank_scale
+from r3graph.network.failure_units import check_failures
 from r3graph.network.model import Network
-from r3graph.network.scenarios import check_failures
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 
 from r3graph.cli.arguments import utilization, whole_number
-from r3graph.network.scenarios import UNITS
+from r3graph.network.failure_units import UNITS
 from r3graph.planning.settings import Settings
 
 

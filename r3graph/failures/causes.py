@@ -11,9 +11,9 @@ import numpy as np
 
 from r3graph.failures.scenarios import Cause
 from r3graph.failures.scheme import GivenUp, Scheme
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
-from r3graph.network.scenarios import Units
 
 # A scenario that more combinations of units would have to be tried for is named by its circuits.
 _MAX_TRIED = 2_000

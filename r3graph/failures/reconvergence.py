@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
-class Adjacency(NamedTuple):
+class Neighbours(NamedTuple):
     """Vertex v has `links[starts[v] : starts[v + 1]]`."""
 
     starts: Numbers
@@ -30,8 +30,8 @@ class Adjacency(NamedTuple):
     other_end: Numbers  # per link
 
     @staticmethod
-    def of(links: Grouping, other_end: Ints) -> "Adjacency":
-        return Adjacency(*(each.astype(np.uint32) for each in (links.starts, links.order, other_end)))
+    def of(links: Grouping, other_end: Ints) -> "Neighbours":
+        return Neighbours(*(each.astype(np.uint32) for each in (links.starts, links.order, other_end)))
 
 
 class AtRest(NamedTuple):
@@ -54,8 +54,8 @@ def _compiled(function: Callable[Parameters, Result]) -> Callable[Parameters, Re
 
 @_compiled
 def reconverge(
-    leaving: Adjacency,
-    entering: Adjacency,
+    leaving: Neighbours,
+    entering: Neighbours,
     rest: AtRest,
     lengths: Floats,
     failed: Ints,
@@ -88,7 +88,7 @@ def reconverge(
 
 
 @_compiled
-def _upstream(entering: Adjacency, splits: Floats, failed: Ints, is_moved: Bools, moved: Numbers) -> Numbers:
+def _upstream(entering: Neighbours, splits: Floats, failed: Ints, is_moved: Bools, moved: Numbers) -> Numbers:
     """The vertices from which the splits lead to a failed link. They are marked in `is_moved`."""
     starts, links, source = entering
     count = done = 0
@@ -108,8 +108,8 @@ def _upstream(entering: Adjacency, splits: Floats, failed: Ints, is_moved: Bools
 
 @_compiled
 def _search(
-    leaving: Adjacency,
-    entering: Adjacency,
+    leaving: Neighbours,
+    entering: Neighbours,
     lengths: Floats,
     before: Floats,
     moved: Numbers,
@@ -156,7 +156,7 @@ def _search(
 
 @_compiled
 def _split_equally(
-    leaving: Adjacency, lengths: Floats, distance: Floats, tie: float, moved: Numbers, splits: Floats
+    leaving: Neighbours, lengths: Floats, distance: Floats, tie: float, moved: Numbers, splits: Floats
 ) -> None:
     starts, links, target = leaving
     for vertex in moved:
@@ -171,7 +171,7 @@ def _split_equally(
 
 
 @_compiled
-def _take_off(leaving: Adjacency, flows: Floats, moved: Numbers, passing: Floats, loads: Floats) -> None:
+def _take_off(leaving: Neighbours, flows: Floats, moved: Numbers, passing: Floats, loads: Floats) -> None:
     """All flow that left the moved vertices goes, and is missing where it arrived."""
     starts, links, target = leaving
     for vertex in moved:
@@ -182,7 +182,7 @@ def _take_off(leaving: Adjacency, flows: Floats, moved: Numbers, passing: Floats
 
 @_compiled
 def _pass_on(
-    leaving: Adjacency, splits: Floats, nearest_first: Numbers, passing: Floats, loads: Floats
+    leaving: Neighbours, splits: Floats, nearest_first: Numbers, passing: Floats, loads: Floats
 ) -> None:
     """Each of these vertices in turn, from the farthest, hands what it has to its next hops."""
     starts, links, target = leaving

@@ -23,7 +23,9 @@ Method = Literal["plan", "patched", "shortest paths"]
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class Carried:
+    """The traffic, by one of `fail`'s routings."""
+
     method: Method
     loads: Floats  # matrices x links
     peaks: Floats  # per matrix
@@ -46,7 +48,7 @@ class Repair:
         self.proof = scheme.proofs.find(scenario.failed, scenario.reach)
 
     @cached_property
-    def chosen(self) -> Candidate:
+    def chosen(self) -> Carried:
         """The plan, if a proof covers it and it fits. Else the first routing that fits, or the lowest.
 
         So no matrix peaks above both the bound and what shortest paths give it, and nothing is overloaded
@@ -120,7 +122,7 @@ class Repair:
         return loads * ~self._down if self.proof.kind == "cut" or not loads[:, self._down].any() else None
 
     @cached_property
-    def planned(self) -> Candidate | None:
+    def planned(self) -> Carried | None:
         """By the plan alone, or None if that leaves traffic on a link that is down."""
         scheme = self._scheme
         if self._is_as_planned:
@@ -146,7 +148,7 @@ class Repair:
             flows = scheme.turns.tunnel(scheme.routing.splits, flows, self.proof.tunnelled)
         return detour(scheme.detours, flows, self.proof.detoured)
 
-    def _candidates(self) -> Iterator[Candidate]:
+    def _candidates(self) -> Iterator[Carried]:
         """Those that change the routers' tables least come first."""
         scheme = self._scheme
         # The detours of a dead vertex's links only lead back to it.
@@ -157,7 +159,7 @@ class Repair:
         yield self._patched(shortest)
         yield self._measured("shortest paths", loads, shortest)
 
-    def _patched(self, shortest: Routing) -> Candidate:
+    def _patched(self, shortest: Routing) -> Carried:
         """Traffic keeps its route until that meets a link that is down, and goes on by shortest paths."""
         arrays, scheme = self._arrays, self._scheme
         beyond = _on_links(scheme.flows, self._down, arrays.target)
@@ -190,7 +192,7 @@ class Repair:
         flows[row, link] = changed_by(flows[row, link], -volume)
         return flows
 
-    def _of_flows(self, method: Method, flows: Floats, *, is_all: bool) -> Candidate:
+    def _of_flows(self, method: Method, flows: Floats, *, is_all: bool) -> Carried:
         """Traffic that ran into a dead end, or has a path that the plan did not know, needs the routing."""
         weights = self._scheme.traffic.weights
         if is_all and not self._has_returned:
@@ -208,8 +210,8 @@ class Repair:
         splits[stale] = np.where(abs(new - splits[stale]) <= 1e-13 * new, splits[stale], new)
         return replace(base, splits=splits)
 
-    def _measured(self, method: Method, loads: Floats, routes: Routing | Floats) -> Candidate:
-        return Candidate(method, loads, self.scenario.utilization(loads).max(axis=1, initial=0), routes)
+    def _measured(self, method: Method, loads: Floats, routes: Routing | Floats) -> Carried:
+        return Carried(method, loads, self.scenario.utilization(loads).max(axis=1, initial=0), routes)
 
     def _has_lost_a_path(self) -> bool:
         """Whether a demand that has no path would have one with everything up."""

@@ -12,8 +12,8 @@ from r3graph.failures.routing import Routing, Traffic
 from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.update import xi
 from r3graph.network.arrays import Bools, Floats
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.scenarios import Units
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,6 @@ from r3graph.failures.scheme import Scheme
 from r3graph.network.arrays import Floats
 from r3graph.network.outage import Outage, resolve
 from r3graph.network.parts import Demand
-from r3graph.network.tolerance import TOLERANCE as TOLERANCE
 from r3graph.network.tolerance import exceeds
 
 if TYPE_CHECKING:

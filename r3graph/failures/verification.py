@@ -10,14 +10,14 @@ from r3graph.errors import InputError
 from r3graph.execution.jobs import AnyExecutor
 from r3graph.failures.engine.detours_alone import DetoursAlone
 from r3graph.failures.engine.outcomes import Outcomes
-from r3graph.failures.engine.scenario_rows import ScenarioRow, rows_of, worst_first
+from r3graph.failures.engine.scenario_rows import ScenarioRow, scenario_rows, worst_first
 from r3graph.failures.engine.selections import UpTo
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.tally import Tally, tally_of, total
 from r3graph.failures.engine.ways import Rerouting
 from r3graph.failures.scenarios import Cause, Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.network.scenarios import UNITS, Units, check_failures
+from r3graph.network.failure_units import UNITS, Units, check_failures
 from r3graph.progress import OnProgress, silent
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ def verify(
 def _tally_and_rows(
     wants_rows: bool, selected: Scenarios, outcomes: Sequence[Outcomes]
 ) -> tuple[Tally, list[ScenarioRow]]:
-    return tally_of(selected, outcomes), rows_of(selected, outcomes) if wants_rows else []
+    return tally_of(selected, outcomes), scenario_rows(selected, outcomes) if wants_rows else []
 
 
 def _verification(failures: int, unit: str, count: int, seed: int | None, tally: Tally) -> Verification:

@@ -3,8 +3,8 @@
 import math
 import time
 
-from r3graph.failures.state import TOLERANCE
 from r3graph.network.model import Network
+from r3graph.network.tolerance import exceeds
 from r3graph.store.edits import edits_between
 from r3graph.store.inspection import Inspection
 from r3graph.store.standing import Standing, standing_under
@@ -53,8 +53,8 @@ class ChangingRates:
             return True
         accepted = plan.limit or 1
         tolerated = max(WORSE * plan.bound, plan.limit or 0)
-        if plan.bound <= accepted * (1 + TOLERANCE):
+        if not exceeds(plan.bound, accepted):
             tolerated = min(tolerated, accepted)
         worst = found.standing_max_utilization if found.standing_bound is None else found.standing_bound
         lacks_routes = (plan.scheme.routing.rows_of_pairs(task.network.arrays) < 0).any()
-        return bool(lacks_routes) or (worst or 0) > tolerated * (1 + TOLERANCE)
+        return bool(lacks_routes) or exceeds(worst or 0, tolerated)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from r3graph.network.arrays import Bools
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.scenarios import Units
 from r3graph.planning.settings import Settings
 
 

@@ -55,10 +55,10 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
     if hub := tables.hub:
         yield "Hub", f"{hub!r} must exist: a router, such as a VPN server, to which every gateway has a link"
     if tables.for_lab:
-        yield "Addresses", lab_addresses(network.name)
+        yield "Addresses", lab_addresses_in_words(network.name)
 
 
-def lab_addresses(name: str) -> str:
+def lab_addresses_in_words(name: str) -> str:
     """What completes "the addresses ...", if none were given."""
     blank = command_line("export --table addresses -o addresses.csv", name)
     return f"are the lab's. For real routers, fill in `{blank}` and give it as --addresses"

@@ -10,20 +10,20 @@ from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.failures.bypasses import Bypasses
 from r3graph.failures.loops import cancel_loops
+from r3graph.failures.repair import repairs_of_exceptions
 from r3graph.failures.routing import splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
-from r3graph.failures.state import TOLERANCE, State
 from r3graph.failures.verification import verify
 from r3graph.network.arrays import Floats
-from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
+from r3graph.network.tolerance import TOLERANCE, exceeds
 from r3graph.network.virtualization import virtualize
 from r3graph.planning.model.certificate import Worst, certify, loads_of
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.plan_result import Binding, LpSize, Plan
-from r3graph.planning.search.draft import Draft
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.settings import Settings
 from r3graph.planning.sparse_matrices import batches, by_rows, entries, largest_per_column, rows_of
 
@@ -32,7 +32,11 @@ _MAX_REPLAYED = 200_000
 
 
 def assemble(
-    draft: Draft, settings: Settings, exceptions: Mapping[tuple[int, ...], bool], stopped: str, clock: Clock
+    draft: PlanDraft,
+    settings: Settings,
+    exceptions: Mapping[tuple[int, ...], bool],
+    stopped: str,
+    clock: Clock,
 ) -> Plan:
     """`exceptions` are the scenarios that were given up, each unavoidable or not."""
     model, arrays, tunnels = draft.model, draft.model.arrays, draft.model.tunnels
@@ -47,13 +51,13 @@ def assemble(
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
         per_resource, promise = worst.value, worst.peak
-        holds = worst.peak <= 1 + TOLERANCE
+        holds = not exceeds(worst.peak)
         congestion_free = holds and _exceptions_hold(replace(scheme, promise=promise), clock.with_grace())
     else:
         assert isinstance(model, Paper)
         worst = model.use(scheme.loads / model.rate_unit, model.capacity, protection)
         per_resource = _evaluate_loads(scheme)
-        promise = worst.peak if worst.peak <= 1 + TOLERANCE else None
+        promise = None if exceeds(worst.peak) else worst.peak
         congestion_free = promise is not None and _radios_hold(scheme, per_resource)
     duals = draft.proof.duals
     # A bypass always has the room for its turn, so that row explains nothing.
@@ -111,15 +115,7 @@ def _given_up(tunnels: Tunnels, scenario: tuple[int, ...], unavoidable: bool) ->
 
 def _exceptions_hold(scheme: Scheme, clock: Clock) -> bool:
     """False too if there is no time to try them all."""
-    absent = frozenset(scheme.network.arrays.name_links(np.flatnonzero(scheme.absent)))
-    for each in sorted(scheme.exceptions, key=lambda each: not each.unavoidable):
-        outage = Outage(absent, frozenset([each.vertex])) if each.vertex else Outage(absent.union(each.down))
-        if clock.spent:
-            return False
-        state = State(scheme, outage)
-        if max([state.max_utilization, *state.matrix_utilization.values()]) > 1 + TOLERANCE:
-            return False
-    return True
+    return not any(clock.spent or exceeds(repair.chosen.peak) for repair in repairs_of_exceptions(scheme))
 
 
 def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: sparse.csr_array) -> Bypasses:
@@ -162,7 +158,7 @@ def _evaluate_loads(scheme: Scheme) -> Floats:
 
 
 def _radios_hold(scheme: Scheme, per_resource: Floats) -> bool:
-    if per_resource.max(initial=0) <= 1 + TOLERANCE:
+    if not exceeds(per_resource.max(initial=0)):
         return True
     if scheme.units.scenario_count(scheme.failures) > _MAX_REPLAYED:
         return False

@@ -11,16 +11,16 @@ from threadpoolctl import ThreadpoolController
 
 from r3graph.clock import Clock, Stopped
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
-from r3graph.failures.state import TOLERANCE
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
+from r3graph.network.tolerance import exceeds
 from r3graph.planning.model.index_sets import IndexSets, compute_index_sets
 from r3graph.planning.model.models import Model, Paper, Tight
 from r3graph.planning.plan_assembly import assemble
 from r3graph.planning.plan_result import Plan
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan, Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.settings import DEFAULT_GAP, Settings
 from r3graph.planning.size_limit import check_size
@@ -149,7 +149,7 @@ def _solve(
 def _why_stopped(plan: Plan, was_cut_short: bool) -> str:
     if plan.gap <= 2 * DEFAULT_GAP:
         return "optimal"
-    if plan.settings.limit and plan.bound <= plan.settings.limit * (1 + TOLERANCE):
+    if plan.settings.limit and not exceeds(plan.bound, plan.settings.limit):
         return "within limit"
     if plan.gap <= plan.settings.chosen_gap + DEFAULT_GAP:
         return "gap"
@@ -179,7 +179,7 @@ def _explain(
     for failures in range(settings.failures - 1, 0, -1):
         try:
             model = build_model(network, sets, replace(settings, failures=failures), absent, clock)
-            Search(Draft.of(model, seed(model, clock))).find_any(clock)
+            Search(PlanDraft.of(model, seed(model, clock))).find_any(clock)
         except NoPlan:
             continue
         except (Stopped, KeyboardInterrupt):

@@ -7,7 +7,7 @@ from typing import Any
 
 from r3graph.errors import InputError
 from r3graph.network.attributes import above_zero, flag
-from r3graph.network.scenarios import UNITS, check_failures
+from r3graph.network.failure_units import UNITS, check_failures
 
 MODELS = ("tight", "paper")
 DEFAULT_TIME_LIMIT = 240.0

@@ -9,12 +9,12 @@ import numpy as np
 
 from r3graph.clock import Clock
 from r3graph.failures.causes import cause_of, cause_of_exception
-from r3graph.failures.engine.scenario_rows import rows_of, worst_first
+from r3graph.failures.engine.scenario_rows import scenario_rows, worst_first
 from r3graph.failures.engine.selections import UpTo
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Rerouting, rerouting_cost
 from r3graph.failures.scenarios import Cause
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted
 
@@ -87,7 +87,7 @@ def _planned(plan: Plan, room: int, clock: Clock) -> tuple[list[Cause], str]:
         names, sizes = sorted(scheme.units.names), range(2, plan.failures + 1)
         every = [each for size in sizes for each in combinations(names, size)]
         return every, f"It also has the {failures}." if every else ""
-    rows = list(chain.from_iterable(sweep(several, [Rerouting(scheme)], rows_of, clock=clock)))
+    rows = list(chain.from_iterable(sweep(several, [Rerouting(scheme)], scenario_rows, clock=clock)))
     tried = list(dict.fromkeys(as_held(row.scenario) for row in worst_first(rows)))
     among = "" if len(tried) == several.total else f"{len(tried):,} that were tried, out of "
     return tried[:room], f"It also has the worst {len(tried[:room]):,} of {among}the {failures}."

@@ -83,7 +83,7 @@ class MapStateFinder:
         return {cause: state for part in parts for cause, state in part.items()}
 
 
-def worst_first(states: MapStates) -> MapStates:
+def by_harm(states: MapStates) -> MapStates:
     """A dead vertex's own traffic does not count."""
     harms = {cause: harm(each.plan.worst_peak, each.lost - each.own_lost) for cause, each in states.items()}
     return {cause: states[cause] for cause in sorted(harms, key=harms.__getitem__, reverse=True)}

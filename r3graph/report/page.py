@@ -19,7 +19,7 @@ from r3graph.clock import Clock
 from r3graph.execution.jobs import AnyExecutor
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_probabilities import unavailabilities
-from r3graph.network.scenarios import check_failures
+from r3graph.network.failure_units import check_failures
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.naming import failures_in_words
 from r3graph.phrasing.verdict import verdict_sentences
@@ -30,7 +30,7 @@ from r3graph.report.chapters import analysis_chapters
 from r3graph.report.failure_table import failure_table
 from r3graph.report.first_steps import first_steps
 from r3graph.report.held_failures import choose_failures
-from r3graph.report.map_states import MapStateFinder, worst_first
+from r3graph.report.map_states import MapStateFinder, by_harm
 from r3graph.report.page_data import chart_data, map_data
 from r3graph.report.purchases import default_target, find_purchases
 from r3graph.text import printable
@@ -77,7 +77,7 @@ def write_report(
         chapters = analysis_chapters(plan, found, comparison, uptime)
         named = dict.fromkeys(each for chapter in chapters for each in chapter.scenarios)
         missing = [each for each in named if each and each not in failed]
-        failed = worst_first(failed | finder.find(missing, clock.share(1 / 4), silent))
+        failed = by_harm(failed | finder.find(missing, clock.share(1 / 4), silent))
         purchases = find_purchases(plan, target or default_target(plan, comparison), clock, progress)
         progress(Progress("Drawing"))
         page = _render(

@@ -19,14 +19,14 @@ import r3graph
 from r3graph import Group
 from r3graph.clock import Clock
 from r3graph.failures.engine.detours_alone import DetoursAlone
-from r3graph.failures.engine.scenario_rows import rows_of
+from r3graph.failures.engine.scenario_rows import scenario_rows
 from r3graph.failures.engine.selections import Listed, UpTo, each_one
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.tally import tally_of, total
 from r3graph.failures.engine.ways import Reconverging, Rerouting
 from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.survey.cuts import find_cuts
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 from tests import oracle
 from tests.failures import packets
 from tests.failures.outcomes import outcomes_of
@@ -146,7 +146,7 @@ def test_what_a_cut_means_is_a_choice():
     way, selection = Reconverging(network, nothing(network)), each_one(network, nothing(network), "srlg")
 
     def rows(cuts):
-        found = chain.from_iterable(sweep(selection, [way], rows_of, cuts=cuts))
+        found = chain.from_iterable(sweep(selection, [way], scenario_rows, cuts=cuts))
         return [(row.scenario, len(row.down), row.max_utilization, row.lost) for row in found]
 
     assert rows(None) == rows(Scenarios.only_cuts) == [(("srlg:duct",), 4, 0.8, 3)]
@@ -195,7 +195,7 @@ def test_neither_the_batches_nor_the_executor_change_a_sweep(monkeypatch):
 def test_with_no_time_only_the_network_at_rest_is_tried():
     network = r3graph.read(case_file("maritime"))
     selection = UpTo(network, nothing(network), Units.of(network, "circuit"), 2)
-    parts = sweep(selection, [Reconverging(network, nothing(network))], rows_of, clock=Clock.start(0))
+    parts = sweep(selection, [Reconverging(network, nothing(network))], scenario_rows, clock=Clock.start(0))
     assert [row.scenario for row in chain.from_iterable(parts)] == [()]
 
 

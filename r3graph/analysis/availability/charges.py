@@ -7,7 +7,7 @@ import pandas as pd
 
 from r3graph.analysis.availability.downtime import Replayed, SureCuts
 from r3graph.network.arrays import Arrays, Floats
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 
 # The things that are down, by their numbers.
 Things = tuple[int, ...]

@@ -8,7 +8,7 @@ from r3graph.errors import InputError
 from r3graph.network.arrays import Floats
 from r3graph.network.attributes import share_of_time
 from r3graph.network.model import Network
-from r3graph.network.route_lengths import great_circle_km
+from r3graph.network.route_lengths import coordinates, great_circle_km
 from r3graph.text import counted
 
 _KM_PER_MILLISECOND = 200  # of light in glass
@@ -82,7 +82,7 @@ def _sentence(count: int, noun: str, figure: float | None) -> list[str]:
 
 def _kilometres(network: Network) -> Floats:
     """Per link. NaN where neither coordinates in degrees nor a delay tell."""
-    x, y = np.array([(vertex.x, vertex.y) for vertex in network.vertices], dtype=float).reshape(-1, 2).T
+    x, y = coordinates(network).T
     by_delay = np.array([link.delay for link in network.links], dtype=float) * _KM_PER_MILLISECOND
     if (abs(x) > 180).any() or (abs(y) > 90).any():
         return np.asarray(by_delay)

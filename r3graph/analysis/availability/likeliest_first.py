@@ -10,8 +10,8 @@ import numpy as np
 from r3graph.failures.engine.selections import Picks, Selection
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.failure_probabilities import unavailabilities
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.scenarios import Units
 
 
 class LikeliestFirst(Selection):

@@ -10,7 +10,7 @@ from r3graph.analysis.upgrades.purchase_program import Need
 from r3graph.analysis.upgrades.survival import Survival, fallible_things
 from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Floats
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 from r3graph.planning.settings import Settings
 
 _MAX_CELLS = 2_000_000  # sets of vertices times links, in one round
@@ -32,7 +32,7 @@ class CutNeeds:
             for each in market.candidates
         )
         counted = ["vertex"] if settings.vertex_failures and is_two_way else []
-        self._vertices = [(down, dead) for _, down, dead in fallible_things(market.whole, counted)]
+        self._vertices = list(fallible_things(market.whole, counted))
         # The links that are sure to give a demand its path round a dead vertex.
         self._sure = (market.candidate_of < 0) | ("vertex" in survival.kinds)
         self._random = np.random.default_rng(0)

@@ -13,7 +13,7 @@ import numpy as np
 from r3graph.analysis.upgrades.market import Market
 from r3graph.analysis.upgrades.purchase_program import LinkNumbers, Need
 from r3graph.network.arrays import Bools, Floats, Ints
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 from r3graph.planning.plan_result import Binding
 from r3graph.planning.settings import Settings
 

@@ -12,13 +12,13 @@ from itertools import compress
 import numpy as np
 from scipy import sparse
 
+from r3graph.analysis.upgrades.cheapest_capacity import LEEWAY, Catalogue
 from r3graph.analysis.upgrades.modules import Module, cheapest_mix
 from r3graph.formats.candidates import Candidate
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.model import Network
 from r3graph.network.parts import Srlg
 from r3graph.network.paths import Graph
-from r3graph.planning.search.cheapest_capacity import LEEWAY, Catalogue
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from r3graph.analysis.upgrades.cheapest_capacity import LEEWAY, Quote, Shopper
 from r3graph.analysis.upgrades.cut_needs import CutNeeds
 from r3graph.analysis.upgrades.dual_needs import DualNeeds
 from r3graph.analysis.upgrades.market import Market, Purchase
@@ -23,7 +24,6 @@ from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with
-from r3graph.planning.search.cheapest_capacity import LEEWAY, Quote, Shopper
 from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress, Progress
 from r3graph.text import number

@@ -9,9 +9,8 @@ from r3graph.analysis.upgrades.market import Market
 from r3graph.errors import InputError
 from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Ints
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.outage import Outage
-from r3graph.network.scenarios import Units
 
 KINDS = ("circuit", "srlg", "group", "vertex")
 
@@ -26,19 +25,12 @@ def kinds_of(survive: str | bool | Iterable[str]) -> tuple[str, ...]:
     return tuple(kind for kind in KINDS if kind in given or "all" in given)
 
 
-def fallible_things(network: Network, kinds: Iterable[str]) -> Iterator[tuple[str, Bools, int]]:
-    """Each thing of these kinds that can fail: its qualified id, its links, and the dead vertex or -1."""
-    for kind in kinds:
-        if kind == "vertex":
-            for number, vertex in enumerate(network.vertices):
-                if vertex.can_fail:
-                    down = Outage(vertices=frozenset([vertex.id])).down_mask(network)
-                    yield f"vertex:{vertex.id}", down, number
-        else:
-            units = Units.of(network, kind)
-            for name, down in zip(units.names, units.links, strict=True):
-                if name.startswith(f"{kind}:"):
-                    yield name, down, -1
+def fallible_things(network: Network, kinds: Iterable[str]) -> Iterator[tuple[Bools, int]]:
+    """The links of each thing of these kinds that can fail, and the dead vertex or -1."""
+    units = Units.of_kinds(network, kinds)
+    for name, down in zip(units.names, units.links, strict=True):
+        kind, _, own = name.partition(":")
+        yield down, network.arrays.vertex_number[own] if kind == "vertex" else -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +45,8 @@ class Separation:
 
 def separations(market: Market, kinds: Iterable[str]) -> Iterator[Separation]:
     arrays = market.arrays
-    at_rest = "", np.zeros(arrays.link_count, dtype=bool), -1
-    for _, down, dead in (at_rest, *fallible_things(market.whole, kinds)):
+    at_rest = np.zeros(arrays.link_count, dtype=bool), -1
+    for down, dead in (at_rest, *fallible_things(market.whole, kinds)):
         reach = Reach(arrays, ~down & (market.candidate_of < 0))
         apart = ~reach.joins(arrays.origin, arrays.destination)
         if (apart := apart & (arrays.origin != dead) & (arrays.destination != dead)).any():

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace, terminal: Terminal) -> None:
     from r3graph.live.watcher import watch
     from r3graph.phrasing.event_lines import event_line
-    from r3graph.phrasing.linux_summary import lab_addresses
+    from r3graph.phrasing.linux_summary import lab_addresses_in_words
     from r3graph.store.driver.address import Address
 
     def report(event: Event) -> None:
@@ -44,7 +44,7 @@ def run(args: Namespace, terminal: Terminal) -> None:
 
     on_change = on_change_of(args)
     if on_change and on_change.addresses is None:
-        terminal.note(f"Warning: the addresses in the tables {lab_addresses(args.network)}.")
+        terminal.note(f"Warning: the addresses in the tables {lab_addresses_in_words(args.network)}.")
     address = Address.choose(terminal.progress)
     with stop_request() as stop:
         watch(address, args.network, report, stop, on_change, wait=args.wait, metrics=args.metrics)

@@ -46,7 +46,7 @@ def row_of(outcomes: Outcomes, at: int) -> ScenarioRow:
     )
 
 
-def rows_of(selected: Scenarios, outcomes: Sequence[Outcomes]) -> list[ScenarioRow]:
+def scenario_rows(selected: Scenarios, outcomes: Sequence[Outcomes]) -> list[ScenarioRow]:
     """The fold for a sweep of one way."""
     return [row_of(outcomes[0], at) for at in range(len(outcomes[0].scenarios))]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from r3graph.failures.scenarios import Cause, Scenarios
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.scenarios import Units
 
 _DRAWN_AT_ONCE = 100_000
 

@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from r3graph.failures.engine.scenario_rows import rows_of
+from r3graph.failures.engine.scenario_rows import scenario_rows
 from r3graph.failures.engine.selections import Listed
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Rerouting
@@ -11,7 +11,7 @@ from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.survey.cuts import SinglePoint
 from r3graph.network.arrays import Bools
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 
 _SAME = 1 + 1e-9
 # A loss of this share of the traffic comes before anything else that there is to say.
@@ -42,7 +42,7 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
     if not others:
         return cutting[:1]
     listed = Listed(network, scheme.absent, [(name,) for name in others])
-    ceilings = chain.from_iterable(sweep(listed, [Rerouting(scheme)], rows_of))
+    ceilings = chain.from_iterable(sweep(listed, [Rerouting(scheme)], scenario_rows))
     worst, peak = others[0], -1.0
     # Removing loops only lowers a peak, so few failures need to be rerouted in full.
     for row in sorted(ceilings, key=lambda row: -round(row.max_utilization, 9)):

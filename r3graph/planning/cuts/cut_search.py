@@ -14,8 +14,8 @@ from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point, Tight
 from r3graph.planning.model.rows import LpRow
 from r3graph.planning.search.descent import Descent
-from r3graph.planning.search.draft import Draft, Proof
 from r3graph.planning.search.generation import Search
+from r3graph.planning.search.plan_draft import DualProof, PlanDraft
 from r3graph.planning.search.seeds import Seed
 
 # The sharpness, the weight of tidiness, and the iterations of a step.
@@ -76,7 +76,9 @@ class CutSearch:
         point, columns = self.descent.point, self.descent.flows
         rows = self.descent.tight_rows(1e-4)[0]
         for _ in range(_LP_ROUNDS):
-            exact = Search(replace(Draft.of(self.relaxed, Seed(point)), proof=Proof(self.search.lower_bound)))
+            exact = Search(
+                replace(PlanDraft.of(self.relaxed, Seed(point)), proof=DualProof(self.search.lower_bound))
+            )
             exact.master.flows.add(columns.vectors, columns.owner)
             exact.master.add_rows(rows)
             try:

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from r3graph.clock import Clock
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
-from r3graph.network.scenarios import Units
 from r3graph.network.virtualization import parallel_links
 from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
 from r3graph.planning.model.commodities import Commodities

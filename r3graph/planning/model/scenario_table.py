@@ -10,8 +10,8 @@ from scipy import sparse
 from r3graph.clock import Clock
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.failure_units import Units
 from r3graph.network.paths import Graph
-from r3graph.network.scenarios import Units
 from r3graph.planning.model.fewest_hops import fewest_hops
 from r3graph.planning.model.tunnels import Tunnels
 from r3graph.planning.sparse_matrices import BATCH_CELLS, from_dense, stacked

@@ -5,8 +5,8 @@ import numpy as np
 from r3graph.clock import Clock
 from r3graph.network.arrays import Floats
 from r3graph.network.failure_probabilities import unavailability_of
+from r3graph.network.failure_units import Units
 from r3graph.network.paths import Graph
-from r3graph.network.scenarios import Units
 from r3graph.planning.model.models import Model
 from r3graph.planning.settings import Settings
 from r3graph.planning.sparse_matrices import BATCH_CELLS

@@ -18,7 +18,7 @@ from r3graph.planning.lp.scaling import Scaling
 from r3graph.planning.model.certificate import Worst
 from r3graph.planning.model.models import SLACK, Model, Point
 from r3graph.planning.model.rows import LpRow, RowArrays, RowKind
-from r3graph.planning.search.draft import Draft, Proof, WarmStart
+from r3graph.planning.search.plan_draft import DualProof, PlanDraft, WarmStart
 from r3graph.planning.search.pricing import add_columns, lagrangian_bound
 from r3graph.planning.search.seeds import Seed, congestion_lengths
 from r3graph.progress import OnProgress, Progress, silent
@@ -45,9 +45,9 @@ class Search:
 
     def __init__(
         self,
-        draft: Draft,
+        draft: PlanDraft,
         progress: OnProgress = silent,
-        on_draft: Callable[[Draft], None] = lambda draft: None,
+        on_draft: Callable[[PlanDraft], None] = lambda draft: None,
         *,
         enough: float = 0.0,
         hopeless: float = math.inf,
@@ -90,7 +90,7 @@ class Search:
         master.aim(objectives.least_bound(model))
         numbers = model.table.numbers([row.scenario for row in master.rows])
         master.rows = {row: BASIC for row, number in zip(master.rows, numbers, strict=True) if number >= 0}
-        proof = self.draft.proof if len(model.table) == len(self.model.table) else Proof()
+        proof = self.draft.proof if len(model.table) == len(self.model.table) else DualProof()
         self._advance(model=model, point=point, worst=worst, proof=proof)
 
     def is_within(self, gap: float) -> bool:
@@ -113,7 +113,7 @@ class Search:
         lower = lagrangian_bound(self.model, arrays or self.model.row_arrays(rows), duals, clock)
         if lower > self.lower_bound:
             positive = {rows[row]: float(duals[row]) for row in np.flatnonzero(duals > 1e-7)}
-            self._advance(proof=Proof(lower, positive))
+            self._advance(proof=DualProof(lower, positive))
 
     def report(self, stage: str) -> None:
         if self.model.is_levelled:

@@ -8,8 +8,8 @@ from r3graph.clock import Clock
 from r3graph.errors import SolverError
 from r3graph.planning.model.models import Model, Tight
 from r3graph.planning.model.rows import LpRow
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.pricing import lagrangian_bound
 from r3graph.planning.search.seeds import seed
 from r3graph.planning.search.strategy import optimise
@@ -44,7 +44,7 @@ class Floors:
         # Scenarios often share their bottleneck, and then its prices settle the question at once.
         exceeds = any(self._proves(model, proof) for proof in self._proofs[::-1][:_PROOFS_KEPT])
         if not exceeds:
-            draft = Draft.of(model, seed(model, self._clock))
+            draft = PlanDraft.of(model, seed(model, self._clock))
             search = Search(draft, enough=self._limit, hopeless=self._limit)
             try:
                 optimise(search, 1e-6, self._clock)

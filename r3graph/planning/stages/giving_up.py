@@ -9,8 +9,8 @@ from r3graph.clock import Clock, Stopped
 from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.model.models import Point
 from r3graph.planning.model.scenario_worth import scenario_worth
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan, Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.stages.floors import Floors
 from r3graph.planning.stages.job import Job
 from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
@@ -23,7 +23,7 @@ _MOST_FLOORS = 100  # after one LP, the smallest scenarios first
 _RESTING_WEIGHT = 1e3
 
 
-def give_up(draft: Draft, job: Job) -> Draft:
+def give_up(draft: PlanDraft, job: Job) -> PlanDraft:
     """Above a given limit: a model without the exceptions, and a plan at its least bound.
 
     If even the network at rest is above the limit, only what makes the LP infeasible is given up.
@@ -53,7 +53,7 @@ def give_up(draft: Draft, job: Job) -> Draft:
     return search.draft
 
 
-def exceptions_of(draft: Draft, job: Job, *, may_solve: bool) -> dict[tuple[int, ...], bool]:
+def exceptions_of(draft: PlanDraft, job: Job, *, may_solve: bool) -> dict[tuple[int, ...], bool]:
     """The scenarios that were given up, and whether each is proved to be unavoidable."""
     scenarios = [] if draft.model.is_paper else job.model.table.missing_from(draft.model.table)
     with suppress(Stopped, KeyboardInterrupt):

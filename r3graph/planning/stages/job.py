@@ -7,8 +7,8 @@ from functools import cached_property
 
 from r3graph.clock import Clock, Stopped
 from r3graph.planning.model.models import Model
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.settings import Settings
 from r3graph.planning.stages.floors import Floors
 from r3graph.progress import OnProgress
@@ -23,10 +23,10 @@ _LATER_SHARE = 0.25
 class Incumbent:
     """The plan that stands if the work ends now."""
 
-    draft: Draft | None = None
+    draft: PlanDraft | None = None
     was_cut_short: bool = False  # a stage gave way to the later ones before it was done
 
-    def offer(self, draft: Draft) -> None:
+    def offer(self, draft: PlanDraft) -> None:
         """Each stage has its own measure of better, so the latest plan stands.
 
         But a relaxed one gives only its proof, once there is a real one for the same scenarios.
@@ -57,14 +57,14 @@ class Job:
     def floors(self) -> Floors:
         return Floors(self.model, self.settings.limit or 1, self.clock)
 
-    def exceeds_limit(self, draft: Draft) -> bool:
+    def exceeds_limit(self, draft: PlanDraft) -> bool:
         return draft.bound > self.limit * WITHIN
 
-    def has_room(self, draft: Draft) -> bool:
+    def has_room(self, draft: PlanDraft) -> bool:
         """Whether the plan keeps a limit that was given."""
         return bool(self.settings.limit) and not draft.model.is_levelled and not self.exceeds_limit(draft)
 
-    def search(self, draft: Draft) -> Search:
+    def search(self, draft: PlanDraft) -> Search:
         """One whose every better plan goes to the incumbent."""
         return Search(draft, self.progress, self.incumbent.offer)
 
@@ -85,10 +85,10 @@ class Job:
             self.incumbent.was_cut_short = True
 
 
-Stage = Callable[[Draft, Job], Draft]
+Stage = Callable[[PlanDraft, Job], PlanDraft]
 
 
-def through(stages: tuple[Stage, ...], draft: Draft, job: Job) -> Draft:
+def through(stages: tuple[Stage, ...], draft: PlanDraft, job: Job) -> PlanDraft:
     """However this ends, the incumbent has the plan."""
     job.incumbent.offer(draft)
     for stage in stages:

@@ -11,7 +11,7 @@ from r3graph.network.arrays import Bools, Floats
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK
 from r3graph.planning.model.scenario_table import ScenarioTable
-from r3graph.planning.search.draft import Draft
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.stages.job import Job
 from r3graph.planning.stages.relief import Aims, Relief, ReliefRound, favouring_small
 
@@ -19,7 +19,7 @@ _WORK = 6e7
 _REWEIGHTINGS = 3
 
 
-def level(draft: Draft, job: Job) -> Draft:
+def level(draft: PlanDraft, job: Job) -> PlanDraft:
     """Above the limit: a model that holds each scenario at the level that it has been brought down to."""
     if not job.exceeds_limit(draft):
         return draft

@@ -9,8 +9,8 @@ from dataclasses import replace
 from r3graph.clock import Clock
 from r3graph.planning.model.models import Model
 from r3graph.planning.plan_result import Plan
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.seeds import Seed, seed
 from r3graph.planning.search.strategy import optimise, resume
 from r3graph.planning.search.warm_start import carry_over
@@ -21,7 +21,7 @@ from r3graph.planning.stages.real_turns import offer_earlier_plan, offer_real_tu
 from r3graph.planning.stages.tidying import shorten, tidy, tidy_unless_replanned
 
 
-def minimise(draft: Draft, job: Job) -> Draft:
+def minimise(draft: PlanDraft, job: Job) -> PlanDraft:
     """The least bound. If there is no plan at all, only giving scenarios up can help."""
     search, gap = job.search(draft), job.settings.chosen_gap
     try:
@@ -59,12 +59,12 @@ WITH_TURNS: tuple[Stage, ...] = (
 )
 
 
-def first_draft(model: Model, start: Plan | None, clock: Clock) -> Draft:
+def first_draft(model: Model, start: Plan | None, clock: Clock) -> PlanDraft:
     """The earlier plan if it can be carried over, and else a seed."""
     carried = carry_over(start, model, clock) if start else None
-    if carried and (draft := Draft.of(model, Seed(carried))).worst:
+    if carried and (draft := PlanDraft.of(model, Seed(carried))).worst:
         return replace(draft, warm=replace(draft.warm, earlier=start))
-    return Draft.of(model, seed(model, clock))
+    return PlanDraft.of(model, seed(model, clock))
 
 
 def stages_of(job: Job) -> tuple[Stage, ...]:

@@ -10,8 +10,8 @@ from dataclasses import replace
 from r3graph.clock import Clock, Stopped
 from r3graph.planning.lp.glop import TooMuchWork
 from r3graph.planning.model.models import Point
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.strategy import optimise
 from r3graph.planning.stages.job import WITHIN, Incumbent, Job, through
 from r3graph.planning.stages.levelling import level
@@ -30,14 +30,14 @@ _MARGIN = 0.97
 _LEVELLING_PRICE = 1.005
 
 
-def offer_earlier_plan(relaxed: Draft, job: Job) -> Draft:
+def offer_earlier_plan(relaxed: PlanDraft, job: Job) -> PlanDraft:
     """A replan is no worse than the plan that it starts from."""
     if relaxed.warm.earlier:
         job.incumbent.offer(with_real_turns(relaxed))
     return relaxed
 
 
-def offer_real_turns(relaxed: Draft, job: Job) -> Draft:
+def offer_real_turns(relaxed: PlanDraft, job: Job) -> PlanDraft:
     """The incumbent gets a real plan that is near the relaxation's bound, or else within the limit."""
     least = max(relaxed.bound, relaxed.proof.lower_bound * (1 + job.settings.chosen_gap))
     goal = job.limit if job.has_room(relaxed) and not job.bound_only else least * WITHIN
@@ -50,7 +50,7 @@ def offer_real_turns(relaxed: Draft, job: Job) -> Draft:
     return relaxed
 
 
-def refine_base_routing(relaxed: Draft, job: Job) -> Draft:
+def refine_base_routing(relaxed: PlanDraft, job: Job) -> PlanDraft:
     """The real plan. Its base routing is refined in the relaxation, and kept if real turns bear that out."""
     real, has_room = job.incumbent.draft, job.has_room(relaxed)
     assert real
@@ -69,13 +69,13 @@ def refine_base_routing(relaxed: Draft, job: Job) -> Draft:
     return real
 
 
-def with_real_turns(relaxed: Draft) -> Draft:
+def with_real_turns(relaxed: PlanDraft) -> PlanDraft:
     """A draft that must keep this one's base routing."""
     flows = relaxed.model.tunnels.made_real(relaxed.point.flows)
     return relaxed.branch(relaxed.model.carrying(fixed=flows), Point(flows, relaxed.point.protection))
 
 
-def _close_in(relaxed: Draft, goal: float, job: Job, clock: Clock) -> Draft:
+def _close_in(relaxed: PlanDraft, goal: float, job: Job, clock: Clock) -> PlanDraft:
     """The best plan with real turns, once one reaches the goal, they stop improving, or the time is up.
 
     A mix of real flows is nearly real if they are near each other. So each round mixes those near the best.

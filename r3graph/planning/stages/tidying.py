@@ -11,8 +11,8 @@ from r3graph.planning.lp.objectives import KNEES, Objective, short_routes, tidin
 from r3graph.planning.model.certificate import least_room
 from r3graph.planning.model.models import SLACK, Model, Point
 from r3graph.planning.model.rows import LpRow, RowKind
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import Seed
 from r3graph.planning.sparse_matrices import rows_of, with_rows
@@ -25,7 +25,7 @@ _SHORTENING_ROUNDS = 60
 _SHORTENING_WORK = 1e8
 
 
-def tidy(draft: Draft, job: Job) -> Draft:
+def tidy(draft: PlanDraft, job: Job) -> PlanDraft:
     """Unless it keeps a given limit: a plan with the same levels, fewer hops and fewer busy resources.
 
     This need not be optimal, so columns are added for a few rounds only. If the work allowed does not suffice
@@ -46,12 +46,12 @@ def tidy(draft: Draft, job: Job) -> Draft:
     return search.draft
 
 
-def tidy_unless_replanned(draft: Draft, job: Job) -> Draft:
+def tidy_unless_replanned(draft: PlanDraft, job: Job) -> PlanDraft:
     """Tidying would move traffic that can stay where it is."""
     return draft if draft.warm.earlier else tidy(draft, job)
 
 
-def shorten(draft: Draft, job: Job) -> Draft:
+def shorten(draft: PlanDraft, job: Job) -> PlanDraft:
     """Below a given limit: spend the room on short routes. Shortest paths are taken whole where they fit."""
     if not job.has_room(draft):
         return draft
@@ -65,7 +65,7 @@ def shorten(draft: Draft, job: Job) -> Draft:
     short = Point(model.commodities.shortest(lengths + nudge, clock), protection)
     if search.offer(short, limit) < limit:
         return search.draft
-    start = Draft.of(model.carrying(fixed=short.flows), Seed(Point(short.flows, draft.point.protection)))
+    start = PlanDraft.of(model.carrying(fixed=short.flows), Seed(Point(short.flows, draft.point.protection)))
     if start.worst:
         steered = Search(start, enough=limit, hopeless=limit)
         steered.minimise_a_while(1e-6, clock)
@@ -143,7 +143,7 @@ def _shorten_free_detours(search: Search, short: sparse.csr_array, kept: float, 
     search.offer(shortened(room <= 0), kept)
 
 
-def _short_detours(draft: Draft, lengths: Floats, clock: Clock) -> sparse.csr_array:
+def _short_detours(draft: PlanDraft, lengths: Floats, clock: Clock) -> sparse.csr_array:
     """For each link, idle ones too, a short detour that keeps off links too small for its load."""
     model, tunnels = draft.model, np.flatnonzero(draft.model.protected)
     loads = model.loads(draft.point)

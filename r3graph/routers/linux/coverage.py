@@ -16,7 +16,7 @@ from r3graph.failures.engine.outcomes import Outcomes
 from r3graph.failures.engine.selections import Listed, UpTo
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.scenarios import Cause, Scenarios
-from r3graph.network.scenarios import Units
+from r3graph.network.failure_units import Units
 from r3graph.network.tolerance import exceeds
 from r3graph.progress import OnProgress
 from r3graph.routers.linux.kernel_routes import KernelRoutes

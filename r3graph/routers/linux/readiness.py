@@ -15,7 +15,7 @@ from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.outage import Outage
 from r3graph.network.paths import Graph
-from r3graph.network.tolerance import TOLERANCE
+from r3graph.network.tolerance import exceeds
 from r3graph.planning.model.certificate import certified_bound
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress
@@ -46,7 +46,7 @@ def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
         return scheme
     scheme = _with_what_is_left(scheme, down, state.failures_left)
     is_promised = plan.model == "tight" and state.failures_left
-    if is_promised and certified_bound(scheme) > plan.bound * (1 + TOLERANCE):
+    if is_promised and exceeds(certified_bound(scheme), plan.bound):
         return min(scheme, _planned_afresh(plan, state, progress) or scheme, key=certified_bound)
     return scheme
 

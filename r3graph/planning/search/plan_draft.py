@@ -18,7 +18,7 @@ from r3graph.planning.sparse_matrices import stacked
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class DualProof:
     """No plan of the model is below `lower_bound`, as these duals show."""
 
     lower_bound: float = 0.0
@@ -43,25 +43,25 @@ class WarmStart:
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class PlanDraft:
     model: Model
     point: Point
     worst: Worst | None  # the point's certificate; None while it is no plan
-    proof: Proof
+    proof: DualProof
     warm: WarmStart
 
     @staticmethod
-    def of(model: Model, seed: Seed) -> "Draft":
+    def of(model: Model, seed: Seed) -> "PlanDraft":
         worst = model.certify(seed.point)
-        return Draft(model, seed.point, worst, Proof(), WarmStart.of(model, seed, _peak(worst)))
+        return PlanDraft(model, seed.point, worst, DualProof(), WarmStart.of(model, seed, _peak(worst)))
 
     @property
     def bound(self) -> float:
         return _peak(self.worst)
 
-    def branch(self, model: Model, point: Point) -> "Draft":
+    def branch(self, model: Model, point: Point) -> "PlanDraft":
         """A new draft for a model with the same scenarios. It starts with the rows that have mattered."""
-        draft = Draft.of(model, Seed(point))
+        draft = PlanDraft.of(model, Seed(point))
         draft.warm.master.add_rows(self.warm.master.rows)
         draft.warm.master.largest = self.warm.master.largest
         return draft

@@ -19,8 +19,8 @@ from r3graph.planning.model.rows import RowKind
 from r3graph.planning.plan_assembly import assemble, binding
 from r3graph.planning.plan_result import Binding, Plan
 from r3graph.planning.planner import build_model
-from r3graph.planning.search.draft import Draft
 from r3graph.planning.search.generation import NoPlan, Search
+from r3graph.planning.search.plan_draft import PlanDraft
 from r3graph.planning.search.pricing import add_columns
 from r3graph.planning.search.seeds import Seed, congestion_lengths
 from r3graph.planning.search.warm_start import carry_over
@@ -83,7 +83,7 @@ class Shopper:
         model = build_model(network, compute_index_sets(network), start.settings, absent, forever)
         point = carry_over(start, model, forever)
         assert point
-        self._search = search = Search(Draft.of(model, Seed(point)))
+        self._search = search = Search(PlanDraft.of(model, Seed(point)))
         assert search.draft.worst
         self._catalogue, self._target, self._bill = catalogue, target / model.scale, bill
         # Free items get a trace of a price, so that no more of them is taken than is needed.
