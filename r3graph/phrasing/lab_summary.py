@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from r3graph import text
 from r3graph.failures.causes import cause_of
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import link_ends, with_down
 from r3graph.routers.lab.emulation import Lab
 from r3graph.routers.lab.measurement import TOLERANCE, Measurement
@@ -58,7 +59,7 @@ def _facts(lab: Lab, found: Measurement) -> Iterator[tuple[str, str]]:
         yield "No path", f"for {text.counted(pathless, 'more packet')}, whose ends are dead or cut off"
     peak, measured = (max([0, *found.links[kind], *found.groups[kind]]) for kind in ("predicted", "measured"))
     yield "Peak", f"{text.percent(peak)} predicted, {text.percent(measured)} measured"
-    if peak > 1 + 1e-6:
+    if exceeds(peak):
         yield "", "that is OVERLOAD" + ("" if found.shaped else ", which only --shape turns into loss")
     differing = found.links.id[~found.links.agrees].tolist()
     verdict = f"{text.listed(differing)}: NOT" if differing else "all are"

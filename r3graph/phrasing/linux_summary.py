@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from r3graph.failures.causes import cause_of, cause_of_exception
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import (
     failures_in_words,
     links_in_words,
@@ -32,7 +33,7 @@ def linux_facts(plan: Plan, tables: LinuxTables) -> Iterator[tuple[str, str]]:
         scope += ", unless that cuts the network"
     if plan.exceptions and tables.failures_left:
         scope += " or is an exception of the plan's"
-    warning = ": NOT congestion-free" if tables.bound > 1 + 1e-6 else ""
+    warning = ": NOT congestion-free" if exceeds(tables.bound) else ""
     yield (
         "Bound",
         f"{percent(tables.bound)} {scope}{warning} (before rounding, {percent(tables.unrounded_bound)})",

@@ -23,6 +23,7 @@ from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, 
 from r3graph.failures.reach import Reach
 from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.model import Network
+from r3graph.network.tolerance import exceeds
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with
 from r3graph.planning.settings import Settings
@@ -155,7 +156,7 @@ def upgrade_with(
     best, upgraded = search.best, market.network_with(search.best.purchase)
     seconds = min(clock.left, max(_PROOF_SECONDS, 2 * before.seconds["solve"] if before else 0))
     after = _proof(upgraded, best.routing, replace(settings, time_limit=max(seconds, 0.1)), progress)
-    if after.bound > target * (1 + 1e-6):
+    if exceeds(after.bound, target):
         raise SolverError(
             f"a plan of the upgraded network misses the target, with a bound of {after.bound:.6g}"
         )
