@@ -5,7 +5,7 @@ vertex's traffic passes them, so it is enough to take theirs off the old paths a
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numba import njit
@@ -22,26 +22,15 @@ Result = TypeVar("Result")
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
-class Neighbours(NamedTuple):
-    """Vertex v has `links[starts[v] : starts[v + 1]]`."""
-
-    starts: Numbers
-    links: Numbers
-    other_end: Numbers  # per link
-
-    @staticmethod
-    def of(links: Grouping, other_end: Ints) -> "Neighbours":
-        return Neighbours(*(each.astype(np.uint32) for each in (links.starts, links.order, other_end)))
+# Plain tuples, since a cache that names a class fails to load once that class is renamed.
+# `starts`, `links` and each link's other end: vertex v has `links[starts[v] : starts[v + 1]]`.
+Neighbours = tuple[Numbers, Numbers, Numbers]
+# A row for each destination: the distances, the vertices by those, the splits, the supply and the flows.
+AtRest = tuple[Floats, Numbers, Floats, Floats, Floats]
 
 
-class AtRest(NamedTuple):
-    """A row for each destination."""
-
-    distance: Floats  # rows x vertices
-    nearest_first: Numbers  # rows x vertices
-    splits: Floats  # rows x links
-    supply: Floats  # matrices x rows x vertices
-    flows: Floats  # matrices x rows x links
+def neighbours(links: Grouping, other_end: Ints) -> Neighbours:
+    return links.starts.astype(np.uint32), links.order.astype(np.uint32), other_end.astype(np.uint32)
 
 
 def _compiled(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
@@ -63,25 +52,26 @@ def reconverge(
     splits: Floats,
 ) -> Floats:
     """matrices x links: the change of the loads. What changes is also written to `splits`, if it has rows."""
-    matrices, rows, count = rest.supply.shape
+    old_distance, old_order, old_splits, supply, flows = rest
+    matrices, rows, count = supply.shape
     change, passing = np.zeros((matrices, len(lengths))), np.zeros(count)
     is_moved, found, order = np.zeros(count, np.bool_), np.empty(count, np.uint32), np.empty(count, np.uint32)
     distance, spare = np.empty(count), np.empty(len(lengths))
     for row in range(rows):
-        moved = _upstream(entering, rest.splits[row], failed, is_moved, found)
+        moved = _upstream(entering, old_splits[row], failed, is_moved, found)
         if not len(moved):
             continue
         new = splits[row] if len(splits) else spare
         nearest_first = _search(
-            leaving, entering, lengths, rest.distance[row], moved, is_moved, distance, order
+            leaving, entering, lengths, old_distance[row], moved, is_moved, distance, order
         )
         _split_equally(leaving, lengths, distance, tie, moved, new)
         for matrix in range(matrices):
-            _take_off(leaving, rest.flows[matrix, row], moved, passing, change[matrix])
+            _take_off(leaving, flows[matrix, row], moved, passing, change[matrix])
             for vertex in moved:
-                passing[vertex] = rest.supply[matrix, row, vertex] if distance[vertex] < np.inf else 0
+                passing[vertex] = supply[matrix, row, vertex] if distance[vertex] < np.inf else 0
             _pass_on(leaving, new, nearest_first, passing, change[matrix])
-            _pass_on(leaving, rest.splits[row], rest.nearest_first[row], passing, change[matrix])
+            _pass_on(leaving, old_splits[row], old_order[row], passing, change[matrix])
         for vertex in moved:
             is_moved[vertex] = False
     return change

@@ -83,12 +83,16 @@ class Repair:
 
     @property
     def needs_new_tables(self) -> bool:
-        """Routers take their detours by themselves, but find no route that the plan did not have."""
-        if self.chosen.method != "plan":
+        """Routers take their detours by themselves, and are trusted with that as far as a proof goes."""
+        if self._is_as_planned:
+            return False
+        if self.chosen.method != "plan" or not self.bound_holds:
             return True
-        return (
-            self._has_returned
-            and not np.isin(self._cut_off_without(self._scheme.absent), self._cut_off).all()
+        # A route that crosses a cut and comes back is mended only by removing the loop.
+        if self._with_loops is None or self._with_loops[:, self._down].any():
+            return True
+        return self._has_returned and not set(self._cut_off_without(self._scheme.absent)) <= set(
+            self._cut_off
         )
 
     @cached_property
@@ -137,7 +141,7 @@ class Repair:
         if left.any() and (left > 1e-9 * self._supply().sum(axis=1)[:, None]).any():
             return None
         flows[:, self._down] = 0
-        return self._of_flows("plan", flows, is_all=True)
+        return self._of_flows("plan", flows, is_complete=True)
 
     @cached_property
     def _with_loops(self) -> Floats | None:
@@ -171,7 +175,7 @@ class Repair:
         strayed = (volume > 0) & (scheme.routing.splits[row, link] == 0)
         cancel_loops_through(arrays, flows, row[strayed], link[strayed])
         has_way = self.scenario.reach.joins(stranded.vertex, shortest.destinations[stranded.commodity])
-        return self._of_flows("patched", flows, is_all=bool(has_way.all()))
+        return self._of_flows("patched", flows, is_complete=bool(has_way.all()))
 
     def _dropped(self) -> Entering:
         """The demands that have no path."""
@@ -192,10 +196,10 @@ class Repair:
         flows[row, link] = changed_by(flows[row, link], -volume)
         return flows
 
-    def _of_flows(self, method: Method, flows: Floats, *, is_all: bool) -> Carried:
+    def _of_flows(self, method: Method, flows: Floats, *, is_complete: bool) -> Carried:
         """Traffic that ran into a dead end, or has a path that the plan did not know, needs the routing."""
         weights = self._scheme.traffic.weights
-        if is_all and not self._has_returned:
+        if is_complete and not self._has_returned:
             return self._measured(method, weights @ flows, flows)
         routing = self._routing_of(flows)
         return self._measured(method, weights @ routing.flows(self._arrays, self._supply()), routing)

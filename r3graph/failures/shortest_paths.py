@@ -122,14 +122,14 @@ class ShortestPaths:
     @cached_property
     def _kernel(self) -> Callable[[Floats, Ints, float, Floats], Floats]:
         # Numba takes longer to import than a command on a small network takes to run.
-        from r3graph.failures.reconvergence import AtRest, Neighbours, reconverge
+        from r3graph.failures.reconvergence import neighbours, reconverge
 
         arrays, (distance, splits, flows) = self._arrays, self._at_rest
         return partial(
             reconverge,
-            Neighbours.of(arrays.leaving, arrays.target),
-            Neighbours.of(Grouping(arrays.target, arrays.vertex_count), arrays.source),
-            AtRest(distance, distance.argsort(axis=1).astype(np.uint32), splits, self._supply, flows),
+            neighbours(arrays.leaving, arrays.target),
+            neighbours(Grouping(arrays.target, arrays.vertex_count), arrays.source),
+            (distance, distance.argsort(axis=1).astype(np.uint32), splits, self._supply, flows),
         )
 
     def __getstate__(self) -> dict[str, object]:

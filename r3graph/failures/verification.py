@@ -53,7 +53,6 @@ class Verification:
     each: "pd.DataFrame | None" = field(default=None, compare=False, repr=False)  # if asked for
     worst_cause: Cause = ()  # what fails in `worst_scenario`
     lossy_cause: Cause = ()
-    on_new_tables: int = 0  # scenarios whose figures routers do not get to by themselves
 
     @property
     def sampled(self) -> bool:
@@ -145,7 +144,6 @@ def _verification(failures: int, unit: str, count: int, seed: int | None, tally:
         rerouted=tally.rerouted,
         worst_cause=worst.scenario if worst else (),
         lossy_cause=lossy.scenario if lossy else (),
-        on_new_tables=tally.on_new_tables,
     )
 
 

@@ -141,8 +141,7 @@ def _exceptions(plan: Plan) -> Iterator[Fact]:
     for place, (peak, each) in enumerate(ranked[:_EXCEPTIONS_SHOWN]):
         ids = cause_of_exception(plan.scheme, each)
         why = "unavoidable" if each.unavoidable else "avoidable by itself"
-        how = "new tables" if plan.fail(*map("link:{}".format, each.down)).needs_new_tables else "its detours"
-        sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on {how}; {why}"
+        sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on new tables; {why}"
         yield Fact("" if place else "Exceptions", sentence, True)
     if len(ranked) > _EXCEPTIONS_SHOWN:
         yield Fact("", f"and {len(ranked) - _EXCEPTIONS_SHOWN:,} more: see --json", True)

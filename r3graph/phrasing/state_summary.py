@@ -27,9 +27,9 @@ _DETOURS_SHOWN = 4
 _PATHS_SHOWN = 3
 _DEMANDS_SHOWN = 4
 _ROUTED_BY = {
-    "plan": "as planned, and on shortest paths where the plan had none",
+    "plan": "by the planned detours",
     "patched": "as planned up to the failure, then on shortest paths",
-    "shortest paths": "on shortest paths, which do better here than the plan",
+    "shortest paths": "on shortest paths",
 }
 
 Table = tuple[list[str], list[list[object]]]
@@ -116,10 +116,7 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
     if state.bound_holds and not state.guaranteed:
         yield "Bound", f"{percent(state.scheme.promise or 0)} still holds for all traffic that has a path"
     if state.needs_new_tables:
-        why = ", since the planned detours would overload" * state.bound_holds
-        yield "Routed", f"{_ROUTED_BY[state.routed_by]}{why}: routers need new tables"
-    elif not state.bound_holds and (state.down_mask != state.scheme.absent).any():
-        yield "Routed", "by the planned detours, with no proof for this state"
+        yield "Routed", f"{_routing_in_words(state)}: routers need new tables"
     vertices = [thing_name(network, "vertex", vertex) for vertex in sorted(state.outage.vertices)]
     yield "Down", ", ".join([*vertices, links_in_words(network, state.down, 8)]).rstrip(", ") or "nothing"
     yield "Covered", _cover(state)
@@ -139,8 +136,17 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
         yield "Lost", f"{number(state.lost)} in {counted(len(dropped), 'demand')} with no path: {pairs}{more}"
     else:
         yield "Lost", "nothing: all traffic arrives"
-    if state.guaranteed and not state.needs_new_tables:
+    if state.guaranteed and state.routed_by == "plan":
         yield from _detours(state)
+
+
+def _routing_in_words(state: State) -> str:
+    how = _ROUTED_BY[state.routed_by]
+    if not state.bound_holds:
+        return f"{how}, with no proof for this state"
+    if state.routed_by != "plan":
+        return f"{how}, since the planned detours would overload"
+    return f"{how}, but with some routes that the plan does not have"
 
 
 def _cover(state: State) -> str:

@@ -122,7 +122,7 @@ def _warnings(plan: Plan) -> Iterator[str]:
         return
     if plan.limit and plan.exceptions:
         exceptions = counted(len(plan.exceptions), "exception")
-        yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers may need NEW TABLES."
+        yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers need NEW TABLES."
     if risks.overloaded_cuts:
         yield f"It is OVERLOADED in {counted(risks.overloaded_cuts, 'cut')}."
     if risks.worst_vertex and risks.overloaded_vertices:

@@ -20,7 +20,6 @@ EACH_LEGEND = (
     "Overloads come first, then losses. A dead vertex loses its own traffic too.",
     "proof: what can arrive stays within the bound; the peak is from before loops are removed.",
     "new tables: no proof applies; the figures are those of `r3graph fail`, once routers have its tables.",
-    "detours: no proof applies, yet the planned detours carry it all; the figures are `r3graph fail`'s.",
 )
 
 
@@ -96,11 +95,11 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         scenario = with_down(plan.network, found.lossy_cause)
         yield "Loss", f"in {counted(found.lossy, 'scenario')}, first {scenario}"
     if found.rerouted:
-        count, new = (
-            counted(found.rerouted, "scenario"),
-            f"{found.on_new_tables:,}" if found.on_new_tables else "none",
+        count = counted(found.rerouted, "scenario")
+        yield (
+            "New tables",
+            f"routers need them in {count}, where no proof applies: those figures are `fail`'s",
         )
-        yield "No proof", f"in {count}, whose figures are `fail`'s: routers need new tables in {new} of them"
     if found.unit != "vertex" and (found.unit != plan.unit or found.failures > plan.failures):
         yield (
             "Beyond plan",
@@ -119,13 +118,7 @@ def each_in_words(plan: Plan, each: "pd.DataFrame") -> Iterator[list[str]]:
             thing_name(network, row.kind, row.id) if isinstance(row.id, str) else "-",
             number(row.lost),
             percent(row.lost / total) if row.lost else "-",
-            "proof"
-            if row.bound_holds
-            else "new tables"
-            if row.needs_new_tables
-            else "detours"
-            if row.down
-            else "-",
+            "proof" if row.bound_holds else "new tables" if row.down else "-",
             "OVERLOADED" if exceeds(row.max_utilization) else "",
         ]
 

@@ -104,7 +104,7 @@ def _states(
     assert plan.details
     for at in range(len(scenarios)):
         scenario, cause, details, detour = scenarios[at], scenarios.cause(at), plan.details(at), None
-        if details.reason is None and scheme.bypasses is None and not plan.needs_new_tables[at]:
+        if details.reason is None and scheme.bypasses is None and not details.needs_new_tables:
             shares = ways_round(scheme.detours, np.flatnonzero(scenario.failed)).max(axis=0, initial=0)
             detour = Sparse.of(shares, (shares > 0) & ~scenario.down)
         cut_off = scenario.reach.cut_off
@@ -116,7 +116,7 @@ def _states(
             stranded=np.setdiff1d(_stranded(parts, scenario.reach.part), scenario.dead_vertices),
             reason=details.reason,
             bound_holds=bool(plan.bound_holds[at]),
-            needs_new_tables=bool(plan.needs_new_tables[at]),
+            needs_new_tables=details.needs_new_tables,
             detour=detour,
             splits=_changes(scheme.routing.splits, details.routing.splits)
             if has_room and len(cause) == 1

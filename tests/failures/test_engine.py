@@ -110,7 +110,7 @@ def test_a_sweep_reroutes_as_fail_does_and_delivers_all_that_has_a_path(size, ne
         (found,) = sweep(Listed(network, plan.scheme.absent, causes), [way], lambda _, outcomes: outcomes[0])
         routes = [oracle.fractions(plan.fail(*cause).current) for cause in causes]
     for at, state in enumerate(states):
-        assert (found.details(at).reason, found.needs_new_tables[at]) == (
+        assert (found.details(at).reason, found.details(at).needs_new_tables) == (
             state.reason,
             state.needs_new_tables,
         )

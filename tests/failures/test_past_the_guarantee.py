@@ -96,7 +96,10 @@ def test_no_state_is_worse_than_both_the_bound_and_shortest_paths(network, failu
         )
         if state.overloaded and state.down:
             assert max(peaks(state)) <= max(shortest) * (1 + 2e-6)
-        assert state.needs_new_tables == (state.routed_by != "plan")
+        if state.down and (state.routed_by != "plan" or not state.bound_holds):
+            assert state.needs_new_tables
+        elif state.guaranteed:
+            assert not state.needs_new_tables
         highest = plan.bound if state.bound_holds else max(peaks(state))
         assert max(peaks(state)) * (1 - 1e-9) <= judged.peak[at] <= highest * (1 + 1e-6)
 
@@ -212,13 +215,28 @@ def test_detours_that_overload_give_way_to_a_lower_routing():
         state_facts(state)
     )
     assert not bent.fail("ac").needs_new_tables
-    # Nothing is lower here, so the routers keep their detours.
-    alone = bent.fail("ab", "ac")
-    assert (alone.max_utilization, alone.needs_new_tables, alone.bound_holds) == (
+
+
+def test_overloaded_detours_stay_where_nothing_is_lower():
+    state = r3graph.plan(two_way({"ab": 10, "ac": 4, "cb": 4}, {"ab": 6})).fail("ab")
+    assert (state.max_utilization, state.routed_by, state.needs_new_tables) == (
         pytest.approx(1.5),
-        False,
+        "plan",
         False,
     )
+
+
+def test_a_route_that_crosses_a_cut_and_comes_back_needs_new_tables():
+    # Some of the traffic from a to b goes by c. With c cut off, no detour reaches c.
+    plan = r3graph.plan(two_way({"ab": 10, "ac": 10, "cb": 10}, {"ab": 4}), 2)
+    splits = plan.network.arrays.link_mask(["ab+", "ac+"]) / 2 + plan.network.arrays.link_mask(["cb+"])
+    plan = replace(
+        plan,
+        scheme=replace(plan.scheme, routing=replace(plan.scheme.routing, splits=splits[None]), promise=1),
+    )
+    state = plan.fail("ac", "cb")
+    assert (state.bound_holds, state.routed_by, state.needs_new_tables) == (True, "plan", True)
+    assert (state.loads["ab+"], state.lost) == pytest.approx((4, 0))
 
 
 def test_a_link_that_comes_back_needs_new_tables_only_for_demands_that_had_no_path():

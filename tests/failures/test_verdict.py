@@ -97,10 +97,10 @@ def test_a_large_network_is_told_how_to_get_the_rest(monkeypatch):
 def test_exceptions_are_listed_and_verified_as_fail_routes_them():
     plan = r3graph.plan(THIN, limit=1)
     assert re.search("NOT certified.* 150.0%, but outside 1 exception it stays within", verdict(plan))
-    assert "Exceptions: circuit ab (a - b): 150.0% (OVERLOADED) on its detours; unavoidable" in facts(plan)
+    assert "Exceptions: circuit ab (a - b): 150.0% (OVERLOADED) on new tables; unavoidable" in facts(plan)
     found = plan.verify()
     assert (found.overloaded, found.rerouted, found.lossy) == (1, 1, 0)
-    assert "need new tables in none" in dict(verification_facts(plan, found))["No proof"]
+    assert "New tables" in dict(verification_facts(plan, found))
     assert dict(state_facts(plan.fail()))["Covered"] == "1 more circuit may fail, but for 1 exception"
 
 

@@ -24,7 +24,7 @@ class DetoursAlone:
         self._loads, self._detours, self._has_detour = scheme.loads, scheme.detours, scheme.has_detour
         self._tunnelling = _Tunnelling(scheme, scheme.turns) if scheme.turns else None
         self._given_up = {
-            repair.scenario.failed.tobytes(): (repair.chosen.loads, repair.needs_new_tables)
+            repair.scenario.failed.tobytes(): repair.chosen.loads
             for repair in (repairs_of_exceptions(scheme) if exceptions else ())
         }
         self.cost = scheme.loads.size
@@ -37,11 +37,11 @@ class DetoursAlone:
         for size in np.unique(sizes).tolist():
             batch = slice(None) if (sizes == size).all() else sizes == size
             loads[batch], trapped[batch] = self._detoured(failed[batch], size)
-        bound_holds, rerouted, needs_new_tables = np.zeros((3, count), dtype=bool)
+        bound_holds, rerouted = np.zeros((2, count), dtype=bool)
         for at, links in enumerate(failed if self._given_up else ()):
-            if given_up := self._given_up.get(links.tobytes()):
-                (loads[at], needs_new_tables[at]), trapped[at], rerouted[at] = given_up, 0, True
-        return Outcomes(scenarios, loads, trapped, bound_holds, rerouted, needs_new_tables)
+            if (given_up := self._given_up.get(links.tobytes())) is not None:
+                loads[at], trapped[at], rerouted[at] = given_up, 0, True
+        return Outcomes(scenarios, loads, trapped, bound_holds, rerouted)
 
     def _detoured(self, down: Bools, size: int) -> tuple[Floats, Floats]:
         """The loads and the trapped volume of scenarios that each have `size` links down."""

@@ -18,6 +18,9 @@ class Details(Protocol):
     def routing(self) -> Routing: ...
 
     @property
+    def needs_new_tables(self) -> bool: ...
+
+    @property
     def reason(self) -> str | None:
         """Why no guarantee covers the scenario."""
 
@@ -31,7 +34,6 @@ class Outcomes:
     trapped: Floats  # the volume that has a path and does not arrive, in the worst matrix
     bound_holds: Bools  # a proof keeps it within the plan's bound
     rerouted: Bools  # the figures are `fail`'s, since no proof applies
-    needs_new_tables: Bools  # routers do not get to these loads by themselves
     # Of one scenario, on request. A way whose loads may hold loops has none.
     details: Callable[[int], Details] | None = None
 

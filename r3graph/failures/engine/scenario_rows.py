@@ -16,7 +16,6 @@ class ScenarioRow(NamedTuple):
     id: str | None
     lost: float  # of `Network.demands`, as `fail` gives it
     bound_holds: bool  # else the figures are `fail`'s
-    needs_new_tables: bool  # routers do not get to these figures by themselves
 
     @property
     def resource(self) -> tuple[str, str] | None:
@@ -42,7 +41,6 @@ def row_of(outcomes: Outcomes, at: int) -> ScenarioRow:
         name,
         float(scenarios.arrays.volumes[0, scenarios.cut_off(at)].sum()),
         bool(outcomes.bound_holds[at]),
-        bool(outcomes.needs_new_tables[at]),
     )
 
 

@@ -22,7 +22,6 @@ class Tally:
     overloaded: int = 0
     lossy: int = 0
     rerouted: int = 0
-    on_new_tables: int = 0
     most_trapped: float = 0.0
     worst: ScenarioRow | None = None
     first_lossy: ScenarioRow | None = None
@@ -36,7 +35,6 @@ class Tally:
             overloaded=int(outcomes.overloaded.sum()),
             lossy=len(lossy),
             rerouted=int(outcomes.rerouted.sum()),
-            on_new_tables=int(outcomes.needs_new_tables.sum()),
             most_trapped=float(outcomes.trapped.max(initial=0)),
             worst=row_of(outcomes, int((peak * _SAME >= peak.max()).argmax())) if len(peak) else None,
             first_lossy=row_of(outcomes, int(lossy[0])) if len(lossy) else None,
@@ -53,7 +51,6 @@ class Tally:
             overloaded=self.overloaded + later.overloaded,
             lossy=self.lossy + later.lossy,
             rerouted=self.rerouted + later.rerouted,
-            on_new_tables=self.on_new_tables + later.on_new_tables,
             most_trapped=max(self.most_trapped, later.most_trapped),
             worst=later.worst if later.peak > self.peak * _SAME or not self.worst else self.worst,
             first_lossy=self.first_lossy or later.first_lossy,

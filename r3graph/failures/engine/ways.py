@@ -36,7 +36,7 @@ class Rerouting:
 
     def __call__(self, scenarios: Scenarios) -> Outcomes:
         scheme, count = self._scheme, len(scenarios)
-        loads, needs_new_tables = np.zeros((count, *scheme.loads.shape)), np.zeros(count, dtype=bool)
+        loads = np.zeros((count, *scheme.loads.shape))
         bound_holds, repairs = np.zeros(count, dtype=bool), dict[int, Repair]()
 
         def repair(at: int) -> Repair:
@@ -52,15 +52,15 @@ class Rerouting:
             rough = repair(at).proved_loads if self._rough_up_to else None
             if rough is None or exceeds(scenarios[at].utilization(rough).max(initial=0), self._rough_up_to):
                 loads[at], bound_holds[at] = repair(at).chosen.loads, repair(at).bound_holds
-                needs_new_tables[at] = repair(at).needs_new_tables
             else:
                 loads[at], bound_holds[at] = rough, True
         rerouted = ~bound_holds & scenarios.failed.any(axis=1)
-        return Outcomes(scenarios, loads, np.zeros(count), bound_holds, rerouted, needs_new_tables, repair)
+        return Outcomes(scenarios, loads, np.zeros(count), bound_holds, rerouted, repair)
 
 
 class _Reconverged(NamedTuple):
     routing: Routing
+    needs_new_tables: bool = True
     reason: str = "shortest paths promise nothing"
 
 
@@ -78,6 +78,5 @@ class Reconverging:
             trapped=np.zeros(len(scenarios)),
             bound_holds=np.zeros(len(scenarios), dtype=bool),
             rerouted=np.zeros(len(scenarios), dtype=bool),
-            needs_new_tables=np.asarray(scenarios.failed.any(axis=1)),
             details=lambda at: _Reconverged(self.paths.reconverged(scenarios[at].down)[0]),
         )

@@ -87,12 +87,11 @@ function showPanel(data, view, colour) {
     const cutOff = view.stranded.size ? ` Cut off: ${listed([...view.stranded].map((d) => d.name), 5)}.` : "";
     if (lost) say(`Either way, traffic of ${data.rate(lost)} is lost: ${percent(lost / data.traffic)} of all.${own}${cutOff}`, !isOwn);
     else say("All traffic has a path.");
-    if (needsNewTables && boundHolds) say("The planned detours would overload the network, so routers need new tables to reach these lower loads.", true);
-    else if (needsNewTables) say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
-    else if (boundHolds && view.scenario.plan.worstPeak > FULL) say("Routers take their detours by themselves, but the network is overloaded: the plan's bound is above 100%.", true);
+    if (!boundHolds) say(`The plan does not cover this, so routers need new tables to reach these loads. Why: ${reason}.`);
+    else if (needsNewTables) say("These loads are within the plan's bound, but routers need new tables to reach them: their detours alone would overload or lose traffic.", true);
+    else if (view.scenario.plan.worstPeak > FULL) say("Routers take their detours by themselves, but the network is overloaded: the plan's bound is above 100%.", true);
     else if (!reason) say("The plan's bound covers this failure: routers recover by themselves.");
-    else if (boundHolds) say("Routers recover by themselves, and what still has a path stays within the plan's bound.");
-    else say(`Routers reach these loads by themselves, though the plan does not cover this. Why: ${reason}.`);
+    else say("Routers recover by themselves, and what still has a path stays within the plan's bound.");
     busiest();
     const before = ["Before", (d) => percent(d.rest[view.routing] / d.capacity)];
     const columns = [...(view.detour ? [share] : []), before, column("Now", view.links)];

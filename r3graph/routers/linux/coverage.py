@@ -58,7 +58,7 @@ class KernelWay:
     def __call__(self, scenarios: Scenarios) -> Outcomes:
         found = [predict(self._routes, scenarios[at].down) for at in range(len(scenarios))]
         loads, lost = np.array([each.loads for each in found]), np.array([each.lost.max() for each in found])
-        return Outcomes(scenarios, loads, lost, *np.zeros((3, len(found)), dtype=bool))
+        return Outcomes(scenarios, loads, lost, *np.zeros((2, len(found)), dtype=bool))
 
 
 def coverage(routes: KernelRoutes, progress: OnProgress) -> tuple[Coverage, ...]:
