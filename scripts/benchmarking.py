@@ -1,9 +1,12 @@
 """What the benchmarks share: their networks, their measurements and their tables."""
 
+import io
 import os
 import random
 import resource
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +20,9 @@ from typing import TypeVar
 import r3graph
 from r3graph.server import managed
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+RELEASE = "654a2be"
 MIXED_FACTORS = (1, 2.5, 4, 10)
 
 Row = dict[str, object]
@@ -86,6 +91,15 @@ def print_table(title: str, rows: Iterable[Row]) -> None:
             print(f"| {' | '.join(row)} |\n|---|{'--:|' * (len(row) - 1)}")
         print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
     print()
+
+
+@contextmanager
+def released_code() -> Iterator[Path]:
+    """A folder with the last release's package, from git."""
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE, "r3graph", "cypher"])
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+        yield Path(folder)
 
 
 @contextmanager
