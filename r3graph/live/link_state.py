@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from time import monotonic
 
 from r3graph.errors import DatabaseError, InputError, StalePlanError
@@ -46,7 +46,7 @@ def report_link_state(
 
     Only the first sight and changes are written, so what an operator takes down by hand stays down.
     """
-    news: SimpleQueue[_Sight] = SimpleQueue()
+    news: Queue[_Sight] = Queue()
     sights: dict[str, _Sight] = {}
     writer = _Writer(database, name, report)
     with ExitStack() as monitors:
@@ -112,7 +112,7 @@ class _Writer:
 class _Monitor:
     """Looks at one router's interfaces whenever `ip monitor` says that something has changed there."""
 
-    def __init__(self, router: ReportingRouter, news: SimpleQueue[_Sight]) -> None:
+    def __init__(self, router: ReportingRouter, news: Queue[_Sight]) -> None:
         self._router, self._news = router, news
         self._changed, self._is_ending = threading.Event(), False
         self._process: subprocess.Popen[str] | None = None

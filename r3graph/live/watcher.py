@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import asdict
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 
 from r3graph.errors import DatabaseError
 from r3graph.live.child_process import ChildProcess
@@ -65,7 +65,8 @@ class _Loop(threading.Thread):
     def __init__(self, address: Address, name: str, figures: Metrics, wait: bool) -> None:
         super().__init__(daemon=True)
         self._address, self._network, self._figures, self._wait = address, name, figures, wait
-        self._news: SimpleQueue[Event | BaseException] = SimpleQueue()
+        # A SimpleQueue would wait for ever where a signal comes just as its timeout ends.
+        self._news: Queue[Event | BaseException] = Queue()
         self._ending = threading.Event()
         self._replanner: ChildProcess | None = None
         self.has_begun = False
