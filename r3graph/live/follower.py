@@ -41,18 +41,20 @@ class Follower:
                 events[-1] = replace(events[-1], **asdict(operation.read(operation.inspect_plan).standing))
         self._seen = node.revision, flags
         self._reported = rows[-1]["number"] if rows else self._reported
-        return events
+        return [*events, *self._mended(node)]
 
     def _tell_of_reroute(self, before: NetworkNode) -> None:
         state = self._operation.last_state
-        if state is None:
-            return
-        down = f"for {counted(len(state.down), 'link')} down"
-        if state.down == before.down:
-            if not is_held(before, state):
-                self._report_at_once(Event("rerouted", f"{down}, by the metrics and costs as they are now"))
-        elif len(state.network.vertices) >= MANY_VERTICES:
-            self._report_at_once(Event("rerouted", down))
+        if state and state.down != before.down and len(state.network.vertices) >= MANY_VERTICES:
+            self._report_at_once(Event("rerouted", f"for {counted(len(state.down), 'link')} down"))
+
+    def _mended(self, before: NetworkNode) -> list[Event]:
+        """A reroute with no change of what is down, of which the history knows nothing."""
+        state = self._operation.last_state
+        if state is None or state.down != before.down or is_held(before, state):
+            return []
+        down = counted(len(state.down), "link")
+        return [Event("rerouted", f"for {down} down, by the metrics and costs as they are now")]
 
 
 def _event(row: Row) -> Event:

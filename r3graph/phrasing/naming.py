@@ -73,7 +73,10 @@ def thing_name(network: Network, kind: str, name: str) -> str:
 
 def things_in_words(network: Network, ids: Iterable[str], limit: int = 4) -> str:
     """Of ids that are qualified by their kind."""
-    return listed([thing_name(network, *name.split(":", 1)) for name in ids], limit) or "nothing"
+    names = [thing_name(network, *name.split(":", 1)) for name in ids]
+    if 1 < len(names) <= limit:
+        return f"{', '.join(names[:-1])} and {names[-1]}"
+    return listed(names, limit) or "nothing"
 
 
 def links_in_words(network: Network, links: Iterable[str], limit: int = 4) -> str:

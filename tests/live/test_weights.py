@@ -64,7 +64,7 @@ def test_the_watcher_routes_by_the_weights_and_follows_their_edits(db, follow, w
     assert_graph_holds(db, name, r3graph.State(plan.scheme, db.status(name).outage))
 
     edit(db, name, f"{LINKS} WHERE l.id = 'a>slow' SET l.{weight} = 100")
-    assert (step(), [event.event for event in at_once]) == ([], ["rerouted"])
+    assert ([event.event for event in step()], at_once) == (["rerouted"], [])
     assert peak(db, name) == pytest.approx(OVER_FAST)
     # This client has had the plan in memory since before the edit.
     assert db.status(name).max_utilization == pytest.approx(OVER_FAST)

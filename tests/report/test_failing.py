@@ -81,10 +81,10 @@ def test_every_row_of_the_table_shows_its_scenario(report, options):
         row.dispatch_event("click")
         down, peak, *_, repair = row.inner_text().split("\t")
         things = [thing.split() for thing in down.lower().split(" and ")]
-        state = plan.fail(*(f"{kinds[words[0]]}:{words[-1].strip('()')}" for words in things))
+        state = plan.fail(*(f"{kinds[words[0]]}:{words[1]}" for words in things))
         assert shown_loads(page, network) == loads_of(state)
         assert float(peak.rstrip("%")) == pytest.approx(100 * state.max_utilization, abs=0.051)
-        assert (repair == "by themselves") == state.bound_holds
+        assert (repair == "by themselves") != state.needs_new_tables
         sizes.add(len(things))
     assert sizes == {1, 2}
     assert page.locator("#failures tbody tr", has_text="an exception").count() == len(plan.exceptions)
@@ -96,7 +96,7 @@ def test_a_double_failure_is_found_in_the_table_or_by_shift_click(report):
     plan = r3graph.plan(square())
     network, page = plan.network, report(plan, max_failures=2)
     page.get_by_text("Several at once").click()
-    page.fill("#search", "(AB) and circuit c")
+    page.fill("#search", "(A - B) and circuit cd")
     page.locator("#failures tbody tr:visible").click()
     assert shown_loads(page, network) == loads_of(plan.fail("ab", "cd"))
     page.keyboard.down("Shift")
