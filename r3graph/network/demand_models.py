@@ -23,7 +23,6 @@ DAMPING = 0.85
 MAX_ENDPOINTS = 1_000
 # The default scale loads shortest paths this far, which leaves room for a failure.
 DEFAULT_UTILIZATION = 0.5
-_TREE_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -132,11 +131,10 @@ def shortest_path_peak(arrays: Arrays, origin: Ints, destination: Ints, volume: 
     graph = Graph(arrays)
     load = np.zeros(arrays.link_count)
     roots, tree = np.unique(destination, return_inverse=True)
-    supply = sparse.csr_array((volume, (tree, origin)), shape=(len(roots), arrays.vertex_count))
-    step = _TREE_CELLS // max(arrays.link_count, 1) + 1
-    for start in range(0, len(roots), step):
-        _, first = graph.trees(roots[start : start + step], 1 / arrays.capacity)
-        load += graph.tree_flows(first, supply[start : start + step].toarray()).sum(axis=0)
+    for number, members in enumerate(np.split(np.argsort(tree), np.bincount(tree).cumsum())[:-1]):
+        _, first = graph.trees(roots[number : number + 1], 1 / arrays.capacity)
+        supply = np.bincount(origin[members], volume[members], arrays.vertex_count).astype(float)
+        load += graph.tree_flows(first, supply)[0]
     return arrays.peak(load)
 
 

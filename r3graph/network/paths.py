@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
-from r3graph.network.spreading import spread
+from r3graph.network.spreading import spread_on_trees
 
 # Searches are stacked into one graph of about this many links: fewer calls, yet a heap that fits the cache.
 _STACKED_LINKS = 20_000
@@ -86,9 +86,7 @@ class Graph:
         """trees x links: the traffic on each link when `supply` enters the trees that `trees` gave."""
         sending = np.flatnonzero(first >= 0)
         row, link = sending // first.shape[1], first.ravel()[sending]
-        passing = spread(
-            sending, row * first.shape[1] + self.target[link], np.ones(len(link)), supply.ravel()
-        )
+        passing = spread_on_trees(sending, row * first.shape[1] + self.target[link], supply.ravel())
         flows = np.zeros((len(first), self.link_count))
         flows[row, link] = passing[sending]
         return flows

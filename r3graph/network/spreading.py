@@ -33,6 +33,18 @@ def spread(tail: Ints, head: Ints, share: Floats, supply: Floats | Ints) -> Floa
     return passing
 
 
+def spread_on_trees(tail: Ints, head: Ints, supply: Floats) -> Floats:
+    """`spread` where no node splits, as in the solver's pricing. It takes far fewer steps."""
+    size = len(supply)
+    below, passing = np.full(size + 1, size), np.append(supply, 0)
+    below[tail] = head
+    # By doubling: after k steps a node holds the supply of all that are under 2^k hops above it.
+    while (below < size).any():
+        passing += np.bincount(below, passing, size + 1)
+        below = below[below]
+    return passing[:size]
+
+
 def downstream(
     arrays: Arrays, table: Floats, commodity: Ints, vertex: Ints, rows: Ints | None = None
 ) -> tuple[Ints, Ints]:
