@@ -58,7 +58,7 @@ def test_a_newer_version_is_refused(refusal, triangle):
 
 
 def test_broken_json_and_repeated_keys(refusal):
-    assert "line 2, column 1: not valid JSON" in refusal('{"links": [],\n}')
+    assert "line 2, column 1: not valid JSON" in refusal('{"links": [],\nx}')
     assert "the key 'links' appears twice" in refusal('{"links": [], "links": []}')
 
 
