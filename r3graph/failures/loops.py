@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Floats, Ints
-from r3graph.network.spreading import downstream, renumbered
+from r3graph.network.spreading import downstream, nodes_at_ends, renumbered
 
 # What is left of a link's flow after cancelling, as a share of what it was, below which it is rounding.
 _RESIDUE = 1e-12
@@ -39,10 +39,7 @@ def _cancel_round_trips(arrays: Arrays, flows: Floats, row: Ints, link: Ints) ->
 def _cancel_cycles(arrays: Arrays, flows: Floats, row: Ints, link: Ints) -> None:
     if not len(row):
         return
-    offset = row * arrays.vertex_count
-    count, (tail, head) = renumbered(
-        len(flows) * arrays.vertex_count, offset + arrays.source[link], offset + arrays.target[link]
-    )
+    count, (tail, head) = renumbered(len(flows) * arrays.vertex_count, *nodes_at_ends(arrays, row, link))
     graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
     _, component = csgraph.connected_components(graph, connection="strong")
     looping = np.flatnonzero(component[tail] == component[head])

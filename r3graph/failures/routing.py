@@ -8,7 +8,7 @@ from scipy import sparse
 
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
 from r3graph.network.paths import Graph
-from r3graph.network.spreading import downstream, renumbered, spread
+from r3graph.network.spreading import downstream, nodes_at_ends, renumbered, spread
 
 ANY_ORIGIN = -1
 _NODES_AT_ONCE = 2_000_000
@@ -47,7 +47,7 @@ class Routing:
     def flows(self, arrays: Arrays, supply: Floats) -> Floats:
         """rows x links: the traffic on each link when `supply`, rows x vertices, enters."""
         row, link = np.nonzero(self.splits)
-        tail, head = _ends(arrays, row, link)
+        tail, head = nodes_at_ends(arrays, row, link)
         share, flows = self.splits[row, link], np.zeros(self.splits.shape)
         flows[row, link] = spread(tail, head, share, supply.ravel())[tail] * share
         return flows
@@ -68,7 +68,7 @@ class Routing:
         share = self.splits[commodity if rows is None else rows[commodity], link]
         count, (tail, head, start) = renumbered(
             len(self.splits if rows is None else rows) * arrays.vertex_count,
-            *_ends(arrays, commodity, link),
+            *nodes_at_ends(arrays, commodity, link),
             entering.commodity * arrays.vertex_count + entering.vertex,
         )
         onward = share if ending_on is None else share * ~ending_on[link]
@@ -81,7 +81,7 @@ class Routing:
         `per_link` has a row for each of the routing's, or one for all.
         """
         row, link = np.nonzero(self.splits)
-        (tail, head), share = _ends(arrays, row, link), self.splits[row, link]
+        (tail, head), share = nodes_at_ends(arrays, row, link), self.splits[row, link]
         own = share * np.broadcast_to(per_link, self.splits.shape)[row, link]
         ahead = spread(head, tail, share, np.bincount(tail, own, len(self.splits) * arrays.vertex_count))
         return np.asarray(ahead[self.rows_of_pairs(arrays) * arrays.vertex_count + arrays.origin])
@@ -131,12 +131,6 @@ class Traffic:
     weights: Floats  # matrices x rows
 
 
-def _ends(arrays: Arrays, row: Ints, link: Ints) -> tuple[Ints, Ints]:
-    """The ends of these links, in a graph that has a copy of the network for each row."""
-    offset = row * arrays.vertex_count
-    return offset + arrays.source[link], offset + arrays.target[link]
-
-
 def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> Floats:
     """Next-hop splits in proportion to loop-free flows.
 
@@ -145,7 +139,7 @@ def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> F
     """
     count = arrays.vertex_count
     row, link = np.nonzero(flows)
-    tail, head = _ends(arrays, row, link)
+    tail, head = nodes_at_ends(arrays, row, link)
     roots = np.arange(len(flows)) * count + destinations
     kept = np.ones(len(link), dtype=bool)
     while True:

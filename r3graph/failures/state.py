@@ -127,8 +127,9 @@ class State:
     @property
     def failures_left(self) -> int:
         """How many more units can fail within the plan's F."""
-        left = self.scheme.proofs.failures_left(self._scenario.failed, self._repair.proof)
-        return left if self.bound_holds else 0
+        if not self.bound_holds:
+            return 0
+        return self.scheme.proofs.failures_left(self._scenario.failed, self._repair.proof)
 
     @property
     def reason(self) -> str | None:

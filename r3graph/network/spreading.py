@@ -72,6 +72,12 @@ def downstream(
     return np.concatenate(commodities), np.concatenate(links)
 
 
+def nodes_at_ends(arrays: Arrays, row: Ints, link: Ints) -> tuple[Ints, Ints]:
+    """The ends of these links, in a graph that has a copy of the network for each row."""
+    offset = row * arrays.vertex_count
+    return offset + arrays.source[link], offset + arrays.target[link]
+
+
 def renumbered(size: int, *nodes: Ints) -> tuple[int, list[Ints]]:
     """How many different nodes these are, and each by its number among them. All are below `size`."""
     number = np.empty(size, dtype=np.intp)
