@@ -39,6 +39,7 @@ CALL () {
       = [g IN sets | [g:SRLG, g.id, g.links]]
     // The attributes:
     AND coalesce(s.vertex_can_fail, [x IN vertices | true]) = [x IN vertices | (coalesce(x.can_fail, true) IN [true, 1])]
+    AND coalesce(s.vertex_transit, [x IN vertices | true]) = [x IN vertices | (coalesce(x.transit, true) IN [true, 1])]
     AND s.capacities = [x IN links | (coalesce(x.capacity, Infinity))]
     AND s.circuits = [x IN links | (coalesce(x.circuit, ''))]
     AND coalesce(s.link_can_fail, [x IN links | true]) = [x IN links | (coalesce(x.can_fail, true) IN [true, 1])]

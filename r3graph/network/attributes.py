@@ -93,6 +93,7 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
         Attribute("gateway", bool, flag, default=False),
         _CAN_FAIL,
         _AVAILABILITY,
+        Attribute("transit", bool, flag, default=True, stales_plan=True),
     ),
     Link: (
         Attribute("capacity", float, above_zero, "Mbit/s", required=True, stales_plan=True),

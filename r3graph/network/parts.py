@@ -5,7 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 
 @dataclass(frozen=True, slots=True)
 class Vertex:
-    """A router or site. `x` and `y` are longitude and latitude, or any plane coordinates."""
+    """A router or site. `x` and `y` are longitude and latitude, or any plane coordinates.
+
+    Without `transit` it sends and receives, and forwards nobody else's traffic.
+    """
 
     id: str
     _: KW_ONLY
@@ -15,6 +18,7 @@ class Vertex:
     gateway: bool = False
     can_fail: bool = True
     availability: float | None = None
+    transit: bool = True
 
 
 @dataclass(frozen=True, slots=True)
