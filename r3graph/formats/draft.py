@@ -37,6 +37,7 @@ class Edge:
     target_radio: str | None = None
     srlgs: tuple[str, ...] = ()
     metric: float | None = None
+    reverse_metric: float | None = None
     ports: tuple[str, str] | None = None  # at the source and the target
     live: bool = True  # else it gives no link, and only takes its turn among the made-up ids
     attributes: dict[str, Any] = field(default_factory=dict)  # its links' other attributes, such as delay

@@ -16,12 +16,11 @@ from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands,
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import (
     NO_LINK_HEADER,
-    NO_VERTEX_HEADER,
     find_links,
-    find_vertices,
     read_tables,
 )
 from r3graph.formats.tables.sheet_roles import read_workbook, read_workbook_demands
+from r3graph.formats.tables.vertex_tables import NO_VERTEX_HEADER, find_vertices
 from r3graph.formats.unsupported_formats import LOOKALIKES, OTHERS, why_refused
 
 # A line of YAML or JSON, of a configuration or of a program, whatever commas it has.

@@ -128,6 +128,7 @@ def _reversed(edge: Edge) -> Edge:
         source=edge.target,
         target=edge.source,
         capacity=edge.capacity if edge.reverse_capacity is None else edge.reverse_capacity,
+        metric=edge.metric if edge.reverse_metric is None else edge.reverse_metric,
         quality=edge.quality and (edge.quality[1], edge.quality[0]),
         source_radio=edge.target_radio,
         target_radio=edge.source_radio,

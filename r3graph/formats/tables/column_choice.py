@@ -45,6 +45,9 @@ def _holds_shares(column: TableColumn) -> bool:
 FITS: dict[str, Callable[[Any], bool]] = {
     "cost": lambda cell: quantity(without_currency(cell)) is not None,
     "metric": _is_number_in(),
+    "reverse metric": _is_number_in(),
+    "transit": is_flag,
+    "stub": is_flag,
     "delay": _is_time,
     "availability": _is_number_in("%"),
     "gateway": lambda cell: is_flag(cell) or way_of(str(cell)) is not None,
@@ -156,11 +159,14 @@ class ColumnChoice:
         name = text if is_unique and text.isprintable() else f"#{column.index + 1}"
         return f"--column {shlex.quote(meaning.replace(' ', '-') + '=' + name)}"
 
-    def finish(self) -> None:
-        """Raise the questions, or else say what was chosen."""
+    def settle(self) -> None:
+        """Raise the questions, before any row is read."""
         if self._has_questions:
             self.log.raise_faults()
         self.chosen.pop("ignore", None)
+
+    def report(self) -> None:
+        """Say what each column was taken for, once the rows have had their say too."""
         meanings = {column.index: meaning for meaning, columns in self.chosen.items() for column in columns}
         read, ignored = [], []
         for column in self.columns:

@@ -77,6 +77,7 @@ def _read_list(table: HeadedTable, rates: Rates, options: Options) -> list[Deman
             if name not in by_name:
                 by_name[name] = DemandSet(name, log)
             sent_back += _add(by_name[name], record, rates, choice, options)
+    choice.report()
     live_rows.tell()
     if sent_back:
         log.note(f"Demands that {log.file} marks as two-way are sent back as well: {sent_back:,}.")

@@ -25,7 +25,7 @@ HEADER_SEARCH = 50
 _COLUMN_SEARCH = 500
 _NUMBER = re.compile(r"[\d.,]+")
 TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
-_NUMERIC = {*RATES, "cost", "metric", "delay", "x", "y"}
+_NUMERIC = {*RATES, "cost", "metric", "reverse metric", "delay", "x", "y"}
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class HeadedTable:
     ) -> Iterator[tuple[object, Sequence[Any], Record]]:
         """The rows below the header: each one's number, its cells, and those by their meaning."""
         log = self.grid.log
-        choice.finish()
+        choice.settle()
         numeric = [each for meaning, found in choice.chosen.items() if meaning in _NUMERIC for each in found]
         notation = self.grid.notation((cell for column in numeric for cell in column.cells), options)
         fields = {

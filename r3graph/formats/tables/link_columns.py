@@ -42,8 +42,6 @@ def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidate
     if are_candidates:
         _choose_price(choice)
         _choose_quote(choice)
-    else:
-        _tell_metric_from_price(choice)
     for column in choice.free:
         if column.header.says("protected"):
             choice.pass_over(column, f"{choice.option('protected', column)} exempts those from failure")
@@ -149,15 +147,16 @@ def _choose_quote(choice: ColumnChoice) -> None:
             choice.take("id", column)
 
 
-def _tell_metric_from_price(choice: ColumnChoice) -> None:
-    """Routers call their metric a cost."""
+def tell_metric_from_price(choice: ColumnChoice) -> None:
+    """Routers call their metric a cost. A price is never a routing weight."""
     cost, capacity = choice.first("cost"), choice.first("capacity")
     if not cost or "cost" in choice.stated or "metric" in choice.chosen:
         return
-    is_bare = squeezed(cost.header.text) == "cost" and not cost.header.odd_unit
-    if not (is_bare and cost.distinct and all(map(str.isdigit, cost.distinct))):
+    is_bare = cost.header.says_only("cost", "link", "route", "port") and "(" not in cost.header.text
+    is_money = cost.header.odd_unit or not all(map(FITS["metric"], cost.distinct))
+    if not is_bare or is_money or not cost.distinct:
         return
-    prices = [each for each in choice.headed("cost") if each.header.says("price")]
+    has_price = any(each.header.says("price") for each in choice.free)
     is_routing = any(
         each.header.says("igp") or squeezed(each.header.text) in ("area", "areaid") for each in choice.columns
     )
@@ -165,7 +164,15 @@ def _tell_metric_from_price(choice: ColumnChoice) -> None:
     rows = zip(cost.rates, capacity.rates, strict=True) if capacity else ()
     products = {metric * rate for metric, rate in rows if metric and rate}
     is_inverse = len(cost.distinct) > 1 and len(products) == 1 and math.log10(abs(min(products))).is_integer()
-    if prices or is_routing or is_inverse:
+    if all(map(str.isdigit, cost.distinct)) and (has_price or is_routing or is_inverse):
         choice.release(cost)
         choice.take("metric", cost)
-        choice.take("cost", *prices[:1])
+        choice.take("cost", *[each for each in choice.headed("cost") if each.header.says("price")][:1])
+        (choice.log.note if is_routing else choice.log.assume)(
+            f"{cost} is taken as the routing metric; {choice.option('cost', cost)} says otherwise."
+        )
+    else:
+        choice.log.assume(
+            f"{cost} is taken as a price, and is not used for routing; "
+            f"{choice.option('metric', cost)} says otherwise."
+        )

@@ -5,7 +5,6 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from r3graph.formats.completion.vertex_names import VertexNames
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
@@ -14,12 +13,17 @@ from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.end_columns import OtherNames, options_for
 from r3graph.formats.tables.end_names import tidy_ends
 from r3graph.formats.tables.grids import Grid, HeadedTable
-from r3graph.formats.tables.link_columns import choose_link_columns, doubt_circuit_words
+from r3graph.formats.tables.link_columns import (
+    choose_link_columns,
+    doubt_circuit_words,
+    tell_metric_from_price,
+)
 from r3graph.formats.tables.live_rows import LiveRows
 from r3graph.formats.tables.shared_risks import tidy_ids, tidy_risks
-from r3graph.formats.values.attribute_values import read_attributes, vertex_of
+from r3graph.formats.tables.vertex_tables import read_vertices
+from r3graph.formats.values.attribute_values import read_attributes
 from r3graph.formats.values.edge_values import read_edge
-from r3graph.formats.values.header_vocabulary import LINKS, MEMBERS, VERTICES
+from r3graph.formats.values.header_vocabulary import LINKS, MEMBERS
 from r3graph.formats.values.records import Rates, Record, as_text
 from r3graph.network.parts import Group, Srlg
 
@@ -27,7 +31,6 @@ NO_LINK_HEADER = (
     "a table of links needs a header such as source, target, capacity, "
     "or --column source=HEADER --column target=HEADER"
 )
-NO_VERTEX_HEADER = "a table of vertices needs a header such as id, longitude, latitude"
 _NAMED_PORT = re.compile(r"\d[/:]\d|[a-z]-?\d")
 
 
@@ -35,15 +38,11 @@ def find_links(grid: Grid) -> HeadedTable | None:
     return grid.find_table(LINKS, HeadedTable.has_ends)
 
 
-def find_vertices(grid: Grid) -> HeadedTable | None:
-    return grid.find_table(VERTICES, lambda table: table.has("id") or table.has("label"))
-
-
 def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: Options) -> Draft:
     draft = Draft(format_name, links.log, direction="either", lenient=False, is_table=True)
     read_edges(links, draft, options)
     if vertices:
-        _read_vertices(vertices, draft, options)
+        read_vertices(vertices, draft, options)
     else:
         tidy_ends(draft)
         labels = {name: alias for alias, name in draft.aliases.items() if alias in draft.labels}
@@ -63,6 +62,8 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
     other_names = choose_link_columns(choice, options, are_candidates=are_candidates)
     if not grid.verbatim:
         doubt_circuit_words(choice)
+        if not are_candidates:
+            tell_metric_from_price(choice)
     rates = Rates(options.bare_factor, _remedy_for_no_rate(choice))
     live_rows = LiveRows(choice.chosen.get("status", []), options, grid.log)
     for number, cells, record in table.records(choice, options):
@@ -77,6 +78,7 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
             if edge.two_way and options.direction != "one-way":
                 edge.two_way = None
             draft.add_edge(edge)
+    choice.report()
     live_rows.tell()
     if draft.edges and not any(edge.live for edge in draft.edges):
         grid.log.refuse("", "no row is in service, by its status: give --include all")
@@ -162,6 +164,7 @@ def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Op
     for _, _, record in table.records(choice, options):
         if name := record.text("id", required=True):
             rows.setdefault(name, []).append(record)
+    choice.report()
     for name, records in rows.items():
         links = tuple(link for record in records if (link := record.text("link", required=True)))
         attributes: dict[str, Any] = {}
@@ -175,38 +178,3 @@ def read_members(grid: Grid, kind: type[Group | Srlg], draft: Draft, options: Op
         draft.add_shared(kind(name, links, **attributes), records[0])
     if rates.in_mbps() not in (None, bool(draft.in_mbps)):
         grid.log.fault("", "the capacities of groups and links need units on both or neither")
-
-
-def _read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
-    table = find_vertices(grid) or grid.log.refuse("", NO_VERTEX_HEADER)
-    choice = table.choice()
-    names = choice.headed("id") or choice.headed("label")
-    if "id" not in choice.stated:
-        choice.refuse_twins("id", names)
-        # A site that has several routers cannot be their id.
-        unique = [each for each in names if len(set(each.texts)) == len(each.texts)]
-        choice.take("id", (unique or names)[0])
-    choice.take_by_header(meaning for meaning in VERTICES.patterns if meaning != "id")
-    if "label" not in choice.chosen:
-        # Beside an id, a name is a label.
-        choice.take("label", *choice.headed("id")[:1])
-    for _, _, record in table.records(choice, options):
-        if name := record.text("id", required=True):
-            draft.add_vertex(vertex_of(name, record, record.position()), record)
-    _match_ends(draft)
-
-
-def _match_ends(draft: Draft) -> None:
-    listed = VertexNames(replace(draft, aliases={}))
-    other_names = {name: alias for alias, name in draft.aliases.items()}
-    ids: dict[str, str] = {}
-    for edge in draft.edges:
-        for end, name in (("source", edge.source), ("target", edge.target)):
-            if found := listed.find(name) or listed.find(other_names.get(name, name)):
-                ids[name] = found
-            elif edge.live:
-                draft.log.fault(edge.place, f"the {end} {listed.why_unknown(name)}")
-        edge.rename_ends(ids)
-    draft.aliases = {alias: ids[name] for alias, name in draft.aliases.items() if name in ids}
-    # They are logged with their hints, and validation need not find them again.
-    draft.add_unlisted_vertices()

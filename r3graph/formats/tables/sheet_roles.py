@@ -11,10 +11,10 @@ from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import (
     NO_LINK_HEADER,
     find_links,
-    find_vertices,
     read_members,
     read_tables,
 )
+from r3graph.formats.tables.vertex_tables import find_vertices
 from r3graph.formats.values.dates import is_date, is_period
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.network.parts import Group, Srlg

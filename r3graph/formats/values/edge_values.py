@@ -67,6 +67,7 @@ def read_edge(record: Record, rates: Rates) -> Edge | None:
         target_radio=record.text("target radio"),
         srlgs=_srlgs(record),
         metric=record.number("metric"),
+        reverse_metric=record.number("reverse metric"),
         attributes=read_attributes(record, Link, but=EDGE_FIELDS),
     )
     if record.has("source port") and record.has("target port"):

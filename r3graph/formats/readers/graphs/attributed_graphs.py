@@ -183,6 +183,10 @@ def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:
         record.values = {**record.values, "x": position[0], "y": position[1]}
     if not record.has("label"):
         record.values = {**record.values, "label": node.values.get("name")}
+    if record.has("transit") and not FITS["transit"](record.values["transit"]):
+        record.values = {**record.values, "transit": None}
+    elif record.has("stub") and FITS["stub"](record.values["stub"]) and record.flag("stub"):
+        record.values = {**record.values, "transit": False}
     return vertex_of(name, record, record.whole_position() if draft.lenient else record.position())
 
 
