@@ -102,7 +102,7 @@ class Draft:
     in_mbps: bool | None = None
     # Public files are read as they are: self-loops and such are dropped with a note, not refused.
     lenient: bool = True
-    is_mesh: bool = False
+    is_mesh: bool = False  # of Wi-Fi, whose radios take turns with their neighbours
     is_table: bool = False
     is_workbook: bool = False
     source: str | None = None  # the files or the key, as a report may name them
@@ -130,7 +130,7 @@ class Draft:
         if len(self.edges) == MAX_LINKS:
             self.log.refuse(edge.place, f"more links than the limit of {MAX_LINKS:,}")
         if self.lenient and edge.metric == 0:
-            self.log.note("Metrics of zero were left out.")
+            self.log.assume("Metrics of zero are read as blank.")
             edge.metric = None
         self.edges.append(edge)
 

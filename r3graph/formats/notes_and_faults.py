@@ -50,8 +50,14 @@ class Log:
             self.assumptions.append(sentence)
 
     def dropped(self, noun: str, places: Sequence[str], reason: str = "") -> None:
+        """For what cannot change the answer, such as a self-loop."""
         if places:
-            self.note(f"Dropped {counted(len(places), noun)}{reason and ' '}{reason} ({some(places)}).")
+            self.note(_dropped(noun, places, reason))
+
+    def assume_absent(self, noun: str, places: Sequence[str], reason: str = "") -> None:
+        """For what is dropped and could change the answer, so that verdicts repeat it."""
+        if places:
+            self.assume(_dropped(noun, places, reason))
 
     def fault(self, place: str, cause: str) -> None:
         """Record an error and read on, so that the user sees them all at once."""
@@ -92,6 +98,10 @@ class Log:
                 for file, place, cause in sorted(dict.fromkeys(self.faults), key=position)
             ]
         )
+
+
+def _dropped(noun: str, places: Sequence[str], reason: str) -> str:
+    return f"Dropped {counted(len(places), noun)}{reason and ' '}{reason} ({some(places)})."
 
 
 def some(places: Sequence[str]) -> str:

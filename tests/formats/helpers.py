@@ -83,8 +83,8 @@ NODES (
   c
 )
 LINKS (
-  L1 ( a b ) 10.00 0.00 0.00 0.00 ( 1.00 500.00 4.00 1000.00 )
-  L2 ( b c ) 20.00 0.00 0.00 0.00 ( )
+  L1 ( a b ) 10.00 0.00 7.00 0.00 ( 1.00 500.00 4.00 1000.00 )
+  L2 ( b c ) 20.00 0.00 9.00 0.00 ( )
 )
 DEMANDS (
   D1 ( a b ) 1 3.00 UNLIMITED
@@ -105,18 +105,20 @@ SNDLIB_XML = """<network xmlns="http://sndlib.zib.de/network">
   </nodes>
   <links>
    <link id="L1"><source>a</source><target>b</target>
-    <preInstalledModule><capacity>10.0</capacity></preInstalledModule>
+    <preInstalledModule><capacity>10.0</capacity></preInstalledModule><routingCost>7</routingCost>
     <additionalModules>
      <addModule><capacity>1</capacity><cost>500</cost></addModule>
      <addModule><capacity>4</capacity><cost>1000</cost></addModule>
     </additionalModules></link>
    <link id="L2"><source>b</source><target>c</target>
-    <preInstalledModule><capacity>20.0</capacity></preInstalledModule></link>
+    <preInstalledModule><capacity>20.0</capacity></preInstalledModule><routingCost>9</routingCost></link>
   </links>
  </networkStructure>
  <demands>
   <demand id="D1"><source>a</source><target>b</target><demandValue> 3.0 </demandValue></demand>
-  <demand id="D2"><source>a</source><target>c</target><demandValue> 4.0 </demandValue></demand>
+  <demand id="D2"><source>a</source><target>c</target><demandValue> 4.0 </demandValue>
+   <admissiblePaths><admissiblePath id="P_0"><linkId>L1</linkId><linkId>L2</linkId></admissiblePath>
+   </admissiblePaths></demand>
  </demands>
 </network>
 """

@@ -86,3 +86,15 @@ def test_broken_syntax_is_named(refusal, content, cause):
 def test_empty_lines_before_xml_count_in_its_line_numbers(refusal, good, bad):
     # The second edge is on line 13, and two empty lines push it to 15.
     assert refusal("\n\n" + GRAPHML.replace(good, bad)).startswith("input, line 15: ")
+
+
+def test_a_bare_cost_is_a_price_unless_it_is_said_to_be_the_metric(reading):
+    graph = {"nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"source": "a", "target": "b", "cost": 5}]}
+    priced = reading(graph, default_capacity=1)
+    assert "--column metric=cost" in assumed(priced)
+    weighted = reading(graph, default_capacity=1, columns={"metric": "cost"})
+    assert [(each.network.links[0].cost, each.network.links[0].metric) for each in (priced, weighted)] == [
+        (5, None),
+        (None, 5),
+    ]
+    assert "price" not in assumed(weighted)

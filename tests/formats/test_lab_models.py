@@ -6,7 +6,7 @@ import pytest
 from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.formats.reading import read
 from tests.formats.daemon_output import CONTAINERLAB, PYNTM
-from tests.formats.helpers import assumed, notes, volumes
+from tests.formats.helpers import assumed, volumes
 from tests.support import shared_file
 
 
@@ -29,7 +29,7 @@ def test_containerlab(reading):
         ("no", "lan"),
         ("010", "lan"),
     ]
-    assert "Dropped 2 links with only one end in the lab" in notes(result)
+    assert "Dropped 2 links with only one end in the lab" in assumed(result)
     assert {source for source, _ in volumes(result)} == {"r1", "no", "010"}
 
 

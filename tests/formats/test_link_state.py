@@ -50,7 +50,7 @@ def test_every_vendor_gives_the_same_network(reading, vendor):
     result = reading(DUMPS[vendor])
     assert circuits(result) == CIRCUITS
     assert len(result.network.vertices) == 5
-    assert "whole" not in assumed(result) and "Dropped" not in notes(result)
+    assert "whole" not in assumed(result) and "Dropped" not in notes(result) + assumed(result)
 
 
 @pytest.mark.parametrize("vendor", DUMPS)
@@ -84,7 +84,7 @@ def test_bandwidth_from_one_end_and_delay(reading):
 def test_the_two_way_check_counts_parallel_links(reading):
     result = reading(ospf_area(0, {1: PORTS[1][:2], 2: PORTS[2][:1]}), default_capacity=1)
     assert circuits(result) == [[("1", 7, 1), ("2", 8, 1)]]
-    assert "Dropped 1 link that the other end does not confirm" in notes(result)
+    assert "Dropped 1 link that the other end does not confirm" in assumed(result)
 
 
 def test_a_lan_must_list_its_router_too(reading):

@@ -31,7 +31,7 @@ def test_half_duplex_radios_count_reception(reading):
 def test_a_direction_of_quality_zero_is_dropped(reading):
     result = reading(with_links(MESHVIEWER, mesh_link("a", "c", quality=(0, 0.2))), default_capacity=50)
     assert capacities(result)[8:] == [("c", "a", 10)]
-    assert "Dropped 1 link whose quality, and so whose rate, is zero ('a' to 'c')" in notes(result)
+    assert "Dropped 1 link whose quality, and so whose rate, is zero ('a' to 'c')" in assumed(result)
 
 
 def test_a_quality_is_a_fraction(refusal):
@@ -45,20 +45,17 @@ def test_unlisted_offline_and_repeated_things(reading):
     result = reading(mesh, default_capacity=50)
     assert [vertex.id for vertex in result.network.vertices] == ["h", "a", "b", "c", "off", "new"]
     assert len(result.network.circuits) == 5
-    for told in (
-        "only links name ('new')",
-        "offline vertex (links[5])",
-        "interfaces (links[6])",
-        "(nodes[5])",
-    ):
-        assert told in notes(result)
+    for told in ("only links name ('new')", "offline vertex (links[5])", "interfaces (links[6])"):
+        assert told in assumed(result)
+    assert "(nodes[5])" in notes(result)
 
 
 def test_netjson_addresses_number_ids_and_both_ends(reading):
     result = reading(NETJSON, default_capacity=100)
-    assert capacities(result) == [("a", "77", 50), ("77", "a", 25), ("a", "c", 80), ("c", "a", 50)]
+    assert capacities(result) == [("a", "77", 50), ("77", "a", 25), ("a", "c", 40), ("c", "a", 40)]
     assert [(link.metric, link.cost) for link in result.network.links[:2]] == [(2, None), (4, None)]
     assert "No radios are named" in assumed(result)
+    assert "only one end lists is taken to work both ways: 1 circuit" in assumed(result)
 
 
 def test_a_cost_that_is_not_etx_says_nothing_of_quality(reading):
@@ -67,7 +64,7 @@ def test_a_cost_that_is_not_etx_says_nothing_of_quality(reading):
 
 def test_a_nearly_dead_link_is_pointed_out_and_can_be_dropped(reading):
     mesh = with_links(NETJSON, {"source": "c", "target": 77, "cost": 4096})
-    assert "--min-quality" in notes(reading(mesh, default_capacity=100))
+    assert "--min-quality" in assumed(reading(mesh, default_capacity=100))
     assert len(reading(mesh, default_capacity=100, min_quality=0.01).network.circuits) == 2
 
 
@@ -100,6 +97,40 @@ def test_batmans_costs_are_the_inverse_of_its_quality(reading):
 def test_a_link_of_infinite_cost_is_not_used(reading):
     mesh = with_links(NETJSON, {"source": "c", "target": 77, "cost": 4194304, "cost_text": "INFINITE"})
     assert len(reading(mesh, default_capacity=100).network.circuits) == 2
+
+
+def babel(*costs, **header):
+    links = [{"source": "hub", "target": f"n{at}", "cost": cost} for at, cost in enumerate(costs)]
+    return {"type": "NetworkGraph", "protocol": "babel", "nodes": [{"id": "hub"}], "links": links} | header
+
+
+@pytest.mark.parametrize("header", [{}, {"metric": "etx"}, {"protocol": "babeld", "metric": "babel"}])
+def test_babel_counts_in_256ths_and_65535_is_no_link(reading, header):
+    result = reading(babel(256, 512, 96, 65535, **header), default_capacity=100)
+    rated = [(link.capacity, link.metric, link.cost) for link in result.network.links[::2]]
+    assert rated == [(100, 1, None), (50, 2, None), (100, 0.375, None)]
+    assert "Dropped 2 links" in assumed(result) and "Babel uses one" in assumed(result)
+
+
+def test_only_a_daemon_with_one_path_is_said_to_have_one(reading):
+    assert "OLSR uses one" in assumed(reading(NETJSON, default_capacity=1))
+    assert "uses one" not in assumed(reading(NETJSON | {"protocol": "ospf"}, default_capacity=1))
+
+
+def test_a_cost_among_the_properties_is_no_price_either(reading):
+    mesh = babel(256) | {"links": [{"source": "hub", "target": "a", "properties": {"cost": 512}}]}
+    link = reading(mesh, default_capacity=100).network.links[0]
+    assert (link.metric, link.cost) == (2, None)
+
+
+@pytest.mark.parametrize(("direct", "is_shorter"), [(0.87, False), (0.89, True)])
+def test_batman_multiplies_qualities_and_a_hop_costs_30_of_255(reading, direct, is_shorter):
+    # Two perfect hops have a quality of 225 / 255 = 0.882.
+    links = [mesh_link("h", "a", quality=(direct, 1)), mesh_link("h", "b"), mesh_link("b", "a")]
+    result = reading(MESHVIEWER | {"links": links}, default_capacity=1)
+    metrics = {link.source + link.target: link.metric for link in result.network.links}
+    assert (metrics["ha"] < metrics["hb"] + metrics["ba"]) == is_shorter and metrics["ah"] == 1
+    assert "batman-adv uses one" in assumed(result)
 
 
 def test_olsrv2_has_prefixes_for_nodes_and_no_radios(reading):

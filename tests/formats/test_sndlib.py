@@ -35,3 +35,9 @@ def test_a_demand_matrix_in_a_file_of_its_own(reading, refusal):
 def test_a_file_cut_short_and_a_broken_line_are_refused(refusal):
     assert "ends inside its DEMANDS section" in refusal(SNDLIB[: SNDLIB.index("  D2")])
     assert "line 13: not an entry of the LINKS section" in refusal(SNDLIB.replace("( b c )", "( b )"))
+
+
+def test_the_routing_cost_is_the_metric_and_paths_are_not_confined(reading):
+    network = reading(SNDLIB).network
+    assert [link.metric for link in network.links] == [7, 7, 9, 9]
+    assert "Demands may take any path" in " ".join(network.assumptions)

@@ -52,15 +52,15 @@ def _usable(links: list[Edge], draft: Draft, options: Options) -> list[Edge]:
         return [f"{link.source!r} to {link.target!r}" for link in chosen]
 
     dead = [link for link in links if not _quality(link)]
-    draft.log.dropped("link", described(dead), "whose quality, and so whose rate, is zero")
+    draft.log.assume_absent("link", described(dead), "whose quality, and so whose rate, is zero")
     links = [link for link in links if _quality(link)]
     least = options.min_quality or _POOR_QUALITY
     poor = [link for link in links if _quality(link) < least]
     if options.min_quality:
-        draft.log.dropped("link", described(poor), f"of quality below {least:g}")
+        draft.log.assume_absent("link", described(poor), f"of quality below {least:g}")
         return [link for link in links if _quality(link) >= least]
     if poor:
-        draft.log.note(
+        draft.log.assume(
             f"Kept {counted(len(poor), 'link')} of quality below {least:g} ({some(described(poor))}), which "
             f"may well decide the bound; --min-quality {least:g} drops such links."
         )

@@ -64,6 +64,10 @@ def directed_links(draft: Draft, options: Options) -> list[Edge]:
             one_way += edge.live
             links += names.name(edge, None)
     _describe(draft, two_way, paired, one_way)
+    if draft.is_mesh and direction == "both-ends" and paired and two_way:
+        draft.log.assume(
+            f"What only one end lists is taken to work both ways: {counted(two_way, 'circuit')}."
+        )
     return [link for link in links if link.live]
 
 

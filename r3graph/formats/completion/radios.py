@@ -9,6 +9,7 @@ from r3graph.network.parts import Group
 from r3graph.text import counted
 
 _ONLY_RADIO = "radio"
+_ONLY_SENDING = "Only sending takes a radio's airtime; --half-duplex adds reception."
 
 
 def radio_groups(links: list[Edge], draft: Draft, options: Options) -> list[Group]:
@@ -34,8 +35,10 @@ def radio_groups(links: list[Edge], draft: Draft, options: Options) -> list[Grou
         draft.log.note(
             f"Radios: {len(members):,}, giving {counted(len(derived), 'P2MP group')} with shared airtime "
             "(a radio with one link needs none)."
-            + ("" if options.half_duplex else " Only sending counts; --half-duplex adds reception.")
+            + ("" if options.half_duplex or draft.is_mesh else f" {_ONLY_SENDING}")
         )
+        if draft.is_mesh and not options.half_duplex:
+            draft.log.assume(_ONLY_SENDING)
     elif not groups and options.half_duplex:
         draft.log.fault("", "--half-duplex needs radios, and none is named: add --radio-per-vertex")
     elif not groups and draft.is_mesh and not all(link.wired for link in links):

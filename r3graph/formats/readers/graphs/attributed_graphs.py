@@ -47,7 +47,7 @@ def read_graph(draft: Draft, nodes: Iterable[Record], edges: Iterable[Record], o
     draft.in_mbps = rates.in_mbps()
     _describe(layouts, draft)
     left_out = [edge.place for edge in draft.edges if not edge.live]
-    draft.log.dropped("edge", left_out, "whose status is not in service, which --include all takes in")
+    draft.log.assume_absent("edge", left_out, "whose status is not in service, which --include all takes in")
     tidy_risks(draft)
     if draft.in_mbps is not False:
         _take_rates_from_labels(unrated, draft)
@@ -55,6 +55,18 @@ def read_graph(draft: Draft, nodes: Iterable[Record], edges: Iterable[Record], o
         draft.direction = "exact"
     if draft.direction != "exact":
         draft.drop_unusable_edge_ids()
+        _doubt_bare_cost(layouts, draft)
+
+
+def _doubt_bare_cost(layouts: Iterable[tuple[str, ...]], draft: Draft) -> None:
+    """Routers and many programs call a routing weight so."""
+    name = next((name for names in layouts for name in names if squeezed(name) == "cost"), None)
+    is_stated = any(header == name for _, header in draft.log.stated_columns)
+    if name and not is_stated and all(edge.metric is None for edge in draft.edges):
+        draft.log.assume(
+            f"The attribute {shown(name)} is a price, and steers no traffic; --column metric={name} makes it "
+            "the routing weight."
+        )
 
 
 def use_labels(draft: Draft) -> Draft:

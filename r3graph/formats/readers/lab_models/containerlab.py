@@ -5,6 +5,7 @@ import re
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.syntax.lines import check_ending
 from r3graph.formats.syntax.yaml_files import parse_yaml
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
@@ -47,7 +48,8 @@ def read_containerlab(file: InputFile) -> Draft:
                 elif interface and users.setdefault((name, interface), link.place) != link.place:
                     link.fault(f"{shown(f'{name}:{interface}')} is already used by {users[name, interface]}")
             draft.add_edge(Edge(link.place, ends[0][0], ends[1][0]))
-    log.dropped("link", outside, "with only one end in the lab")
+    log.assume_absent("link", outside, "with only one end in the lab")
+    check_ending(text, log)
     log.raise_faults()
     return draft
 

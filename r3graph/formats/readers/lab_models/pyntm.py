@@ -9,7 +9,7 @@ from r3graph.formats.draft import DemandSet, Draft, Edge
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.syntax.delimited import tidy_cell
-from r3graph.formats.syntax.lines import unfinished_line
+from r3graph.formats.syntax.lines import check_ending, unfinished_line
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
@@ -46,6 +46,7 @@ def read_pyntm(file: InputFile) -> Draft:
     for row in _distinct(tables.get(_DEMANDS, []), "demand", lambda row: tuple(map(row.text, keys))):
         demands.add(row, row.number("traffic"))
     draft.demand_sets = [demands] if demands.demands else []
+    check_ending(file.text, log)
     if lsps := tables.get(_LSPS):
         log.assume(
             f"RSVP LSPs are left out ({len(lsps):,} in the model), so shortest paths follow the IGP alone "
@@ -109,7 +110,9 @@ def _distinct(rows: list[Record], noun: str, key: Callable[[Record], Hashable]) 
     first: dict[Hashable, Record] = {}
     repeated = [row for row in rows if first.setdefault(key(row), row) is not row]
     if repeated:
-        repeated[0].log.dropped(noun, [row.place for row in repeated], "with a repeated name, as pyNTM does")
+        repeated[0].log.assume_absent(
+            noun, [row.place for row in repeated], "with a repeated name, as pyNTM does"
+        )
     return list(first.values())
 
 

@@ -8,7 +8,9 @@ from pathlib import Path
 from r3graph.formats.draft import DemandSet, Draft, Edge
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.syntax.lines import check_ending
 from r3graph.formats.values.records import Rates, Record
+from r3graph.network.assumed_figures import ABOUT_DEMANDS
 from r3graph.network.parts import Vertex
 
 _KILOBIT = 1e-3
@@ -22,7 +24,13 @@ _COLUMNS = {
 
 def read_repetita(file: InputFile) -> Draft:
     draft = Draft("REPETITA", file.log, direction="one-way", in_mbps=True)
-    draft.demand_file = _demands_beside(file.path)
+    beside = _demands_beside(file.path)
+    draft.demand_file = min(beside, default=None)
+    if file.wants_demands and len(beside) > 1:
+        file.log.assume(
+            f"{ABOUT_DEMANDS}are only the first of {len(beside):,} matrices beside the graph; repeat "
+            "--demands to plan for all."
+        )
     rates = Rates(_KILOBIT)
     for section, record in _entries(file.text, file.log):
         if section == "NODES":
@@ -44,14 +52,15 @@ def read_repetita_demands(file: InputFile) -> list[DemandSet]:
     for section, record in _entries(file.text, file.log):
         if section == "DEMANDS":
             demand_set.add(record, rates.read(record, "volume"))
+    # The count shows a missing line, but not a last volume that has lost digits.
+    check_ending(file.text, file.log)
     return [demand_set]
 
 
-def _demands_beside(graph: Path) -> Path | None:
-    """NAME.demands, or else the first of NAME.0000.demands and its fellows."""
-    stem = glob.escape(graph.stem)
-    numbered = graph.parent.glob(f"{stem}.[0-9]*.demands")
-    return next(graph.parent.glob(f"{stem}.demands"), None) or min(numbered, default=None)
+def _demands_beside(graph: Path) -> list[Path]:
+    """NAME.demands, or else NAME.0000.demands and its fellows."""
+    stem, folder = glob.escape(graph.stem), graph.parent
+    return list(folder.glob(f"{stem}.demands")) or list(folder.glob(f"{stem}.[0-9]*.demands"))
 
 
 def _entries(text: str, log: Log) -> Iterator[tuple[str, Record]]:

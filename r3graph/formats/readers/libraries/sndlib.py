@@ -10,6 +10,7 @@ from r3graph.formats.notes_and_faults import Log, shown
 from r3graph.formats.options import Options
 from r3graph.formats.syntax.xml_files import Element
 from r3graph.formats.values.records import Rates, Record
+from r3graph.network.assumed_figures import ABOUT_DEMANDS
 from r3graph.network.parts import Vertex
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?")
@@ -17,8 +18,8 @@ _WORDS = re.compile(r"[()]|[^\s()]+")
 # The words of a line: a name takes a value, and _ skips one.
 _LAYOUTS = {
     "NODES": "id ( x y )",
-    "LINKS": "id ( source target ) capacity _ _ _ (",
-    "DEMANDS": "_ ( source target ) _ volume _",
+    "LINKS": "id ( source target ) capacity _ metric _ (",
+    "DEMANDS": "_ ( source target ) _ volume hops",
 }
 
 
@@ -29,6 +30,7 @@ class _Content:
     format: str
     log: Log
     unit: str | None = None
+    has_paths: bool = False  # to which demands are confined
     sections: dict[str, list[Record]] = field(default_factory=lambda: {name: [] for name in _LAYOUTS})
 
     def add(self, section: str, place: str, **values: Any) -> None:
@@ -54,6 +56,7 @@ def _parse_text(text: str, log: Log) -> _Content:
             key, _, value = line.partition("=")
             content.unit = value.strip() if key.strip() == "unit" else content.unit
         else:
+            content.has_paths |= section == "ADMISSIBLE_PATHS"
             depth = max(1, depth + line.count("(") - line.count(")"))
     if depth:
         log.refuse("", f"the file ends inside its {section} section")
@@ -84,10 +87,13 @@ def _parse_xml(root: Element, log: Log) -> _Content:
             id=link.attributes.get("id"),
             **_ends(link),
             capacity=link.text_at("preInstalledModule", "capacity"),
+            metric=link.text_at("routingCost"),
             modules=[(module.text_at("capacity"), module.text_at("cost")) for module in modules],
         )
     for demand in root.find("demands", "demand"):
-        content.add("DEMANDS", demand.place, **_ends(demand), volume=demand.text_at("demandValue"))
+        volume, hops = demand.text_at("demandValue"), demand.text_at("maxPathLength")
+        content.add("DEMANDS", demand.place, **_ends(demand), volume=volume, hops=hops)
+        content.has_paths |= bool(demand.find("admissiblePaths", "admissiblePath"))
     return content
 
 
@@ -113,6 +119,8 @@ def read_sndlib(file: InputFile) -> Draft:
             # Zero means that nothing is installed yet, and modules are only for sale.
             capacity = rates.read(link, "capacity") or None
             edge = Edge(link.place, source, target, capacity, link.text("id"))
+            # The routing cost is what SNDlib's models add up along a path. Zero stands for none.
+            edge.metric = link.number("metric") or None
             edge.attributes["cost"] = _price(link, Rates(options.bare_factor))
             draft.add_edge(edge)
     draft.in_mbps = rates.in_mbps()
@@ -132,6 +140,9 @@ def _demand_sets(content: _Content, name: str, options: Options) -> list[DemandS
     for demand in content.sections["DEMANDS"]:
         demand_set.add(demand, rates.read(demand, "volume"))
     demand_set.in_mbps = rates.in_mbps()
+    hop_limits = {demand.text("hops") for demand in content.sections["DEMANDS"]} - {None, "UNLIMITED"}
+    if content.has_paths or hop_limits:
+        content.log.assume(f"{ABOUT_DEMANDS}may take any path: admissible paths and hop limits are ignored.")
     return [demand_set] if demand_set.demands else []
 
 

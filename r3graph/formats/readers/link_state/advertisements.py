@@ -26,8 +26,21 @@ class Adjacency:
     address: str | None = None
     remote_address: str | None = None
     interface: str | None = None  # only where it is known to tell the router's interfaces apart
+    marks: tuple[str, ...] = ()  # all the addresses and numbers that tell it from a parallel link
     bandwidth: float | None = None  # Mbit/s
+    is_printed_by_frr: bool = False  # its bandwidth, that is
     delay: float | None = None  # ms
+
+    def take_bandwidth(self, text: str, place: str, log: Log, bare_unit: str = "") -> None:
+        match = _BANDWIDTH.fullmatch(text)
+        factor = match and sure_factor(match[2] or bare_unit)
+        if not (match and factor):
+            log.fault(place, f"the bandwidth must be a number with a unit of rate, not {shown(text)}")
+        elif not self.bandwidth:
+            # It travelled as a 32-bit float, so 10 Gbit/s may print as 1249999872 bytes/s. Routers
+            # advertise zero when they do not know.
+            self.bandwidth = float(f"{float(match[1]) * factor:.6g}") or None
+            self.is_printed_by_frr = text.endswith("(Bytes/sec)")
 
     def take_delay(self, line: str) -> None:
         if self.delay is None and (match := _DELAY.match(line)):
@@ -41,14 +54,4 @@ class Area:
     routers: dict[str, str] = field(default_factory=dict)  # with their places
     lans: dict[str, set[str]] = field(default_factory=dict)  # with the routers that each lists
     adjacencies: list[Adjacency] = field(default_factory=list)
-
-
-def bandwidth(text: str, place: str, log: Log, bare_unit: str = "") -> float | None:
-    """In Mbit/s. None for zero, which routers advertise when they do not know."""
-    match = _BANDWIDTH.fullmatch(text)
-    factor = match and sure_factor(match[2] or bare_unit)
-    if not (match and factor):
-        log.fault(place, f"the bandwidth must be a number with a unit of rate, not {shown(text)}")
-        return None
-    # It travelled as a 32-bit float, so 10 Gbit/s may print as 1249999872 bytes/s.
-    return float(f"{float(match[1]) * factor:.6g}") or None
+    overloaded: set[str] = field(default_factory=set)  # the routers that ask for no transit traffic

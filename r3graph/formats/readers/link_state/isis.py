@@ -9,14 +9,15 @@ from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
 from r3graph.formats.readers.link_state.isis_lsps import Listing, Lsp, Style, parse_lsps
 from r3graph.formats.readers.link_state.isis_names import name_routers
 from r3graph.formats.readers.link_state.segments_to_draft import link_state_draft
+from r3graph.formats.syntax.lines import assume_whole
 
 # RFC 5305 keeps links of this metric out of routing. Operators drain a link with one less.
 _UNUSABLE = 2**24 - 1
 
 
 def read_isis(file: InputFile) -> Draft:
-    text, log = file.text, file.log
-    dump = parse_lsps(text, log)
+    log = file.log
+    dump = parse_lsps(file.text, log)
     if not any(lsp.neighbours for listing in dump.listings for lsp in listing.lsps):
         log.refuse_empty(
             "this IS-IS database does not show neighbours in a supported way: save "
@@ -24,25 +25,22 @@ def read_isis(file: InputFile) -> Draft:
             "or '... extensive' on Junos",
         )
     name_routers(dump, log)
-    _check_last(dump.listings[-1], log)
+    _check_whole(dump.listings, log)
+    unreachable = [lsp.place for listing in dump.listings for lsp in listing.unreachable]
+    log.assume_absent("LSP", unreachable, "marked as unreachable")
     levels = _current(dump.listings, log)
-    current = [lsp for lsps in levels for lsp in lsps]
-    styles = {style for lsp in current if lsp.pseudonode == "00" for style, _ in lsp.neighbours}
-    # A network that runs only IPv6 may have no standard topology at all.
-    only_other = styles == {Style.OTHER_TOPOLOGY}
-    areas = [_area(lsps, log, takes_other_topology=only_other) for lsps in levels]
-    if overloaded := {shown(lsp.system): None for lsp in current if lsp.is_overloaded and lsp.is_first}:
-        log.assume(
-            f"The plan may route through routers that set the overload bit ({some(list(overloaded))})."
-        )
-    if dump.srlg_place:
-        log.assume(
-            f"The SRLGs that routers advertise ({dump.srlg_place}) are not read: circuits fail singly."
-        )
-    return link_state_draft("IS-IS database", areas, text, log, drained_metric=_UNUSABLE - 1)
+    ipv6_only = _ipv6_only(levels, log)
+    areas = [_area(lsps, log, is_ipv6=instance in ipv6_only) for (_, instance), lsps in levels.items()]
+    attached = [
+        shown(lsp.system) for lsps in levels.values() for lsp in lsps if lsp.is_first and lsp.is_attached
+    ]
+    if attached and all(level == "1" for (level, _), lsps in levels.items() if lsps):
+        log.assume(f"The dump lacks level 2, to which routers are attached ({some(attached)}).")
+    return link_state_draft("IS-IS database", areas, file, drained_metric=_UNUSABLE - 1)
 
 
-def _check_last(listing: Listing, log: Log) -> None:
+def _check_whole(listings: list[Listing], log: Log) -> None:
+    listing = listings[-1]
     nodes = {lsp.node for lsp in listing.lsps}
     lacks_lsps = any(link.neighbour not in nodes for lsp in listing.lsps for _, link in lsp.neighbours)
     if listing.lacks_total and listing.lsps and (lacks_lsps or not listing.lsps[-1].neighbours):
@@ -50,26 +48,54 @@ def _check_last(listing: Listing, log: Log) -> None:
             listing.lsps[-1].place,
             "the file ends with this LSP, before the database does: it was cut short",
         )
-    if listing.lacks_total:
-        log.assume("The dump is taken to be whole, although the closing count of LSPs is missing.")
+    for each in listings:
+        if each.lacks_total and (each.lsps or each is listing):
+            assume_whole(log, "the closing count of LSPs is missing")
+        elif each.total > len(each.lsps):
+            assume_whole(log, f"it counts {each.total:,} LSPs and lists {len(each.lsps):,}")
 
 
-def _current(listings: list[Listing], log: Log) -> list[list[Lsp]]:
-    """The newest copy of each LSP, by level. Level 1 comes first, since routers prefer its paths."""
+def _recency(lsp: Lsp) -> tuple[int, bool, int]:
+    """A purge keeps the sequence number of the LSP that it ends."""
+    return lsp.sequence, lsp.is_purged, len(lsp.neighbours)
+
+
+def _current(listings: list[Listing], log: Log) -> dict[tuple[str, str], list[Lsp]]:
+    """The newest copy of each LSP, by level and instance. Level 1 is first: routers prefer its paths."""
     levels: defaultdict[tuple[str, str], dict[tuple[str, str, str], Lsp]] = defaultdict(dict)
     for listing in listings:
         newest = levels[listing.level, listing.instance]
         for lsp in listing.lsps:
             other = newest.setdefault(key := (lsp.system, lsp.pseudonode, lsp.fragment), lsp)
-            if (lsp.sequence, len(lsp.neighbours)) > (other.sequence, len(other.neighbours)):
+            if _recency(lsp) > _recency(other):
                 newest[key] = lsp
     purged = [lsp.place for newest in levels.values() for lsp in newest.values() if lsp.is_purged]
-    log.dropped("purged LSP", purged)
-    return [[lsp for lsp in levels[level].values() if not lsp.is_purged] for level in sorted(levels)]
+    log.assume_absent("purged LSP", purged)
+    return {key: [lsp for lsp in levels[key].values() if not lsp.is_purged] for key in sorted(levels)}
 
 
-def _area(lsps: list[Lsp], log: Log, *, takes_other_topology: bool) -> Area:
-    area = Area({lsp.system: lsp.place for lsp in lsps if lsp.is_first})
+def _ipv6_only(levels: dict[tuple[str, str], list[Lsp]], log: Log) -> set[str]:
+    """The instances that have no standard topology at all."""
+    styles: defaultdict[str, set[Style]] = defaultdict(set)
+    for (_, instance), lsps in levels.items():
+        styles[instance].update(
+            style for lsp in lsps if lsp.pseudonode == "00" for style, _ in lsp.neighbours
+        )
+    best = {instance: min(used) for instance, used in styles.items() if used}
+    ipv6_only = [instance for instance, style in best.items() if style == Style.IPV6_TOPOLOGY]
+    if 0 < len(ipv6_only) < len(best):
+        names = some([shown(instance) for instance in ipv6_only])
+        log.assume(f"An instance that routes only IPv6 is taken to carry any traffic ({names}).")
+    return set(ipv6_only)
+
+
+def _area(lsps: list[Lsp], log: Log, *, is_ipv6: bool) -> Area:
+    # Only a router's first LSP speaks for it: the overload bit of a fragment or a pseudonode means nothing.
+    firsts = [lsp for lsp in lsps if lsp.is_first]
+    area = Area({lsp.system: lsp.place for lsp in firsts})
+    area.overloaded = {
+        lsp.system for lsp in firsts if lsp.is_overloaded or (is_ipv6 and lsp.is_overloaded_for_ipv6)
+    }
     listed: defaultdict[tuple[str, str], list[tuple[Style, Adjacency]]] = defaultdict(list)
     for lsp in lsps:
         if lsp.pseudonode != "00":
@@ -84,12 +110,12 @@ def _area(lsps: list[Lsp], log: Log, *, takes_other_topology: bool) -> Area:
         for link in (link for each, link in links if each == style):
             link.router, link.neighbour = router, neighbour.removesuffix(".00")
             link.to_lan = not neighbour.endswith(".00")
-            if style == Style.OTHER_TOPOLOGY and not takes_other_topology:
+            if style > (Style.IPV6_TOPOLOGY if is_ipv6 else Style.SUMMARY):
                 foreign.append(link.place)
             elif link.metric == _UNUSABLE:
                 unusable.append(link.place)
             else:
                 area.adjacencies.append(link)
-    log.dropped("link", foreign, "that only a topology other than the standard one has")
-    log.dropped("link", unusable, f"whose metric of {_UNUSABLE} forbids routing")
+    log.assume_absent("link", foreign, "that only a topology other than the standard one has")
+    log.assume_absent("link", unusable, f"whose metric of {_UNUSABLE} forbids routing")
     return area

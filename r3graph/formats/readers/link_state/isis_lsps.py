@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.readers.link_state.advertisements import Adjacency, bandwidth
-from r3graph.formats.syntax.lines import first_match, printed_lines
+from r3graph.formats.readers.link_state.advertisements import Adjacency
+from r3graph.formats.readers.link_state.appended_dumps import dump_lines
+from r3graph.formats.syntax.lines import PROMPT, first_match
 
 SYSTEM_ID = r"(?:[0-9a-fA-F]{4}\.){2}[0-9a-fA-F]{4}"
 
@@ -14,7 +15,7 @@ SYSTEM_ID = r"(?:[0-9a-fA-F]{4}\.){2}[0-9a-fA-F]{4}"
 class Style(IntEnum):
     """The ways in which one neighbour may be listed. The first that an LSP uses for it counts."""
 
-    WIDE, NARROW, SUMMARY, OTHER_TOPOLOGY = range(4)
+    WIDE, NARROW, SUMMARY, IPV6_TOPOLOGY, OTHER_TOPOLOGY = range(5)
 
 
 @dataclass
@@ -25,7 +26,9 @@ class Lsp:
     fragment: str
     sequence: int
     is_purged: bool
+    is_attached: bool  # to other areas, through level 2
     is_overloaded: bool
+    is_overloaded_for_ipv6: bool = False
     hostname: str | None = None
     neighbours: list[tuple[Style, Adjacency]] = field(default_factory=list)  # each named as a `node`
 
@@ -46,14 +49,15 @@ class Listing:
     instance: str
     level: str
     lacks_total: bool = False  # its vendor ends a listing with a count of LSPs, and none has come
+    total: int = 0
     lsps: list[Lsp] = field(default_factory=list)
+    unreachable: list[Lsp] = field(default_factory=list)  # left behind by routers that are gone
 
 
 @dataclass
 class Dump:
     listings: list[Listing]
     hostnames: dict[str, str] = field(default_factory=dict)  # by system id
-    srlg_place: str | None = None
 
 
 def _any_of(*patterns: str) -> list[re.Pattern[str]]:
@@ -64,16 +68,26 @@ _NODE = r"(?P<node>\S+\.[0-9a-f]{2})"
 _INSTANCE = re.compile(r"(?:Tag|Area) (\S+):$|IS-?IS (?:Process|Instance): (.*)")
 _LEVEL = re.compile(r"IS-?IS (?:(\S+) \()?Level[- ]([12])\)? (?:Link[- ]State Database|LSP )", re.IGNORECASE)
 _WITH_TOTAL = re.compile(r"IS-IS (\S+ \(Level-\d\) Link State Database|Level-\d link-state database:)")
-_TOTAL = re.compile(r"Total .*LSP count|\d+ LSPs?$")
+_TOTAL = re.compile(r"Total .*?LSP count: ?(\d{1,9})|(\d{1,9}) LSPs?$")
 _HOSTNAME_ROW = re.compile(
     rf"(?:[L12,]+ )?(?:\* )?\*?({SYSTEM_ID})(?:\.00)?\*? ([^\s.]\S*)(?: Dynamic| Static)?$"
 )
-_LSP_ID = re.compile(r"(\S+)\.([0-9a-f]{2})-([0-9a-f]{2})(?:[ *]+(.*)|$)", re.IGNORECASE)
+# Arista puts marks before the id, such as U for unreachable. Others put theirs after it.
+_LSP_ID = re.compile(
+    r"(?P<marks>(?:[A-Z*]{1,2} ){0,2})(?P<system>\S+)\.(?P<pseudonode>[0-9a-fA-F]{2})"
+    r"-(?P<fragment>[0-9a-fA-F]{2})(?:[ *!#?]+(?P<header>.*)|$)"
+)
 _LSP_HEADERS = _any_of(
     r"(?:\d+ |Sequence: )?0x(?P<hex>[0-9a-f]+),? (?:Checksum: )?0x\w+,? (?:Lifetime: )?\*?(?P<life>\(?\d+)",
     r"(?P<decimal>\d{1,10}) \d+ (?P<life>\d+) ",
 )
-_OVERLOAD = re.compile(r"\b\d/\d/1\b|Overload")
+# Attached, partition and overload. NX-OS adds the router's type, which is 1 for level 1.
+_FLAGS = re.compile(r"(?<![\d/])(?P<attached>\d)/\d/(?P<overload>\d)(?:/\d)?(?![\d/])")
+_IPV6_OVERLOAD = re.compile(
+    r"(?:(?:MT|MT Router Info|Topology): (?:2 \()?)?IPv6(?:[ -]unicast)?\)? "
+    r"(?:\d/\d/1$|.*\b(?:Overload|OL)\b)|(?:MT TopoId : )?TopoId:2 .*Ol: 1",
+    re.IGNORECASE,
+)
 _NEIGHBOURS = _any_of(
     # IOS, IOS XE, IOS XR and Quagga
     r"Metric ?: (?P<metric>\S+) (?P<topology>MT \(.*\) )?IS(?P<wide>-Extended)? (?P<also>\(MT.*\) )?(?:: )?"
@@ -95,11 +109,16 @@ _BROKEN_NEIGHBOUR = re.compile(
     r"|IS (extended )?neighbor ?:|Extended IS :",
     re.IGNORECASE,
 )
-_SRLG = re.compile(r"MPLS SRLG|Shared Risk Link|SRLG|IPv[46] SRLG", re.IGNORECASE)
-_NEXT_TLV = re.compile(r"Metric:|Hostname|IP (extended )?prefix|.*Reachability|Extended IP|Router Cap")
+_NEXT_TLV = re.compile(
+    r"Metric:|Hostname|IP (extended )?prefix|.*Reachability|Extended IP|Router Cap"
+    r"|(?i:MPLS SRLG|Shared Risk Link|SRLG|IPv[46] SRLG)"
+)
 _LINK_VALUES = _any_of(
     r"(?:(?:Local )?Interface IP Address(?:\(es\))?|IPv4 Interface Address) ?: (?P<address>[\d.]+)$",
     r"(?:Neighbor(?:'s)? IP|Remote Interface IP|IP(?:v4)? Neighbor) Address\S* ?: (?P<remote>[\d.]+)$",
+    r"(?:(?:Local )?Interface IPv6|(?:Global )?IPv6 Interface) Address\S* ?: (?P<address>(?!fe80)[\w:]+)$",
+    r"(?:Neighbor IPv6|Remote Interface IPv6|IPv6 Neighbor) Address\S* ?: (?P<remote>(?!fe80)[\w:]+)$",
+    r"(?:Local Interface (?:ID|index)|Link Local +ID) ?: (?P<number>\w+)",
     r"(?:Physical (?:LINK )?BW|Max(?:imum)? (?:link )?(?:bandwidth|BW)) ?: (?P<bandwidth>.*)",
 )
 
@@ -109,24 +128,25 @@ def parse_lsps(text: str, log: Log) -> Dump:
     instance, wrapped, style = "", "", Style.WIDE
     lsp: Lsp | None = None
     link: Adjacency | None = None  # the one whose sub-TLVs are being listed
-    for place, line in printed_lines(text):
+    for place, line in dump_lines(text, log):
         line, wrapped = wrapped + line, ""
         if match := _LSP_ID.match(line):
-            if match[4] in (None, "", "\\"):
+            if match["header"] in (None, "", "\\"):
                 wrapped = line.rstrip("\\ ") + " "
             else:
-                dump.listings[-1].lsps.append(lsp := _lsp(match, place, log))
+                listing, lsp = dump.listings[-1], _lsp(match, place, log)
+                (listing.unreachable if "U" in match["marks"] else listing.lsps).append(lsp)
             link = None
         elif match := _INSTANCE.match(line):
             instance = match[1] or match[2]
         elif match := _LEVEL.match(line):
             dump.listings.append(Listing(match[1] or instance, match[2], bool(_WITH_TOTAL.match(line))))
             lsp = link = None
-        elif _TOTAL.match(line):
-            dump.listings[-1].lacks_total = False
+        elif match := _TOTAL.match(line):
+            dump.listings[-1].lacks_total, dump.listings[-1].total = False, int(match[1] or match[2])
             lsp = link = None
         elif match := first_match(_NEIGHBOURS, line):
-            style = _style(match.groupdict(), style)
+            style = _style(match, style)
             link = Adjacency(place, "", match["node"], metric=_metric(match["metric"], place, log))
             if lsp:
                 lsp.neighbours.append((style, link))
@@ -136,14 +156,16 @@ def parse_lsps(text: str, log: Log) -> Dump:
             log.fault(
                 place, f"a neighbour needs a name and a metric, and {shown(line)} is cut short or damaged"
             )
-        elif _SRLG.match(line):
-            dump.srlg_place, link = dump.srlg_place or place, None
+        elif PROMPT.match(line):
+            lsp = link = None
         elif _NEXT_TLV.match(line):
             link = None
             if lsp and (match := re.match(r"Hostname ?: (\S+)", line)):
                 lsp.hostname = lsp.hostname or match[1]
-        elif lsp and line.startswith("Checksum:") and "Overload" in line:
-            lsp.is_overloaded = True
+        elif lsp and line.startswith("Checksum:"):
+            lsp.is_attached, lsp.is_overloaded = _flags(line)
+        elif lsp and _IPV6_OVERLOAD.match(line):
+            lsp.is_overloaded_for_ipv6 = True
         elif link:
             _fill_link(link, line, place, log)
     if wrapped:
@@ -152,22 +174,33 @@ def parse_lsps(text: str, log: Log) -> Dump:
 
 
 def _lsp(name: re.Match[str], place: str, log: Log) -> Lsp:
-    header = first_match(_LSP_HEADERS, name[4]) or log.refuse(
-        place, f"an LSP's header needs a sequence number, a checksum and a lifetime, not {shown(name[4])}"
+    text = name["header"]
+    header = first_match(_LSP_HEADERS, text) or log.refuse(
+        place, f"an LSP's header needs a sequence number, a checksum and a lifetime, not {shown(text)}"
     )
     values = header.groupdict()
     sequence = int(values["hex"], 16) if "hex" in values else int(values["decimal"])
     # FRR shows in brackets how long it will keep a purged LSP.
     is_purged = values["life"].startswith("(") or not int(values["life"])
-    return Lsp(place, name[1], name[2].lower(), name[3], sequence, is_purged, bool(_OVERLOAD.search(name[4])))
+    lsp_id = name["system"], name["pseudonode"].lower(), name["fragment"].lower()
+    return Lsp(place, *lsp_id, sequence, is_purged, *_flags(text))
 
 
-def _style(values: dict[str, str | None], previous: Style) -> Style:
+def _flags(text: str) -> tuple[bool, bool]:
+    """Attached and overloaded. Junos and Arista spell them out."""
+    if bits := _FLAGS.search(text):
+        return bits["attached"] != "0", bits["overload"] != "0"
+    return "Att" in text.replace("Attributes", ""), "Overload" in text
+
+
+def _style(neighbour: re.Match[str], previous: Style) -> Style:
+    values = neighbour.groupdict()
     topology = (values.get("topology") or values.get("also") or "").lower()
     if values.get("more") is not None:
         return previous
     if topology and "ipv4 unicast" not in topology:
-        return Style.OTHER_TOPOLOGY
+        is_special = re.search(r"(?i)ipv[46][ -](multicast|mgmt|dstsrc)", neighbour.string)
+        return Style.OTHER_TOPOLOGY if is_special else Style.IPV6_TOPOLOGY
     return Style.WIDE if values.get("wide") else Style.SUMMARY if "summary" in values else Style.NARROW
 
 
@@ -181,11 +214,15 @@ def _metric(text: str, place: str, log: Log) -> int:
 def _fill_link(link: Adjacency, line: str, place: str, log: Log) -> None:
     link.take_delay(line)
     # In this spelling it is Junos's for the interface. Cisco's `IP Address` is the router's.
-    if line.startswith("IP address: "):
-        link.address = link.address or line.split()[2]
+    if line.startswith(("IP address: ", "IPv6 address: ")):
+        values = {"address": line.split()[2]}
     elif match := first_match(_LINK_VALUES, line):
         values = match.groupdict()
-        link.address = link.address or values.get("address")
-        link.remote_address = link.remote_address or values.get("remote")
-        if "bandwidth" in values:
-            link.bandwidth = link.bandwidth or bandwidth(values["bandwidth"], place, log)
+    else:
+        return
+    link.address = link.address or values.get("address")
+    link.remote_address = link.remote_address or values.get("remote")
+    if "bandwidth" in values:
+        link.take_bandwidth(values["bandwidth"], place, log)
+    else:
+        link.marks += tuple(values.values())

@@ -17,28 +17,34 @@ _COMMANDS = (
 
 
 def read_ospf(file: InputFile) -> Draft:
-    text, log = file.text, file.log
-    lsas = parse_lsas(text, log)
+    log = file.log
+    lsas = parse_lsas(file.text, log)
     if not any(lsa.kind == "router" and lsa.links for lsa in lsas):
         log.refuse("", f"this OSPF database does not show the links of router LSAs: {_COMMANDS}")
     _check_last(lsas[-1], log)
     by_area: defaultdict[tuple[str, str], list[Lsa]] = defaultdict(list)
-    for lsa in _current(lsas, log):
+    log.assume_absent("LSA", [lsa.place for lsa in lsas if lsa.is_unreachable], "marked as unreachable")
+    current = _current([lsa for lsa in lsas if not lsa.is_unreachable], log)
+    for lsa in current:
         by_area[lsa.area].append(lsa)
     areas = [_area(members, log) for members in by_area.values()]
     if not any(lsa.kind == "network" for lsa in lsas):
         _infer_lans(areas, log)
-    virtual = [link.adjacency.place for lsa in lsas for link in lsa.links if link.kind == "virtual"]
-    log.dropped("virtual link", virtual)
-    return link_state_draft("OSPF database", areas, text, log, drained_metric=_HIGHEST_METRIC)
+    virtual = [link.adjacency.place for lsa in current for link in lsa.links if link.kind == "virtual"]
+    log.assume_absent("virtual link", virtual)
+    areas_of = Counter(router for area in areas for router in area.routers)
+    if borders := [shown(lsa.id) for lsa in current if lsa.is_border and areas_of[lsa.id] == 1]:
+        log.assume(f"The dump lacks the other areas of border routers ({some(borders)}).")
+    return link_state_draft("OSPF database", areas, file, drained_metric=_HIGHEST_METRIC)
 
 
 def _listed(lsa: Lsa) -> int:
     return len(lsa.links) + len(lsa.attached)
 
 
-def _recency(lsa: Lsa) -> tuple[int, int]:
-    return lsa.sequence, _listed(lsa)
+def _recency(lsa: Lsa) -> tuple[int, bool, int]:
+    """An LSA is withdrawn under the sequence number that it had."""
+    return lsa.sequence, lsa.age >= MAX_AGE, _listed(lsa)
 
 
 def _check_last(lsa: Lsa, log: Log) -> None:
@@ -57,7 +63,8 @@ def _current(lsas: list[Lsa], log: Log) -> list[Lsa]:
         elif key not in newest or _recency(lsa) >= _recency(newest[key]):
             newest[key] = lsa
     needed = [lsa for lsa in newest.values() if lsa.kind in ("router", "network") or lsa.links]
-    log.dropped("LSA", [lsa.place for lsa in needed if lsa.age >= MAX_AGE], "being withdrawn, at MaxAge")
+    withdrawn = [lsa.place for lsa in needed if lsa.age >= MAX_AGE]
+    log.assume_absent("LSA", withdrawn, "being withdrawn, at MaxAge")
     current = [lsa for lsa in needed if lsa.age < MAX_AGE]
     if short := [
         f"{shown(lsa.id)} at {lsa.place} lists {_listed(lsa)} of {lsa.announced}"
@@ -90,6 +97,7 @@ def _area(lsas: list[Lsa], log: Log) -> Area:
             elif link.kind not in ("stub", "virtual"):
                 # Unnumbered interfaces may all give the router's own address.
                 each.interface = None if each.to_lan or each.address in (lsa.id, "0.0.0.0") else each.address
+                each.marks = (each.address,) if each.address and each.interface else ()
                 area.adjacencies.append(each)
     _add_traffic_engineering(area.adjacencies, te_links)
     return area
@@ -107,6 +115,7 @@ def _add_traffic_engineering(adjacencies: list[Adjacency], te_links: list[Adjace
         only = by_neighbour[ends] if links[ends] == te_counts[ends] == 1 else None
         if te := by_address.get((*ends, each.address), only):
             each.bandwidth, each.delay, each.remote_address = te.bandwidth, te.delay, te.remote_address
+            each.is_printed_by_frr = te.is_printed_by_frr
 
 
 def _infer_lans(areas: list[Area], log: Log) -> None:

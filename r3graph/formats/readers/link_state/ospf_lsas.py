@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.readers.link_state.advertisements import Adjacency, bandwidth
-from r3graph.formats.syntax.lines import first_match, printed_lines
+from r3graph.formats.readers.link_state.advertisements import Adjacency
+from r3graph.formats.readers.link_state.appended_dumps import dump_lines
+from r3graph.formats.syntax.lines import first_match
 
 MAX_AGE = 3600
 _IP = r"\d{1,3}(?:\.\d{1,3}){3}"
@@ -32,6 +33,8 @@ class Lsa:
     announced: int | None = None  # how many links, or attached routers, the header promises
     links: list[LsaLink] = field(default_factory=list)  # in an opaque LSA, of kind "te"
     attached: list[str] = field(default_factory=list)
+    is_border: bool = False  # its router is in further areas
+    is_unreachable: bool = False  # left behind by a router that is gone
     ends_file: bool = False
 
 
@@ -44,6 +47,7 @@ _LINES = [
         r"OSPF Router with ID \S+(?: \(Process ID (?P<process>[^)]*))?",
         r"(?:[\w -]+ Link States \(|Area-Local Opaque-LSA \(|OSPF (?:link state )?database, )"
         r"Area (?P<area>[\d.]+)",
+        r"(?P<unreachable>Adv Router is not-reachable)",
         r"LS age: (?P<start>.*)",
         rf"(?P<start>)(?P<kind>[a-z]+)[ *]+(?P<id>{_IP}) (?P<origin>{_IP}) 0x(?P<sequence>[0-9a-f]+) "
         r"(?P<age>\d{1,5})\b(?:.* 0x\w+ 0x\w+ (?P<length>\d{1,5})$)?",
@@ -52,7 +56,8 @@ _LINES = [
         r"Advertising Router: (?P<origin>\S+)",
         r"LS Seq Number: (?:0x)?(?P<sequence>[0-9a-f]+)",
         r"Length: (?P<length>\d{1,5})$",
-        r"(?:Number of Links ?:|bits \w+, link count) (?P<announced>\d{1,5})",
+        r"(?:Number of Links ?:|bits 0x(?P<bits>[0-9a-f]+), link count) (?P<announced>\d{1,5})",
+        r"(?P<border>Area Border Router|Flags: 0x\w+ ?:.*\bABR)",
         r"Attached Router:? (?P<attached>\S+)",
         r"Link connected to: (?P<link>.*)",
         r"id (?P<neighbour>\S+), data (?P<address>\S+), Type (?P<link>.*)",
@@ -71,7 +76,8 @@ _LINES = [
 def parse_lsas(text: str, log: Log) -> list[Lsa]:
     lsas: list[Lsa] = []
     process, area, label = "", "", ""
-    for place, line in printed_lines(text):
+    is_unreachable = False  # Cisco says so before the LSA
+    for place, line in dump_lines(text, log):
         if label:
             line, label = f"{label} {line.removeprefix('#0: ')}", ""
         elif junos := _JUNOS_LABEL.match(line):
@@ -83,8 +89,11 @@ def parse_lsas(text: str, log: Log) -> list[Lsa]:
             process = values["process"] or ""
         elif "area" in values:
             area = _dotted(values["area"])
+        elif "unreachable" in values:
+            is_unreachable = True
         elif "start" in values:
-            lsas.append(Lsa(place, (process, area), _age(values["start"])))
+            lsas.append(Lsa(place, (process, area), _age(values["start"]), is_unreachable=is_unreachable))
+            is_unreachable = False
         if lsas:
             _fill(lsas[-1], values, place, log)
             if lsas[-1].links:
@@ -130,6 +139,8 @@ def _fill(lsa: Lsa, values: dict[str, str], place: str, log: Log) -> None:
         if "attached" in values:
             lsa.attached.append(values["attached"])
     elif lsa.kind == "router":
+        if "border" in values or int(values.get("bits") or "0", 16) & 1:
+            lsa.is_border = True
         if "announced" in values:
             lsa.announced = int(values["announced"])
         if "link" in values:
@@ -153,4 +164,4 @@ def _fill_link(link: Adjacency, values: dict[str, str], place: str, log: Log) ->
         link.metric = int(number[0]) if number else 1
     if "bandwidth" in values:
         # Cisco prints the field as it is sent, in bytes per second.
-        link.bandwidth = link.bandwidth or bandwidth(values["bandwidth"], place, log, bare_unit="bytes/s")
+        link.take_bandwidth(values["bandwidth"], place, log, bare_unit="bytes/s")

@@ -1,14 +1,16 @@
 """From a link-state database to vertices and circuits."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.readers.link_state.advertisements import Adjacency, Area
 from r3graph.formats.readers.link_state.two_way_check import Segment, confirmed_segments
-from r3graph.formats.syntax.lines import unfinished_line
+from r3graph.formats.syntax.lines import check_ending, unfinished_line
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Group, Srlg, Vertex
 from r3graph.text import counted
@@ -17,21 +19,26 @@ from r3graph.text import counted
 # moved to the way out, and every path keeps its length.
 _OFF_LAN = 0.5
 _ALMOST_FREE = 0.001
+# What FRR advertises for an interface whose bandwidth nobody configured, in Mbit/s.
+_FRR_DEFAULT = 10
+_SRLG = re.compile(r"^[ \t]*+(?:MPLS |IPv[46] |Number of )?(?:SRLG|Shared Risk Link)", re.I | re.MULTILINE)
 
 
-def link_state_draft(
-    format_name: str, areas: list[Area], text: str, log: Log, *, drained_metric: int
-) -> Draft:
+def link_state_draft(format_name: str, areas: list[Area], file: InputFile, *, drained_metric: int) -> Draft:
+    text, log = file.text, file.log
+    check_ending(text, log)
     draft = Draft(format_name, log, direction="one-way")
     places = {router: place for area in areas for router, place in area.routers.items()}
+    overloaded = _overloaded(areas, log)
     for router, place in places.items():
-        draft.add_vertex(Vertex(router), Record({}, place, log))
+        draft.add_vertex(Vertex(router, transit=router not in overloaded), Record({}, place, log))
     segments = confirmed_segments(areas, unfinished_line(text), log)
     if not segments:
         log.refuse_empty(
             f"no link passes the two-way check among the {counted(len(places), 'router')} in the dump: "
             "save the whole database, with the advertisements of all routers",
         )
+    _doubt_default_bandwidths(segments, file)
     names = draft.unused_circuit_ids()
     lans: dict[str, None] = {}
     by_interface: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
@@ -50,9 +57,38 @@ def link_state_draft(
     draft.in_mbps = any(edge.capacity for edge in draft.edges) or None
     _group_multipoint_interfaces(draft, by_interface)
     _describe(draft, segments, list(lans), drained_metric)
-    if sum(bool(area.adjacencies) for area in areas) > 1:
-        log.assume("Areas, levels and instances are joined into one network, in which any path is allowed.")
+    if srlg := _SRLG.search(text):
+        line = text.count("\n", 0, srlg.start()) + 1
+        log.assume(f"The SRLGs that routers advertise (line {line}) are not read: circuits fail singly.")
     return draft
+
+
+def _overloaded(areas: list[Area], log: Log) -> set[str]:
+    routers = {router for area in areas for router in area.overloaded}
+    if routers:
+        is_partly = any(routers.intersection(area.routers) - area.overloaded for area in areas)
+        log.assume(
+            f"Routers that set the overload bit ({some(sorted(map(shown, routers)))}) forward nobody else's "
+            f"traffic{', even in a level where they do not set it' if is_partly else ''}."
+        )
+    return routers
+
+
+def _doubt_default_bandwidths(segments: list[Segment], file: InputFile) -> None:
+    doubtful = [end for segment in segments for end in segment.ends if end.bandwidth == _FRR_DEFAULT]
+    if not doubtful:
+        return
+    places = some([end.place for end in doubtful])
+    subject = f"TE bandwidth of {_FRR_DEFAULT} Mbit/s ({places})"
+    if not any(end.is_printed_by_frr for end in doubtful):
+        file.log.assume(f"A {subject} is taken as real, although some routers advertise it by default.")
+        return
+    for end in doubtful:
+        end.bandwidth = None
+    file.log.assume(f"A {subject} is taken as FRR's default, and as no capacity.")
+    is_needed = not all(any(end.bandwidth for end in segment.ends) for segment in segments)
+    if is_needed and file.options.default_capacity is None:
+        file.log.refuse("", f"a {subject} is FRR's default, and no capacity: give --default-capacity")
 
 
 def _two_ends(segment: Segment, log: Log) -> tuple[Adjacency, Adjacency]:
@@ -70,7 +106,7 @@ def _add_circuit(draft: Draft, name: str, out: Adjacency, back: Adjacency) -> No
     for end, other in ((out, back), (back, out)):
         edge = Edge(end.place, end.router, other.router, end.bandwidth, circuit=name, two_way=False)
         if end.metric == 0:
-            draft.log.note(f"A metric of zero is read as {_ALMOST_FREE:g}.")
+            draft.log.assume(f"A metric of zero is read as {_ALMOST_FREE:g}.")
         edge.metric = end.metric or _ALMOST_FREE
         if end.delay is not None:
             edge.attributes["delay"] = end.delay
@@ -106,7 +142,7 @@ def _describe(draft: Draft, segments: list[Segment], lans: list[str], drained_me
     if lans:
         log.assume(
             f"A LAN of more than two routers is a shared medium, with a vertex of its own and one port's "
-            f"bandwidth for all ({some([shown(lan) for lan in lans])})."
+            f"bandwidth for all ({some([shown(lan) for lan in lans])}). In equal splits it is one next hop."
         )
     if rated := sum(edge.capacity is not None for edge in draft.edges):
         log.note(f"Capacities are the TE maximum bandwidth, for {rated:,} of {len(draft.edges):,} links.")
@@ -114,5 +150,5 @@ def _describe(draft: Draft, segments: list[Segment], lans: list[str], drained_me
     if drained := [end.place for end in ends if (end.metric or 0) >= drained_metric]:
         log.assume(
             f"The plan may use {counted(len(drained), 'link')} that routers avoid for having the highest "
-            f"metric ({some(drained)})."
+            f"metric ({some(drained)}). For shortest paths that is a last resort."
         )

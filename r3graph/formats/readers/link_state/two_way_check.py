@@ -1,7 +1,7 @@
 """Which adjacencies the other end confirms. Routers forward over no others."""
 
 import ipaddress
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
@@ -29,10 +29,10 @@ def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> l
     earlier: defaultdict[frozenset[str], _Wires] = defaultdict(_Wires)
     unconfirmed: list[Adjacency] = []
     absent: list[Adjacency] = []
-    repeated = 0
+    repeated = contributing = 0
     for area in areas:
         present: list[Adjacency] = []
-        for each in area.adjacencies:
+        for each in _distinct(area.adjacencies, log):
             known = area.lans if each.to_lan else area.routers
             (present if each.neighbour in known else absent).append(each)
         found = _point_to_point([each for each in present if not each.to_lan])
@@ -44,8 +44,11 @@ def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> l
         ]
         new = _not_among(found, earlier)
         repeated += len(found) - len(new)
+        contributing += bool(new)
         segments += new
-    log.dropped("link", _described(unconfirmed), "that the other end does not confirm: the two-way check")
+    log.assume_absent(
+        "link", _described(unconfirmed), "that the other end does not confirm: the two-way check"
+    )
     if absent:
         names = list(dict.fromkeys(shown(each.neighbour) for each in absent))
         if unfinished:
@@ -60,7 +63,34 @@ def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> l
         )
     if repeated:
         log.note(f"What several areas or levels share counts once: {counted(repeated, 'circuit')}.")
+    if contributing > 1:
+        log.assume(
+            "Areas, levels and instances are joined into one network, in which any path is allowed. "
+            "Routers prefer paths within an area, so theirs may differ."
+        )
+    nameless = Counter(
+        frozenset(end.router for end in segment.ends)
+        for segment in segments
+        if not (segment.lan or any(end.marks or end.address for end in segment.ends))
+    )
+    if pairs := [" and ".join(sorted(map(shown, pair))) for pair, count in nameless.items() if count > 1]:
+        log.assume(f"A neighbour that is listed again with no address is a parallel circuit ({some(pairs)}).")
     return segments
+
+
+def _distinct(adjacencies: list[Adjacency], log: Log) -> list[Adjacency]:
+    """Some routers list one adjacency twice, which would double its capacity."""
+    first: dict[Hashable, Adjacency] = {}
+    repeated = []
+    for each in adjacencies:
+        other = first.setdefault((each.router, each.neighbour, frozenset(each.marks) or id(each)), each)
+        if other is not each:
+            repeated.append(each)
+            other.metric = min(other.metric or 0, each.metric or 0)
+            if not other.bandwidth:
+                other.bandwidth, other.is_printed_by_frr = each.bandwidth, each.is_printed_by_frr
+    log.assume_absent("link", _described(repeated), "listed again with the same addresses")
+    return list(first.values())
 
 
 def _described(adjacencies: list[Adjacency]) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import Log, shown
+from r3graph.formats.readers.meshes.link_quality import WORST_BEST_TQ_COST, route_by_tq
 from r3graph.formats.readers.meshes.mesh_graphs import add_unlisted
 from r3graph.formats.syntax.lines import printed_lines
 from r3graph.formats.values.records import Record
@@ -81,6 +82,12 @@ def read_vis_dot(file: InputFile) -> Draft:
 
 
 def _draft(vis: _Vis, log: Log) -> Draft:
+    # The output says algorithm 4 whichever runs, so B.A.T.M.A.N. V shows only in the links.
+    if vis.routers and not vis.neighbours:
+        log.refuse_empty(
+            "no router lists a neighbour. That is what batadv-vis prints under B.A.T.M.A.N. V, which has no "
+            "TQ: list the links and their rates from 'batctl neighbors' in a table"
+        )
     aliases = {address: router for address, router in vis.owners.items() if address not in vis.routers}
     draft = Draft("batadv-vis", log, direction="both-ends", is_mesh=True, aliases=aliases)
     for primary, record in vis.routers.items():
@@ -107,5 +114,12 @@ def _draft(vis: _Vis, log: Log) -> Draft:
             draft.add_edge(edge)
     log.dropped("link", repeated, "already listed between the same interfaces")
     log.note("Link quality is 1 / metric, which is the router's TQ towards its neighbour.")
+    if min((edge.metric or 0 for edge in draft.edges), default=0) >= WORST_BEST_TQ_COST:
+        log.assume(
+            "The metrics are taken as 255 / TQ, although no link is good. Under B.A.T.M.A.N. V, older "
+            "versions of batadv-vis put Mbit/s in place of TQ, and leave out faster links."
+        )
+    log.assume("batadv-vis omits a link that is not the best way to its neighbour, so spares may be missing.")
+    route_by_tq(draft.edges, log)
     add_unlisted(draft)
     return draft

@@ -60,7 +60,7 @@ def read_cnml(file: InputFile) -> Draft:
                 draft.add_edge(_edge(link_id, nodes, ends))
     draft.drop_unusable_edge_ids()
     log.dropped("link", inner, "between devices of one node")
-    log.dropped("link", leaving, "to a node outside the zone")
+    log.assume_absent("link", leaving, "to a node outside the zone")
     _describe(left_out, not_live, draft)
     return draft
 
@@ -95,7 +95,7 @@ def _describe(left_out: Counter[str], not_live: int, draft: Draft) -> None:
         )
         if not draft.edges:
             draft.log.refuse("", f"no circuit is left. {sentence}")
-        draft.log.note(f"{sentence}.")
+        draft.log.assume(f"{sentence}.")
     if not_live:
         draft.log.assume(
             f"Taken as live: {counted(not_live, 'circuit')} whose status, or a node's, is not 'Working'."

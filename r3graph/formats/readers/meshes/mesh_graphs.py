@@ -38,9 +38,13 @@ def add_nodes(draft: Draft, nodes: Iterable[Record], id_key: str, listed: set[st
 
 
 def mesh_edge(link: Record, owners: dict[str, str], rates: Rates, options: Options) -> Edge | None:
-    edge = read_edge(by_meaning(link, LINKS, options.notation), rates)
+    # To a daemon a cost is the weight that it routes by, and no price.
+    others = Record({key: value for key, value in link.values.items() if key != "cost"}, link.place, link.log)
+    edge = read_edge(by_meaning(others, LINKS, options.notation), rates)
     if edge is None:
         return None
+    if (cost := link.number("cost")) is not None:
+        edge.metric = cost
     edge.rename_ends(owners)
     kind = squeezed(link.text("type") or "")
     edge.wired = bool(kind) and not kind.startswith(_WIRELESS)
@@ -66,7 +70,9 @@ def finished_mesh(draft: Draft, rates: Rates) -> Draft:
 def add_unlisted(draft: Draft) -> None:
     if added := draft.add_unlisted_vertices():
         names = some([shown(name) for name in added])
-        draft.log.note(f"Added {counted(len(added), 'vertex')} that only links name ({names}).")
+        draft.log.assume(
+            f"Added {counted(len(added), 'vertex')} that only links name ({names}), and that may have more."
+        )
 
 
 def note_cables(draft: Draft) -> None:

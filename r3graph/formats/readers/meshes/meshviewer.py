@@ -2,6 +2,7 @@
 
 from r3graph.formats.draft import Draft
 from r3graph.formats.input_file import InputFile
+from r3graph.formats.readers.meshes.link_quality import route_by_tq
 from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished_mesh, mesh_edge
 from r3graph.formats.values.records import Rates
 from r3graph.text import counted
@@ -32,6 +33,8 @@ def read_meshviewer(file: InputFile) -> Draft:
             else:
                 seen.add((ends, edge.wired))
                 draft.add_edge(edge)
-    draft.log.dropped("circuit", stale, "to an offline vertex")
-    draft.log.dropped("circuit", repeated, "already listed between the same interfaces")
+    draft.log.assume_absent("circuit", stale, "to an offline vertex")
+    draft.log.assume_absent("circuit", repeated, "already listed between the same interfaces")
+    if all(edge.metric is None for edge in draft.edges) and any(edge.quality for edge in draft.edges):
+        route_by_tq(draft.edges, draft.log)
     return finished_mesh(draft, rates)

@@ -2,8 +2,15 @@
 
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.input_file import InputFile
+from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
-from r3graph.formats.readers.meshes.link_quality import etx_scale
+from r3graph.formats.readers.meshes.link_quality import (
+    WORST_BEST_TQ_COST,
+    assume_one_path,
+    etx_scale,
+    rate_by_etx,
+    route_by_tq,
+)
 from r3graph.formats.readers.meshes.mesh_graphs import add_nodes, finished_mesh, mesh_edge
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.records import Rates, Record
@@ -12,8 +19,12 @@ from r3graph.formats.values.records import Rates, Record
 _PREFIXES = ("lan", "attached")
 # On its links these say where the daemon learnt of them and between which routers, and nothing of radios.
 _NOT_OF_RADIOS = ("type", "source_addr", "target_addr")
-# If even the best link costs this much, the costs are TQ itself or something else, but not 255 / TQ.
-_WORST_BEST_LINK = 2
+# Babel's cost of a perfect radio link, and of one that is down. A cable costs 96 by default.
+_BABEL_UNIT, _BABEL_INFINITY = 256, 65_535
+# A best link below this has had its cost divided already.
+_LEAST_BABEL_COST = 32
+# The daemons that keep one next hop for each destination, by the start of the protocol's name.
+_WITH_ONE_PATH = {"olsr": "OLSR", "babel": "Babel", "batman": "batman-adv", "bmx": "BMX"}
 
 
 def read_netjson(file: InputFile) -> Draft:
@@ -52,7 +63,7 @@ def read_netjson(file: InputFile) -> Draft:
             else:
                 draft.add_edge(edge)
         earlier |= {frozenset([edge.source, edge.target]) for edge in edges}
-    log.dropped("link", repeated, "that an earlier graph has too")
+    log.assume_absent("link", repeated, "that an earlier graph has too")
     return finished_mesh(draft, rates)
 
 
@@ -85,30 +96,45 @@ def _routers_of_olsrv2(nodes: list[Record], links: list[Record]) -> tuple[list[R
 
 
 def _edge(link: Record, owners: dict[str, str], rates: Rates, options: Options) -> Edge | None:
-    cost = link.number("cost")
-    properties = {key: value for key, value in link.record("properties").values.items() if key != "cost"}
-    ends = {end: link.values.get(end) for end in ("source", "target")}
-    edge = mesh_edge(Record(properties | ends, link.place, link.log), owners, rates, options)
-    if edge and link.text("cost_text") == "INFINITE":
-        edge.quality = 0.0, 0.0
-    elif edge and cost is not None:
-        edge.metric = cost
+    own = {key: link.values[key] for key in ("source", "target", "cost") if link.has(key)}
+    values = {**link.record("properties").values, "source": None, "target": None, **own}
+    edge = mesh_edge(Record(values, link.place, link.log), owners, rates, options)
+    if edge and (link.text("cost_text") or "").lower() == "infinite":
+        edge.quality, edge.metric = (0.0, 0.0), None
     return edge
 
 
 def _rate_by_cost(edges: list[Edge], graph: Record) -> None:
-    """NetJSON leaves the scale of costs to the daemon. Two are known to be the inverse of a quality."""
-    metric, protocol = ((graph.text(key) or "").lower() for key in ("metric", "protocol"))
-    costs = [edge.metric for edge in edges if edge.metric]
-    if metric.startswith("etx") or (not metric and protocol in ("olsr", "olsrv1")):
-        scale, meaning = etx_scale(costs, graph.log), "expected transmission counts (ETX)"
-    elif metric == "tq" and 1 <= min(costs, default=0) < _WORST_BEST_LINK:
-        scale, meaning = 1, "255 / TQ, as batadv-vis gives them"
-    else:
-        return
+    """NetJSON leaves the scale of costs to the daemon. Some are known to be the inverse of a quality."""
+    log = graph.log
+    metric, protocol = (squeezed(graph.text(key) or "") for key in ("metric", "protocol"))
+    is_babel = "babel" in protocol or metric == "babel"
     for edge in edges:
-        if edge.metric and edge.metric > 0:
-            edge.metric /= scale
-            if edge.quality is None:
-                graph.log.note(f"Link quality is 1 / cost, since the costs are {meaning}.")
-                edge.quality = (min(1, 1 / edge.metric),) * 2
+        if is_babel and (edge.metric or 0) >= _BABEL_INFINITY:
+            edge.quality, edge.metric = (0.0, 0.0), None
+    costs = [edge.metric for edge in edges if edge.metric]
+    best = min(costs, default=0)
+    if is_babel and best >= _LEAST_BABEL_COST:
+        log.note(f"Babel's costs are ETX times {_BABEL_UNIT}, and were divided by that.")
+        _rate_by_etx(edges, _BABEL_UNIT, log)
+    elif metric.startswith("etx") or (not metric and protocol in ("olsr", "olsrv1")):
+        _rate_by_etx(edges, etx_scale(costs, log), log)
+    elif metric == "tq" and 1 <= best < WORST_BEST_TQ_COST:
+        log.note("Link quality is 1 / cost, since the costs are 255 / TQ, as batadv-vis gives them.")
+        for edge in edges:
+            if edge.metric and not edge.quality:
+                edge.quality = 1 / edge.metric, 1 / edge.metric
+        route_by_tq(edges, log)
+    elif costs and metric in ("tq", "throughput"):
+        log.assume(f"The costs are taken as routing weights, although a higher {metric} is a better link.")
+    for start, daemon in _WITH_ONE_PATH.items():
+        if protocol.startswith(start):
+            assume_one_path(daemon, log)
+
+
+def _rate_by_etx(edges: list[Edge], scale: float, log: Log) -> None:
+    log.note("Link quality is 1 / cost, since the costs are expected transmission counts (ETX).")
+    for edge in edges:
+        edge.metric = edge.metric and edge.metric / scale
+        if edge.metric or edge.quality:
+            rate_by_etx(edge)

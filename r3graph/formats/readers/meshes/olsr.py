@@ -7,14 +7,21 @@ from dataclasses import dataclass, field
 
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.input_file import InputFile
-from r3graph.formats.notes_and_faults import Log, shown
-from r3graph.formats.readers.meshes.link_quality import BROKEN_ETX, etx_scale, quality
-from r3graph.formats.syntax.lines import printed_lines
+from r3graph.formats.notes_and_faults import Log, shown, some
+from r3graph.formats.readers.meshes.link_quality import (
+    BROKEN_ETX,
+    assume_one_path,
+    etx_scale,
+    quality,
+    rate_by_etx,
+)
+from r3graph.formats.syntax.lines import assume_whole, check_ending, printed_lines
 from r3graph.formats.values.records import Record
 from r3graph.network.parts import Vertex
 
 _DEFAULT_ROUTES = ("0.0.0.0/0", "0.0.0.0/0.0.0.0", "::/0", "2000::/3")
-_TOPOLOGY_HEADER = re.compile(r"Dest\S* IP Last hop IP LQ (?P<second>NLQ|ILQ) (Cost|ETX)(?P<more> VTime)?$")
+_ADDRESS_KEYS = ("ipAddress", "ipv4Address", "ipv6Address", "mainIp", "mainIpAddress")
+_TOPOLOGY_HEADER = re.compile(r"Dest\S* IP Last hop IP LQ (NLQ|ILQ) (Cost|ETX)(?P<more> VTime)?$")
 
 
 @dataclass
@@ -22,6 +29,7 @@ class _Tables:
     topology: list[Edge] = field(default_factory=list)  # with the cost as it is written for a metric
     main_addresses: dict[str, str] = field(default_factory=dict)  # by alias
     gateways: set[str] = field(default_factory=set)
+    unwilling: set[str] = field(default_factory=set)  # to forward, of the reporter and its neighbours
 
 
 def read_jsoninfo(file: InputFile) -> Draft:
@@ -42,6 +50,11 @@ def read_jsoninfo(file: InputFile) -> Draft:
     for row in rows("hna"):
         if f"{row.text('destination')}/{row.text('genmask')}" in _DEFAULT_ROUTES:
             tables.gateways.add(row.text("gateway") or "")
+    for row in (*rows("neighbors"), *(part.record("config") for part in parts)):
+        # Newer versions wrap the router's own willingness in an object.
+        given = row.values.get("willingness")
+        if (given.get("willingness") if isinstance(given, dict) else given) == 0:
+            tables.unwilling.update(filter(None, map(row.text, _ADDRESS_KEYS)))
     return _draft("OLSR jsoninfo", tables, file.log)
 
 
@@ -62,6 +75,8 @@ def read_txtinfo(file: InputFile) -> Draft:
             row = Record(dict(zip(columns, cells, strict=True)), place, log)
             cost = math.inf if row.values["cost"] == "INFINITE" else row.number("cost")
             tables.topology += _edge(row, "last hop", "destination", "NLQ", "LQ", cost=cost)
+        elif table == "Neighbors" and cells[4:5] == ["0"]:
+            tables.unwilling.add(cells[0])
         elif table == "MID":
             # Newer versions put each alias's validity time after it.
             aliases = (re.sub(r":\d+\.\d+$", "", alias) for alias in re.split("[; ]", line)[1:])
@@ -69,8 +84,9 @@ def read_txtinfo(file: InputFile) -> Draft:
         elif table == "HNA":
             route = cells if "/" in cells[0] else ["/".join(cells[:2]), *cells[2:]]
             tables.gateways.update(route[1:2] if route[0] in _DEFAULT_ROUTES else ())
-    if table == "Topology" and not text.rstrip(" \t").endswith("\n\n"):
-        log.assume("The topology is taken to be whole, although the empty line that ends a table is missing.")
+    if table in ("Topology", "HNA", "MID") and text.endswith("\n") and not text.endswith("\n\n"):
+        assume_whole(log, "the empty line that ends a table is missing")
+    check_ending(text, log)
     return _draft("OLSR txtinfo", tables, log)
 
 
@@ -78,15 +94,12 @@ def _topology_columns(line: str, place: str, log: Log) -> tuple[str, ...]:
     header = _TOPOLOGY_HEADER.match(line) or log.refuse(
         place, f"the topology's header must be Dest. IP, Last hop IP, LQ, NLQ, Cost, not {shown(line)}"
     )
-    # In the versions that print ILQ, a topology's LQ is the way from the last hop to the destination.
-    qualities = ("LQ", "NLQ") if header["second"] == "NLQ" else ("NLQ", "LQ")
-    return "destination", "last hop", *qualities, "cost", *(["validity"] if header["more"] else [])
+    return "destination", "last hop", "LQ", "NLQ", "cost", *(["validity"] if header["more"] else [])
 
 
 def _edge(
     row: Record, source_key: str, target_key: str, out: str, back: str, cost: float | None
 ) -> list[Edge]:
-    """The last hop reports the row. LQ is how well it hears the destination; NLQ, how well it is heard."""
     source, target = row.text(source_key, required=True), row.text(target_key, required=True)
     qualities = quality(row, out), quality(row, back)
     return [Edge(row.place, source, target, quality=qualities, metric=cost)] if source and target else []
@@ -98,6 +111,7 @@ def _draft(format_name: str, tables: _Tables, log: Log) -> Draft:
     draft = Draft(format_name, log, direction="both-ends", is_mesh=True, aliases=dict(tables.main_addresses))
     main = tables.main_addresses
     gateways = {main.get(address, address) for address in tables.gateways}
+    unwilling = {main.get(address, address) for address in tables.unwilling}
     scale = etx_scale([edge.metric for edge in tables.topology if edge.metric], log)
     vertices: set[str] = set()
     seen: set[tuple[str, str]] = set()
@@ -108,7 +122,8 @@ def _draft(format_name: str, tables: _Tables, log: Log) -> Draft:
         for end in ends:
             if end not in vertices:
                 vertices.add(end)
-                draft.add_vertex(Vertex(end, gateway=end in gateways), Record({}, edge.place, log))
+                vertex = Vertex(end, gateway=end in gateways, transit=end not in unwilling)
+                draft.add_vertex(vertex, Record({}, edge.place, log))
         edge.metric = edge.metric and edge.metric / scale
         if ends in seen:
             repeated.append(edge.place)
@@ -117,8 +132,12 @@ def _draft(format_name: str, tables: _Tables, log: Log) -> Draft:
             # Not left out: the row from the other end would then stand for both directions.
             edge.quality, edge.metric = (0.0, 0.0), None
             log.note("A link of infinite cost, which olsrd does not use, has quality zero.")
+        rate_by_etx(edge)
         seen.add(ends)
         draft.add_edge(edge)
-    log.dropped("row", repeated, "between the same two routers as an earlier one")
-    log.note("Link quality is NLQ from the last hop to the destination, and LQ back. The metric is the ETX.")
+    log.assume_absent("row", repeated, "between the same two routers as an earlier one")
+    log.note("The metric is the ETX, and link quality is 1 / ETX.")
+    if names := sorted(map(shown, unwilling & vertices)):
+        log.assume(f"Routers of willingness 0 ({some(names)}) forward nobody else's traffic.")
+    assume_one_path("OLSR", log)
     return draft
