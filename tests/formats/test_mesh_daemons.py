@@ -91,6 +91,7 @@ def test_txtinfo_with_an_infinite_cost_one_way_and_in_its_old_form(reading):
 def test_a_topology_that_may_be_cut_short_says_so(reading):
     assert "taken to be whole" not in assumed(reading(TXTINFO, default_capacity=1))
     assert "taken to be whole" in assumed(reading(TXTINFO.partition("10.0.0.3")[0], default_capacity=1))
+    assert "no MID table" in assumed(reading(TXTINFO.partition("Table: HNA")[0], default_capacity=1))
     for end in ("10.0.2.2;", "0.0.0.0/0\t10.0.0.3\n"):
         assert "cut short" in assumed(reading("".join(TXTINFO.partition(end)[:2]), default_capacity=1))
 

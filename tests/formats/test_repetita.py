@@ -21,6 +21,8 @@ def test_demands_beside_the_graph_are_found(write):
     result = read_with_notes(write(REPETITA, "net[1].graph"))
     assert volumes(result) == {("a", "c"): 1.5}
     assert "found beside the graph" in notes(result)
+    write(REPETITA_DEMANDS, "net[1].0001.demands")
+    assert "first of 2 matrices" in read_with_notes(write(REPETITA, "net[1].graph")).network.assumptions[0]
 
 
 def test_a_wrong_count_or_position_is_refused(refusal):

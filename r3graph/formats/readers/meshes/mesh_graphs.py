@@ -55,6 +55,8 @@ def mesh_edge(link: Record, owners: dict[str, str], rates: Rates, options: Optio
     for keys in _QUALITY_KEYS:
         if given := [quality(link, key) for key in keys if link.has(key)]:
             edge.quality = given[0], given[-1]
+            if len(given) == 1:
+                link.log.assume("Where a link has a quality for one direction only, it holds for both.")
             break
     return edge
 

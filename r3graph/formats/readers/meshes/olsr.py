@@ -87,6 +87,8 @@ def read_txtinfo(file: InputFile) -> Draft:
     if table in ("Topology", "HNA", "MID") and text.endswith("\n") and not text.endswith("\n\n"):
         assume_whole(log, "the empty line that ends a table is missing")
     check_ending(text, log)
+    if "Table: MID" not in text:
+        log.assume("There is no MID table, so each address is taken as a router; /all has that table.")
     return _draft("OLSR txtinfo", tables, log)
 
 
