@@ -59,12 +59,13 @@ WIDE = "Metric: 10 IS-Extended {0}"
             2,
         ),
         ("", "", 2),
+        ("", "Interface IP Address: 10.0.0.{1}", 2),
     ],
 )
 def test_a_neighbour_that_is_listed_twice(reading, first, second, count):
     result = reading(pair(WIDE, first, WIDE, second), default_capacity=1)
     assert len(result.network.circuits) == count
-    assert ("with no address is a parallel circuit" in assumed(result)) == (not first)
+    assert ("no address to tell, is a parallel circuit" in assumed(result)) == (not first)
 
 
 def test_an_ospf_link_that_is_listed_twice(reading):

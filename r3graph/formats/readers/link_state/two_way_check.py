@@ -1,7 +1,7 @@
 """Which adjacencies the other end confirms. Routers forward over no others."""
 
 import ipaddress
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
@@ -68,14 +68,22 @@ def confirmed_segments(areas: list[Area], unfinished: str | None, log: Log) -> l
             "Areas, levels and instances are joined into one network, in which any path is allowed. "
             "Routers prefer paths within an area, so theirs may differ."
         )
-    nameless = Counter(
-        frozenset(end.router for end in segment.ends)
-        for segment in segments
-        if not (segment.lan or any(end.marks or end.address for end in segment.ends))
-    )
-    if pairs := [" and ".join(sorted(map(shown, pair))) for pair, count in nameless.items() if count > 1]:
-        log.assume(f"A neighbour that is listed again with no address is a parallel circuit ({some(pairs)}).")
+    _doubt_parallels(segments, log)
     return segments
+
+
+def _doubt_parallels(segments: list[Segment], log: Log) -> None:
+    """Only marks of one kind, such as IPv4 addresses, show that two entries are two circuits."""
+    kinds: defaultdict[frozenset[str], list[set[tuple[bool, bool]]]] = defaultdict(list)
+    for segment in segments:
+        if not segment.lan:
+            marks = {("." in mark, ":" in mark) for end in segment.ends for mark in end.marks}
+            kinds[frozenset(end.router for end in segment.ends)].append(marks)
+    doubtful = [pair for pair, each in kinds.items() if len(each) > 1 and not set.intersection(*each)]
+    if pairs := [" and ".join(sorted(map(shown, pair))) for pair in doubtful]:
+        log.assume(
+            f"A neighbour listed again, with no address to tell, is a parallel circuit ({some(pairs)})."
+        )
 
 
 def _distinct(adjacencies: list[Adjacency], log: Log) -> list[Adjacency]:
