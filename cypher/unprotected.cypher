@@ -34,6 +34,7 @@ CALL () {
     AND s.circuits = [x IN links | (coalesce(x.circuit, ''))]
     AND coalesce(s.link_can_fail, [x IN links | true]) = [x IN links | (coalesce(x.can_fail, true) IN [true, 1])]
     AND s.limits = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.capacity END, Infinity))]
+    AND coalesce(s.group_fails_both_ways, [x IN sets | false]) = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.fails_both_ways END, false) IN [true, 1])]
     // The demands:
     AND all(a IN vertices WHERE a.planned_demands = COLLECT {
       MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
@@ -44,7 +45,7 @@ CALL () {
       RETURN number }) END AS same
   RETURN coalesce(same, false) AS fits, CASE
     WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
-    WHEN n.format > 2 THEN 'the network was stored by a newer r3graph: use its queries'
+    WHEN n.format > 3 THEN 'the network was stored by a newer r3graph: use its queries'
     WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
     WHEN NOT coalesce(same, false) THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
     WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]

@@ -26,7 +26,9 @@ CALL (links) {
     RETURN 'vertex' AS kind, v.id AS id, [l IN links WHERE v IN [startNode(l), endNode(l)] | l.id] AS members, true AS described
     UNION ALL
     MATCH (g:P2MPGroup|SRLG {network: $network})
-    RETURN CASE WHEN g:SRLG THEN 'srlg' ELSE 'group' END AS kind, g.id AS id, [] + g.links AS members, false AS described
+    RETURN CASE WHEN g:SRLG THEN 'srlg' ELSE 'group' END AS kind, g.id AS id, [] + g.links + [l IN links
+      WHERE g.fails_both_ways IN [true, 1] AND l.circuit IN [m IN links WHERE m.id IN [] + g.links | m.circuit] | l.id] AS members,
+      false AS described
   }
   WITH name, {id: kind + ':' + id, links: members} AS thing, CASE WHEN kind = 'circuit' AND name = id THEN 0
     WHEN name = kind + ':' + id THEN 1 WHEN name = id THEN 2 WHEN described THEN 3 END AS rank
@@ -92,7 +94,8 @@ END][0] AS refusal, COLLECT {
   } AS resources, COLLECT {
     MATCH (g:P2MPGroup|SRLG {network: $network})
     WHERE p.unit = CASE WHEN g:SRLG THEN 'srlg' ELSE 'group' END AND all(id IN [] + g.links WHERE id IN [f IN failed | f.id])
-    RETURN [] + g.links
+    RETURN [] + g.links + [f IN failed
+      WHERE g.fails_both_ways IN [true, 1] AND f.circuit IN [m IN failed WHERE m.id IN [] + g.links | m.circuit] | f.id]
   } AS ducts
   WITH *, size(ducts) + COUNT {
     UNWIND failed AS f
@@ -101,8 +104,9 @@ END][0] AS refusal, COLLECT {
   } <= p.failures AND none(f IN failed WHERE f.can_fail = false) AND coalesce(p.exception_links, []) = [] AS planned_for,
     reduce(most = 0.0, r IN resources | CASE WHEN r.utilization > most THEN r.utilization ELSE most END) AS peak
   // Routers keep to the stored repairs while those overload nothing, by the plan's promise or by these loads.
-  WITH *, peak <= 1 AND n.matrices = [] AS has_room
-  WITH resources, loads[sink] AS stranded, coalesce(CASE WHEN dead = []
+  WITH *, peak <= 1 AND n.matrices = [] AS has_room,
+    coalesce(n.gateway_failover AND (n.moved_origins IS NOT NULL OR dead <> []), false) AS may_move
+  WITH resources, loads[sink] AS stranded, NOT may_move AND coalesce(CASE WHEN dead = []
     THEN loads[sink] <= 1e-9 * reduce(total = 0.0, f IN failed | total + f.base_load)
       AND peak <= coalesce(p.promise, 1) * (1 + 1e-6) AND (p.promise <= 1 + 1e-6 AND planned_for OR has_room)
     ELSE p.has_bypasses AND (p.promise <= 1 + 1e-6 OR has_room)
@@ -135,6 +139,7 @@ CALL () {
     AND s.circuits = [x IN links | (coalesce(x.circuit, ''))]
     AND coalesce(s.link_can_fail, [x IN links | true]) = [x IN links | (coalesce(x.can_fail, true) IN [true, 1])]
     AND s.limits = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.capacity END, Infinity))]
+    AND coalesce(s.group_fails_both_ways, [x IN sets | false]) = [x IN sets | (coalesce(CASE WHEN NOT x:SRLG THEN x.fails_both_ways END, false) IN [true, 1])]
     // The demands:
     AND all(a IN vertices WHERE a.planned_demands = COLLECT {
       MATCH (a)-[d:DEMAND|MATRIX_DEMAND]->(b) WHERE b = vertices[toIntegerOrNull(b.position)]
@@ -145,7 +150,7 @@ CALL () {
       RETURN number }) END AS same
   RETURN coalesce(same, false) AS fits, CASE
     WHEN n IS NULL THEN 'there is no such network: `r3graph list` shows them'
-    WHEN n.format > 2 THEN 'the network was stored by a newer r3graph: use its queries'
+    WHEN n.format > 3 THEN 'the network was stored by a newer r3graph: use its queries'
     WHEN n.plan IS NULL THEN 'the network has no plan: run `r3graph plan`'
     WHEN NOT coalesce(same, false) THEN 'stale: the plan no longer fits the edited network: run `r3graph plan`'
     WHEN n.down <> [l IN links WHERE any(x IN [l.up, startNode(l).up, endNode(l).up] WHERE x <> true) | l.id]

@@ -1,5 +1,5 @@
 // The semirouting set of each destination b: the links whose source is reached from an origin with traffic
-// for b, and whose target reaches b, less those that leave b.
+// for b, and whose target reaches b, less those that leave b. No path passes a vertex without transit.
 // $leader maps each vertex to one of the vertices that share its row in reach.cypher. Destinations with the
 // same leader and the same leaders of origins have the same links, and so share a row here.
 // $is_connected says that all have one leader, so that one demand tells as much as all that end at b.
@@ -19,7 +19,7 @@ CALL (origins, leader) {
     MATCH (a:Vertex {network: $network}) WHERE a.id IN origins
     MATCH path = (a)-[:LINK*0..]->(tail)
     WHERE all(l IN relationships(path) WHERE NOT l.id IN $down)
-      AND all(v IN nodes(path) WHERE v:Vertex AND v.network = $network)
+      AND all(v IN nodes(path) WHERE v:Vertex AND v.network = $network AND (v = a OR coalesce(v.transit, true) IN [true, 1]))
     WITH DISTINCT tail
     MATCH (tail)-[link:LINK]->()
     RETURN link
@@ -27,7 +27,7 @@ CALL (origins, leader) {
     MATCH (b:Vertex {network: $network, id: leader})
     MATCH path = (b)<-[:LINK*0..]-(head)
     WHERE all(l IN relationships(path) WHERE NOT l.id IN $down)
-      AND all(v IN nodes(path) WHERE v:Vertex AND v.network = $network)
+      AND all(v IN nodes(path) WHERE v:Vertex AND v.network = $network AND (v = b OR coalesce(v.transit, true) IN [true, 1]))
     WITH DISTINCT head
     MATCH (head)<-[link:LINK]-()
     RETURN link

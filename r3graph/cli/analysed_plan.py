@@ -13,6 +13,7 @@ from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options, overridden
 from r3graph.cli.terminal import Terminal
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.phrasing.plan_summary import plan_heading, risk_fields
 from r3graph.phrasing.risk_facts import risk_facts
 from r3graph.phrasing.verdict import verdict
@@ -80,7 +81,7 @@ def show_findings(plan: Plan, found: object, sections: list["Section"], terminal
     terminal.line(verdict(plan))
     terminal.facts(fact[:2] for fact in risk_facts(plan))
     show_sections(sections, terminal)
-    show_assumptions(plan.network.assumptions, terminal)
+    show_assumptions(assumptions_of(plan.network), terminal)
 
 
 def show_sections(sections: list["Section"], terminal: Terminal) -> None:

@@ -67,8 +67,13 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ),
         (
             "--gateway",
-            "a gateway for the models gateway and internet, in place of the source's own; repeatable",
+            "a vertex with a way to the Internet, in place of the source's own; repeatable",
             {"metavar": "ID", "action": "append", "dest": "gateways"},
+        ),
+        (
+            "--gateway-failover",
+            "demands whose gateway is dead or cut off move to the nearest one in reach",
+            {"action": "store_true"},
         ),
         (
             "--uplink-capacity",

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Ints
+from r3graph.network.reach import Reach
 
 if TYPE_CHECKING:
     from r3graph.failures.scheme import Scheme
@@ -75,12 +75,12 @@ class Proofs:
 
     @cached_property
     def covers_cuts(self) -> bool:
-        """Whether every circuit that is up joins two vertices both ways, and circuits are what fails."""
+        """Whether circuits are what fails, each that is up joins two vertices both ways, and all forward."""
         arrays, up = self._arrays, ~self._scheme.absent
         circuit = self._circuit[up].tolist()
         links = set(zip(circuit, arrays.source[up].tolist(), arrays.target[up].tolist(), strict=True))
         is_two_way = len(links) == 2 * len(set(circuit)) and all((c, b, a) in links for c, a, b in links)
-        return is_two_way and self._scheme.unit != "link"
+        return is_two_way and self._scheme.unit != "link" and not arrays.is_barrier.any()
 
     def _objection(self, failed: Bools) -> str | None:
         scheme = self._scheme

@@ -46,12 +46,17 @@ def reconverge(
     leaving: Neighbours,
     entering: Neighbours,
     rest: AtRest,
-    lengths: Floats,
+    leads_on: Bools,
+    all_lengths: Floats,
     failed: Ints,
     tie: float,
     splits: Floats,
 ) -> Floats:
-    """matrices x links: the change of the loads. What changes is also written to `splits`, if it has rows."""
+    """matrices x links: the change of the loads. What changes is also written to `splits`, if it has rows.
+
+    A link that `leads_on` ends at a vertex with transit. The others serve only the traffic for their end.
+    """
+    lengths = np.where(leads_on, all_lengths, np.inf)
     old_distance, old_order, old_splits, supply, flows = rest
     matrices, rows, count = supply.shape
     change, passing = np.zeros((matrices, len(lengths))), np.zeros(count)
@@ -62,6 +67,10 @@ def reconverge(
         if not len(moved):
             continue
         new = splits[row] if len(splits) else spare
+        root = old_order[row, 0]
+        last_hops = entering[1][entering[0][root] : entering[0][root + 1]]
+        for link in last_hops:
+            lengths[link] = all_lengths[link]
         nearest_first = _search(
             leaving, entering, lengths, old_distance[row], moved, is_moved, distance, order
         )
@@ -74,6 +83,8 @@ def reconverge(
             _pass_on(leaving, old_splits[row], old_order[row], passing, change[matrix])
         for vertex in moved:
             is_moved[vertex] = False
+        for link in last_hops:
+            lengths[link] = lengths[link] if leads_on[link] else np.inf
     return change
 
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from r3graph.failures.bypasses import changed_by
 from r3graph.failures.loops import cancel_loops_through
-from r3graph.failures.reach import Reach
 from r3graph.failures.routing import Entering, Routing, splits_of
 from r3graph.failures.scenarios import Scenario, Scenarios
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.update import detour
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.reach import Reach
 from r3graph.network.tolerance import exceeds
 
 # By the plan's detours and bypasses, by its routes as far as they go, or with no regard to it.
@@ -43,9 +43,12 @@ class Repair:
     def __init__(self, scheme: Scheme, scenario: Scenario, paths: ShortestPaths | None = None) -> None:
         self._scheme, self.scenario, self._paths = scheme, scenario, paths
         self._arrays, self._down, self._cut_off = scheme.network.arrays, scenario.down, scenario.reach.cut_off
-        self._is_as_planned = np.array_equal(self._down, scheme.absent)
+        self._has_moved = bool(len(scenario.movable))
+        self._is_as_planned = np.array_equal(self._down, scheme.absent) and not self._has_moved
         self._has_returned = bool((scheme.absent & ~self._down).any())
         self.proof = scheme.proofs.find(scenario.failed, scenario.reach)
+        if self._has_moved:
+            self.proof = replace(self.proof, kind=None)
 
     @cached_property
     def chosen(self) -> Carried:
@@ -99,6 +102,8 @@ class Repair:
     def reason(self) -> str | None:
         """Why this scenario is outside the guarantee, or None."""
         scheme, arrays, dead = self._scheme, self._arrays, self.scenario.dead_vertices
+        if self._has_moved:
+            return "traffic has moved to another gateway"
         ends = np.concatenate([arrays.source[self.scenario.failed], arrays.target[self.scenario.failed]])
         has_died = np.isin(dead, ends).any()
         if has_died and self.proof.kind == "vertex":
@@ -157,18 +162,34 @@ class Repair:
         scheme = self._scheme
         # The detours of a dead vertex's links only lead back to it.
         is_hopeless = scheme.turns is None and len(scheme.proofs.dead_vertices(self.scenario.failed))
-        if (self.bound_holds or not is_hopeless) and self.planned:
+        if (self.bound_holds or not (is_hopeless or self._has_moved)) and self.planned:
             yield self.planned
-        shortest, loads = (self._paths or scheme.shortest_paths).reconverged(self._down, scheme.routing)
-        yield self._patched(shortest)
+        paths = self._paths or scheme.shortest_paths
+        shortest, loads = paths.reconverged(self._down, scheme.routing)
+        if self._moved is not None:
+            yield self._patched(shortest, self._moved)
+        if self._has_moved:
+            loads = loads + paths.moved_loads(self.scenario.moved, self._down)
         yield self._measured("shortest paths", loads, shortest)
 
-    def _patched(self, shortest: Routing) -> Carried:
+    @cached_property
+    def _moved(self) -> Entering | None:
+        """The traffic that has changed its gateway. None if the plan's routing has no rows for it."""
+        arrays, routing, moved = self._arrays, self._scheme.routing, self.scenario.moved
+        if not self._has_moved:
+            return Entering(moved.pairs, moved.origin, np.zeros(0))
+        pairs, origin, destination = (each[moved.origin != moved.destination] for each in moved)
+        rows = routing.rows_of(origin, destination, arrays.vertex_count)
+        if len(rows) and (len(arrays.volumes) > 1 or rows.min() < 0):
+            return None
+        return Entering(rows, origin, arrays.volumes[0, pairs])
+
+    def _patched(self, shortest: Routing, moved: Entering) -> Carried:
         """Traffic keeps its route until that meets a link that is down, and goes on by shortest paths."""
         arrays, scheme = self._arrays, self._scheme
         beyond = _on_links(scheme.flows, self._down, arrays.target)
         flows = self._without(self._dropped().and_also(beyond), ending_on=self._down)
-        stranded = _on_links(flows, self._down, arrays.source)
+        stranded = _on_links(flows, self._down, arrays.source).and_also(moved)
         flows[:, self._down] = 0
         row, link, volume = shortest.carry(arrays, stranded)
         flows[row, link] += volume
@@ -184,9 +205,11 @@ class Repair:
         return Entering(row, origin, traffic.supply[row, origin])
 
     def _supply(self) -> Floats:
-        """rows x vertices, without the demands that have no path."""
+        """rows x vertices, without the demands that have no path, and with those that have moved."""
         supply, (row, origin, _) = self._scheme.traffic.supply.copy(), self._dropped()
         supply[row, origin] = 0
+        if self._has_moved and self._moved:
+            np.add.at(supply, (self._moved.commodity, self._moved.vertex), self._moved.volume)
         return supply
 
     def _without(self, traffic: Entering, ending_on: Bools | None = None) -> Floats:
@@ -227,9 +250,9 @@ class Repair:
 
 def repairs_of_exceptions(scheme: Scheme) -> Iterator[Repair]:
     """In the order of `scheme.exceptions`."""
-    arrays, absent = scheme.network.arrays, scheme.absent
+    network, absent = scheme.network, scheme.absent
     for each in scheme.exceptions:
-        yield Repair(scheme, Scenarios.one(arrays, absent, arrays.link_mask(each.down) | absent))
+        yield Repair(scheme, Scenarios.one(network, absent, network.arrays.link_mask(each.down) | absent))
 
 
 def _on_links(flows: Floats, links: Bools, end: Ints) -> Entering:

@@ -29,10 +29,14 @@ class Routing:
 
     def rows_of_pairs(self, arrays: Arrays) -> Ints:
         """The row that each of `arrays`' pairs follows."""
-        row_of = np.full((arrays.vertex_count + 1, arrays.vertex_count), -1)
+        return self.rows_of(arrays.origin, arrays.destination, arrays.vertex_count)
+
+    def rows_of(self, origins: Ints, destinations: Ints, vertex_count: int) -> Ints:
+        """The row that each of these pairs follows, or -1."""
+        row_of = np.full((vertex_count + 1, vertex_count), -1)
         row_of[self.origins, self.destinations] = np.arange(len(self.origins))
-        own = row_of[arrays.origin, arrays.destination]
-        return np.where(own >= 0, own, row_of[ANY_ORIGIN, arrays.destination])
+        own = row_of[origins, destinations]
+        return np.where(own >= 0, own, row_of[ANY_ORIGIN, destinations])
 
     def traffic(self, arrays: Arrays) -> "Traffic":
         rows = self.rows_of_pairs(arrays)

@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.failover import Failover, Moved
+from r3graph.network.model import Network
 from r3graph.network.paths import Graph
+from r3graph.network.reach import Reach
 
 # What fails, as the qualified ids that `fail` takes.
 Cause = tuple[str, ...]
@@ -24,12 +26,14 @@ class Scenarios:
     chosen: Ints  # scenarios x places: the things that do, filled up with -1
     weight: Floats | None = None  # per scenario: the share of time that it lasts
     rates: sparse.csr_array | None = None  # scenarios x links: of those that are up, but not at capacity
+    failover: Failover | None = None
     _singles: dict[int, "Scenario"] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
-    def one(arrays: Arrays, absent: Bools, down: Bools, cause: Cause = ()) -> "Scenario":
+    def one(network: Network, absent: Bools, down: Bools, cause: Cause = ()) -> "Scenario":
         """`down` is all that is down, so what is absent and not in it has come back."""
-        return Scenarios(arrays, absent & down, (down & ~absent)[None], cause, np.arange(len(cause))[None])[0]
+        failed, chosen = (down & ~absent)[None], np.arange(len(cause))[None]
+        return Scenarios(network.arrays, absent & down, failed, cause, chosen, failover=network.failover)[0]
 
     def __len__(self) -> int:
         return len(self.failed)
@@ -71,17 +75,31 @@ class Scenarios:
         return np.asarray((self.repairable == self.failed).all(axis=1))
 
     @cached_property
+    def at_rest(self) -> "Scenario":
+        """With only what is absent down."""
+        nothing = np.zeros((1, len(self.absent)), dtype=bool), (), np.zeros((1, 0), np.intp)
+        return Scenario(Scenarios(self.arrays, self.absent, *nothing, failover=self.failover))
+
+    @property
     def never_joined(self) -> Ints:
-        """The pairs of `Arrays` that have no path even before anything fails."""
-        return Reach(self.arrays, ~self.absent).cut_off
+        """The pairs of `Arrays` that are lost even before anything fails."""
+        return self.at_rest.cut_off
 
     def cut_off(self, at: int) -> Ints:
-        """The pairs that have no path, those that never had one included."""
-        return self.never_joined if self.covered[at] else self[at].reach.cut_off
+        """The pairs that are lost, those that always were included."""
+        return self.never_joined if self.covered[at] else self[at].cut_off
+
+    @cached_property
+    def has_moved(self) -> Bools:
+        """Per scenario: some traffic has changed its gateway."""
+        has_moved = np.full(len(self), bool(self.failover and len(self.at_rest.movable)))
+        for at in np.flatnonzero(~self.covered).tolist() if self.failover else ():
+            has_moved[at] = len(self[at].movable)
+        return has_moved
 
     @cached_property
     def lost(self) -> Floats:
-        """scenarios x matrices: the volume that has no path."""
+        """scenarios x matrices: the volume that is lost."""
         volumes = self.arrays.volumes
         lost = np.tile(volumes[:, self.never_joined].sum(axis=1), (len(self), 1))
         for at in np.flatnonzero(~self.covered).tolist():
@@ -112,6 +130,23 @@ class Scenario:
     @cached_property
     def reach(self) -> Reach:
         return Reach(self._arrays, ~self.down)
+
+    @cached_property
+    def movable(self) -> Ints:
+        """The pairs that have no path, and that gateway failover saves."""
+        failover = self._batch.failover
+        return failover.movable(self.down, self.reach) if failover else self.reach.cut_off[:0]
+
+    @cached_property
+    def moved(self) -> Moved:
+        failover = self._batch.failover
+        return failover.moved(self.down, self.movable) if failover else Moved()
+
+    @cached_property
+    def cut_off(self) -> Ints:
+        """The pairs that are lost."""
+        pathless = self.reach.cut_off
+        return np.setdiff1d(pathless, self.movable, assume_unique=True) if len(self.movable) else pathless
 
     @cached_property
     def dead_vertices(self) -> Ints:

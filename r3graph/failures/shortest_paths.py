@@ -9,14 +9,14 @@ import numpy as np
 from r3graph.failures.bypasses import changed_by
 from r3graph.failures.routing import ANY_ORIGIN, Routing
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.failover import Moved
 from r3graph.network.grouping import Grouping
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
+from r3graph.network.routing_metrics import routing_lengths
 
 # Paths whose lengths differ by less than this share are equal.
 _TIE = 1e-13
-# A link is at least this share of the longest, so that a hop always counts and no tie makes a loop.
-_SHORTEST = 1e-9
 # From this many destinations times links, a sweep gains more from the kernel than it takes to load it.
 _COMPILED_CELLS = 50_000
 _CELLS_AT_ONCE = 200_000
@@ -42,8 +42,7 @@ class ShortestPaths:
     ) -> None:
         arrays = self._arrays = network.arrays
         self._absent, self._graph = absent, Graph(arrays)
-        self.weights, lengths = _weights(network)
-        self._lengths = np.maximum(lengths, _SHORTEST * lengths.max(initial=0))
+        self.weights, self._lengths = routing_lengths(network.links)
         self._roots = np.union1d(arrays.destination, arrays.destination[:0] if also is None else also)
         self.cells = len(self._roots) * arrays.link_count
         self._is_compiled = for_many and self.cells >= _COMPILED_CELLS
@@ -81,6 +80,14 @@ class ShortestPaths:
             loads[different] += np.add.reduceat(rerouted, starts, axis=1).transpose(1, 0, 2)
         return loads
 
+    def moved_loads(self, moved: Moved, down: Bools) -> Floats:
+        """matrices x links: those of the traffic that has changed its gateway, which the others leave out."""
+        volumes = self._arrays.volumes[:, moved.pairs]
+        roots, row = np.unique(moved.destination, return_inverse=True)
+        supply = np.zeros((len(volumes), len(roots), self._arrays.vertex_count))
+        np.add.at(supply, (slice(None), row, moved.origin), volumes)
+        return np.asarray(self._trees(roots, supply, down).flows.sum(axis=1))
+
     @cached_property
     def loads_at_rest(self) -> Floats:
         """matrices x links."""
@@ -99,18 +106,20 @@ class ShortestPaths:
         return self._from_scratch(np.arange(len(self._roots)), self._absent)
 
     def _from_scratch(self, rows: Ints, down: Bools) -> _Trees:
-        """`down` has a row for each of these, or one for all."""
-        arrays, roots, lengths = self._arrays, self._roots[rows], np.where(down, np.inf, self._lengths)
+        return self._trees(self._roots[rows], self._supply[:, rows], down)
+
+    def _trees(self, roots: Ints, supply: Floats, down: Bools) -> _Trees:
+        """`down` has a row for each root, or one for all."""
+        arrays = self._arrays
+        lengths = self._graph.lengths_to(roots, np.where(down, np.inf, self._lengths))
         distance = self._graph.distances(roots, lengths)
         direct, through = distance[:, arrays.source], distance[:, arrays.target] + lengths
         row, link = np.nonzero(np.isfinite(through) & (through <= direct * (1 + _TIE)))
         tail = row * arrays.vertex_count + arrays.source[link]
         splits = np.zeros(direct.shape)
         splits[row, link] = 1 / np.bincount(tail)[tail]
-        routing = Routing(roots, np.full(len(rows), ANY_ORIGIN), splits)
-        return _Trees(
-            distance, splits, np.stack([routing.flows(arrays, each[rows]) for each in self._supply])
-        )
+        routing = Routing(roots, np.full(len(roots), ANY_ORIGIN), splits)
+        return _Trees(distance, splits, np.stack([routing.flows(arrays, each) for each in supply]))
 
     def _updated(self, down: Bools, splits: Floats) -> Floats:
         """The loads. The new splits are written over `splits`, unless that has no rows."""
@@ -130,17 +139,9 @@ class ShortestPaths:
             neighbours(arrays.leaving, arrays.target),
             neighbours(Grouping(arrays.target, arrays.vertex_count), arrays.source),
             (distance, distance.argsort(axis=1).astype(np.uint32), splits, self._supply, flows),
+            arrays.transit[arrays.target],
         )
 
     def __getstate__(self) -> dict[str, object]:
         """A worker loads the kernel from its own cache."""
         return {name: value for name, value in dict(vars(self)).items() if name != "_kernel"}
-
-
-def _weights(network: Network) -> tuple[str, Floats]:
-    """Figures of different kinds cannot be added up along a path, so a kind counts if all links have it."""
-    for field in ("metric", "cost"):
-        values = [getattr(link, field) for link in network.links]
-        if None not in values and any(values):
-            return field, np.array(values, dtype=float)
-    return "inverse capacity", 1 / network.arrays.capacity

@@ -10,7 +10,7 @@ from r3graph.failures.routing import Routing
 from r3graph.failures.routing_frames import fractions_frame, utilization_frame
 from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.scheme import Scheme
-from r3graph.network.arrays import Floats
+from r3graph.network.arrays import Floats, Ints
 from r3graph.network.outage import Outage, resolve
 from r3graph.network.parts import Demand
 from r3graph.network.tolerance import exceeds
@@ -30,7 +30,7 @@ class State:
         self.network = scheme.network
         self.down_mask = outage.down_mask(self.network)
         dead = tuple(f"vertex:{vertex}" for vertex in sorted(outage.vertices))
-        self._scenario = Scenarios.one(self.network.arrays, scheme.absent, self.down_mask, dead)
+        self._scenario = Scenarios.one(self.network, scheme.absent, self.down_mask, dead)
         self._repair = Repair(scheme, self._scenario)
         self.link_loads: Floats = self._repair.chosen.loads[0]
         self.resource_utilization: Floats = self._scenario.utilization(self._repair.chosen.loads)[0]
@@ -92,17 +92,24 @@ class State:
     @cached_property
     def dropped(self) -> tuple[Demand, ...]:
         """The demands that have no path, those that never had one included."""
+        return self._demands(self._scenario.cut_off)
+
+    @cached_property
+    def moved(self) -> tuple[Demand, ...]:
+        """The demands that gateway failover has given another gateway, by their old ends."""
+        return self._demands(self._scenario.movable)
+
+    def _demands(self, pairs: Ints) -> tuple[Demand, ...]:
         arrays = self.network.arrays
-        cut = self._scenario.reach.cut_off
-        cut = cut[arrays.volumes[0, cut] > 0]
+        pairs = pairs[arrays.volumes[0, pairs] > 0]
         ids = np.array(arrays.vertex_ids, dtype=object)
-        origins, destinations = ids[arrays.origin[cut]], ids[arrays.destination[cut]]
-        return tuple(map(Demand, origins, destinations, arrays.volumes[0, cut].tolist()))
+        origins, destinations = ids[arrays.origin[pairs]], ids[arrays.destination[pairs]]
+        return tuple(map(Demand, origins, destinations, arrays.volumes[0, pairs].tolist()))
 
     @property
     def lost(self) -> float:
         """The volume of the dropped demands."""
-        return float(self.network.arrays.volumes[0, self._scenario.reach.cut_off].sum())
+        return float(self.network.arrays.volumes[0, self._scenario.cut_off].sum())
 
     @property
     def guaranteed(self) -> bool:

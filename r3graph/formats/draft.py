@@ -108,6 +108,7 @@ class Draft:
     source: str | None = None  # the files or the key, as a report may name them
     demand_file: Path | None = None  # beside the source, for a format that keeps its demands apart
     wants_no_demands: bool = False  # it has none on purpose, so no model is to supply any
+    gateway_failover: bool = False
     vertices: list[Vertex] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)

@@ -42,6 +42,7 @@ class Options:
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
     gateways: Sequence[str] = ()
+    gateway_failover: bool = False
     uplink_capacity: float | str | Mapping[str, float | str] | Sequence[str] | None = None
     wired_capacity: float | str | None = None
     min_quality: float | None = None

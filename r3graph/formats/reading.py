@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from r3graph.formats.readers.libraries.topohub_keys import read_topohub, with_as
 from r3graph.formats.readers.native import native_draft, to_document
 from r3graph.formats.values.records import Record
 from r3graph.network.model import Network
+from r3graph.network.routing_metrics import with_all_metrics
 
 _TOPOHUB, _EXAMPLE = "topohub:", "example:"
 _EXTENSIONS = {".json", ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".graphml", ".gml", ".xml", ".graph"}
@@ -84,6 +85,10 @@ def read_with_notes(
     if is_topohub:
         chosen = with_assumed_capacity(draft, chosen)
     network = network_of(draft, chosen, Path(text).stem)
+    # What r3graph saved comes back as it was. Its blank metrics are filled in when they are needed.
+    links, assumed = with_all_metrics(network.links)
+    if assumed and draft.direction != "exact":
+        network = replace(network, links=tuple(links), assumptions=(*network.assumptions, *assumed))
     return Reading(network, draft.format, tuple(log.notes), tuple(log.columns))
 
 

@@ -38,6 +38,7 @@ class Arrays:
         self.source = self.number_vertices(link.source for link in links)
         self.target = self.number_vertices(link.target for link in links)
         self.capacity: Floats = np.array([link.capacity for link in links], dtype=float)
+        self.transit: Bools = np.array([vertex.transit for vertex in vertices], dtype=bool)
         # resources x links: `usage @ loads` is the utilization of every resource.
         self.usage = self._usage(groups)
         # Per resource: it is the time that its links are busy, and so rises when their rates fall.
@@ -78,6 +79,20 @@ class Arrays:
     def leaving(self) -> Grouping:
         """The links, by their source."""
         return Grouping(self.source, self.vertex_count)
+
+    def open_to(self, destinations: Ints) -> Bools:
+        """these x links: traffic for it may take the link, which ends there or at a vertex with transit."""
+        return np.asarray(self.transit[self.target] | (self.target == destinations[:, None]))
+
+    @cached_property
+    def is_barrier(self) -> Bools:
+        """Per vertex: it has no transit, and that matters, since it has several neighbours."""
+        if self.transit.all():
+            return ~self.transit
+        pairs = np.unique([[*self.source, *self.target], [*self.target, *self.source]], axis=1)
+        return np.asarray(
+            ~self.transit & (np.bincount(pairs[0].astype(np.intp), None, self.vertex_count) > 1)
+        )
 
     def pairs_at(self, vertices: Ints) -> Ints:
         """The pairs that start or end at any of these, sorted."""

@@ -7,6 +7,7 @@ and no other module matches them.
 from collections.abc import Iterable
 
 from r3graph.network.model import Network
+from r3graph.network.routing_metrics import with_all_metrics
 
 ABOUT_DEMANDS, ABOUT_UPLINKS = "Demands ", "Uplinks "
 CAPACITIES_ASSUMED = "Capacities are assumed"
@@ -27,6 +28,11 @@ def assumed_figures(network: Network) -> tuple[str, ...]:
         for figures, openings in _OPENINGS.items()
         if any(sentence.startswith(openings) for sentence in network.assumptions)
     )
+
+
+def assumptions_of(network: Network) -> tuple[str, ...]:
+    """Its own, and what has to be assumed of it as it stands."""
+    return *network.assumptions, *with_all_metrics(network.links)[1]
 
 
 def without_subject(assumptions: Iterable[str], subject: str) -> tuple[str, ...]:

@@ -98,7 +98,7 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
     Link: (
         Attribute("capacity", float, above_zero, "Mbit/s", required=True, stales_plan=True),
         Attribute("circuit", str, text, stales_plan=True),
-        Attribute("cost", float, zero_or_more, steers=True),
+        Attribute("cost", float, zero_or_more),
         Attribute("metric", float, above_zero, steers=True),
         _CAN_FAIL,
         Attribute("delay", float, zero_or_more, "ms"),
@@ -107,6 +107,7 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
     Group: (
         Attribute("capacity", float, above_zero, "Mbit/s", stales_plan=True),
         Attribute("cost", float, zero_or_more),
+        Attribute("fails_both_ways", bool, flag, default=False, stales_plan=True),
     ),
     Srlg: (_AVAILABILITY,),
 }

@@ -10,13 +10,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from r3graph.errors import InputError
-from r3graph.network.arrays import Arrays, Bools, Floats, Ints
+from r3graph.network.arrays import Arrays, Floats, Ints
 from r3graph.network.assumed_figures import ABOUT_DEMANDS, DEMANDS_MODELLED, without_subject
 from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.internet import UplinkCapacity, gateways_of, with_internet, without_internet
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Matrix
 from r3graph.network.paths import Graph
+from r3graph.network.reach import Reach
 
 DAMPING = 0.85
 # All pairs of a larger network would be tens of millions of demands.
@@ -147,23 +148,12 @@ def _capacity_at(arrays: Arrays, end: Ints) -> Floats:
     return np.bincount(end, arrays.capacity, arrays.vertex_count).astype(float)
 
 
-def _adjacency(arrays: Arrays) -> sparse.csr_array:
-    shape = (arrays.vertex_count, arrays.vertex_count)
-    return sparse.csr_array((np.ones(arrays.link_count), (arrays.source, arrays.target)), shape=shape)
-
-
 def _joined_pairs(arrays: Arrays) -> tuple[Ints, Ints]:
     """The ordered pairs of endpoints that a path joins, sorted."""
     endpoints = np.arange(arrays.vertex_count)
     if arrays.vertex_count > MAX_ENDPOINTS:
         endpoints = np.sort(np.argsort(-pagerank(arrays), kind="stable")[:MAX_ENDPOINTS])
-    adjacency = _adjacency(arrays)
-    # Vertices of one strongly connected part reach the same vertices, so one search serves them all.
-    part = csgraph.connected_components(adjacency, connection="strong")[1][endpoints]
-    joined: Bools = np.zeros((len(endpoints), len(endpoints)), dtype=bool)
-    for row in np.unique(part, return_index=True)[1]:
-        reached = csgraph.breadth_first_order(adjacency, int(endpoints[row]), return_predecessors=False)
-        joined[part == part[row]] = np.isin(endpoints, reached)
+    joined = Reach(arrays, np.ones(arrays.link_count, dtype=bool)).among(endpoints)
     np.fill_diagonal(joined, False)
     rows, columns = np.nonzero(joined)
     return endpoints[rows], endpoints[columns]
@@ -198,18 +188,21 @@ def _internet_pattern(network: Network) -> _Pattern:
 
 
 def _to_nearest(network: Network, ends: list[str]) -> _Pattern:
-    gateways = network.arrays.number_vertices(ends)
+    arrays = network.arrays
+    gateways, forwards = arrays.number_vertices(ends), arrays.transit.copy()
+    forwards[gateways] = True
 
-    def served(adjacency: sparse.csr_array) -> tuple[Ints, Ints]:
+    def served(near: Ints, far: Ints) -> tuple[Ints, Ints]:
+        kept, shape = forwards[near], (arrays.vertex_count, arrays.vertex_count)
+        adjacency = sparse.csr_array((np.ones(kept.sum()), (near[kept], far[kept])), shape=shape)
         hops, _, nearest = csgraph.dijkstra(
             adjacency, indices=gateways, unweighted=True, min_only=True, return_predecessors=True
         )
         clients = np.flatnonzero(np.isfinite(hops) & (hops > 0))
         return clients, nearest[clients].astype(np.intp)
 
-    adjacency = _adjacency(network.arrays)
-    senders, exits = served(adjacency.T.tocsr())
-    receivers, entries = served(adjacency)
+    senders, exits = served(arrays.target, arrays.source)
+    receivers, entries = served(arrays.source, arrays.target)
     origin = np.concatenate([senders, entries])
     return _Pattern(origin, np.concatenate([exits, receivers]), np.ones(len(origin)))
 

@@ -109,8 +109,10 @@ class Units:
 
 
 def _members(network: Network, kind: str) -> Mapping[str, Sequence[str]]:
-    if kind in ("group", "srlg"):
-        return {each.id: each.links for each in (network.groups if kind == "group" else network.srlgs)}
+    if kind == "group":
+        return {group.id: network.links_lost_with(group) for group in network.groups}
+    if kind == "srlg":
+        return {srlg.id: srlg.links for srlg in network.srlgs}
     if kind == "vertex":
         links: dict[str, list[str]] = {vertex.id: [] for vertex in network.vertices}
         for link in network.links:

@@ -39,14 +39,14 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
         raise InputError(f"{min(strangers, key=str)!r} is no gateway, so it has no uplink")
     taken = {vertex.id for vertex in network.vertices} | taken_circuit_ids(network)
     internet, wide = _unused(_NAME, taken), _wide_enough(network)
-    uplinks = []
+    # Left blank, the metrics would be filled in by capacity, and favour one gateway.
+    uplinks, metric = [], min((link.metric for link in network.links if link.metric), default=None)
     for gateway in gateways:
         circuit = _unused(_UPLINK + gateway, taken)
         rate = given.get(gateway)
         for sign, ends in (("+", (gateway, internet)), ("-", (internet, gateway))):
-            uplinks.append(
-                Link(circuit + sign, *ends, wide if rate is None else rate, circuit, can_fail=False)
-            )
+            width = wide if rate is None else rate
+            uplinks.append(Link(circuit + sign, *ends, width, circuit, metric=metric, can_fail=False))
     sentence = f"{ABOUT_UPLINKS}join each gateway to the vertex {internet!r}, and never fail"
     if unlimited := len(gateways) - len(given):
         which = f"{unlimited:,} of {len(gateways):,} are" if given else "they are"

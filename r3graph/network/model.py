@@ -6,6 +6,7 @@ from typing import Any
 
 from r3graph.network.arrays import Arrays
 from r3graph.network.demand_columns import DemandColumns
+from r3graph.network.failover import Failover
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError, find_problems
 
@@ -22,6 +23,7 @@ class Network:
     """A topology with its demands. `dataclasses.replace` makes a changed copy.
 
     `matrices` are demands that a plan must carry besides `demands`, one set at a time.
+    With `gateway_failover`, a demand whose gateway is dead or cut off moves to the nearest one in reach.
     `assumptions` are sentences that say which figures were not in the input.
     `notes` say how it was read, as `load` does. They are not stored. `source` names the file or key that
     it was read from, and `in_mbps` says that this stated units. None of the three counts in comparisons.
@@ -35,6 +37,7 @@ class Network:
     groups: tuple[Group, ...] = ()
     srlgs: tuple[Srlg, ...] = ()
     matrices: tuple[Matrix, ...] = ()
+    gateway_failover: bool = False
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     source: str | None = field(default=None, compare=False)
@@ -80,6 +83,24 @@ class Network:
         for link in self.links:
             members.setdefault(link.circuit or link.id, []).append(link.id)
         return {circuit: tuple(links) for circuit, links in members.items()}
+
+    def links_lost_with(self, group: Group) -> tuple[str, ...]:
+        """The ids of the links that go down when this radio fails. Not public."""
+        if not group.fails_both_ways:
+            return group.links
+        members = (self.links[self.arrays.link_number[link]] for link in group.links)
+        return tuple({link: None for each in members for link in self.circuits[each.circuit or each.id]})
+
+    @property
+    def uses_newest_attributes(self) -> bool:
+        """Whether readers of graph format 2 and native format 1 would get it wrong. Not public."""
+        has_no_transit = not all(vertex.transit for vertex in self.vertices)
+        return self.gateway_failover or has_no_transit or any(each.fails_both_ways for each in self.groups)
+
+    @cached_property
+    def failover(self) -> Failover | None:
+        """Not public."""
+        return Failover(self) if self.gateway_failover else None
 
     @cached_property
     def demand_columns(self) -> DemandColumns:

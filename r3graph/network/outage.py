@@ -140,7 +140,7 @@ def _meanings(network: Network, name: str) -> dict[str, Outage]:
     links = {
         "link": (name,) if name in network.arrays.link_number else (),
         "circuit": network.circuits.get(name, ()),
-        "group": next((group.links for group in network.groups if group.id == name), ()),
+        "group": next((network.links_lost_with(group) for group in network.groups if group.id == name), ()),
         "srlg": next((srlg.links for srlg in network.srlgs if srlg.id == name), ()),
     }
     meanings = {kind: Outage(frozenset(members)) for kind, members in links.items() if members}

@@ -45,13 +45,17 @@ class Link:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """Links that share a radio: its `capacity`, or without one its airtime."""
+    """Links that share a radio: its `capacity`, or without one its airtime.
+
+    When it fails, so do its links, and with `fails_both_ways` the rest of their circuits too.
+    """
 
     id: str
     links: tuple[str, ...]
     capacity: float | None = None
     _: KW_ONLY
     cost: float | None = None
+    fails_both_ways: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "links", tuple(self.links))

@@ -14,10 +14,16 @@ _STACKED_LINKS = 20_000
 
 
 class Graph:
-    """The links of a network, sorted once for searching backwards from a target."""
+    """The links of a network, sorted once for searching backwards from a target.
+
+    No path passes a vertex without transit.
+    """
+
+    _restricted: Arrays | None = None  # if some vertex has no transit
 
     def __init__(self, arrays: Arrays) -> None:
         self._index(arrays.source, arrays.target, arrays.vertex_count)
+        self._restricted = None if arrays.transit.all() else arrays
 
     @staticmethod
     def between(source: Ints, target: Ints, vertex_count: int) -> "Graph":
@@ -32,11 +38,11 @@ class Graph:
         self._by_target = np.lexsort((self.source, self.target))
         self._in_degree = np.bincount(self.target, minlength=self.vertex_count)
 
-    def reach(self, up: Bools) -> Bools:
-        """vertices x vertices: a path of links that are up leads from the row to the column."""
-        shape = (self.vertex_count, self.vertex_count)
-        adjacency = sparse.csr_array((np.ones(up.sum()), (self.source[up], self.target[up])), shape=shape)
-        return np.asarray(np.isfinite(csgraph.dijkstra(adjacency, unweighted=True)))
+    def lengths_to(self, roots: Ints, lengths: Floats) -> Floats:
+        """roots x links: infinite where the traffic for that root may not go."""
+        if self._restricted:
+            return np.where(self._restricted.open_to(roots), lengths, np.inf)
+        return np.broadcast_to(lengths, (len(roots), self.link_count))
 
     def trees(self, roots: Ints, lengths: Floats) -> tuple[Floats, Ints]:
         """For each root, every vertex's distance to it and its first link on the way, or -1.
@@ -104,6 +110,10 @@ class Graph:
         up = np.full((self.link_count, width), 255, dtype=np.uint8)
         up[:, : byte[-1] + 1] = ~np.packbits(down.T.copy().take(scenario, axis=1), axis=1, bitorder="little")
         reached = np.zeros((self.vertex_count, width), dtype=np.uint8)
+        if self._restricted:
+            is_open = reached + self._restricted.transit[:, None] * np.uint8(255)
+            np.bitwise_or.at(is_open, (self.target[link], byte), bit)
+            up &= is_open[self.target]
         np.bitwise_or.at(reached, (self.source[link], byte), bit)
         self._flood(reached.view(np.uint64), up.view(np.uint64))
         answer[scenario, link] = reached[self.target[link], byte] & bit > 0
@@ -128,7 +138,8 @@ class Graph:
         lengths = np.broadcast_to(lengths, (len(roots), self.link_count))
         step = max(1, _STACKED_LINKS // max(self.link_count, 1))
         for start in range(0, len(roots), step):
-            yield start, *self._search(roots[start : start + step], lengths[start : start + step])
+            some = roots[start : start + step]
+            yield start, *self._search(some, self.lengths_to(some, lengths[start : start + step]))
 
     def _search(self, roots: Ints, lengths: Floats) -> tuple[Floats, Ints]:
         offsets = np.arange(len(roots)) * self.vertex_count

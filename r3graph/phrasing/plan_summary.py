@@ -7,6 +7,7 @@ import numpy as np
 
 from r3graph.failures.causes import cause_of
 from r3graph.failures.survey.stretch import Stretch
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import (
     links_in_words,
@@ -60,7 +61,7 @@ def plan_heading(plan: Plan) -> dict[str, object]:
         "vertex_failures": plan.vertex_failures,
         "limit": plan.limit,
         "bound": plan.bound,
-        "assumptions": plan.network.assumptions,
+        "assumptions": assumptions_of(plan.network),
     }
 
 
@@ -94,7 +95,7 @@ def findings(plan: Plan, risks: Iterable[Fact]) -> Iterator[Fact]:
 def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:
     """The findings, the assumptions and the solver's statistics."""
     yield from (fact[:2] for fact in findings(plan, risk_facts(plan)))
-    yield from (("Assumed", assumption) for assumption in plan.network.assumptions)
+    yield from (("Assumed", assumption) for assumption in assumptions_of(plan.network))
     size = plan.size
     yield (
         "LP",

@@ -7,6 +7,7 @@ from typing import Any
 
 from r3graph.formats.completion.connected_parts import connected_parts
 from r3graph.formats.reading import Reading
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.network.attributes import ATTRIBUTES
 from r3graph.network.model import Network
 from r3graph.network.parts import Link
@@ -34,7 +35,7 @@ def preview_lines(reading: Reading) -> Iterator[str]:
     network, document = reading.network, preview_document(reading)
     # The table below says what those notes do.
     yield from (line for line in reading_lines(reading, None, "Read") if not line.startswith("  Columns of "))
-    yield from (f"  Assumed: {assumption}" for assumption in network.assumptions)
+    yield from (f"  Assumed: {assumption}" for assumption in assumptions_of(network))
     for file, columns in groupby(reading.columns, lambda column: column.file):
         rows = [
             {

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from r3graph.formats.reading import Reading
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.text import counted
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ def reading_document(reading: Reading, replaced: "StoredNetwork | None") -> dict
         "format": reading.format,
         "notes": reading.notes,
         "columns": reading.columns,
-        "assumptions": reading.network.assumptions,
+        "assumptions": assumptions_of(reading.network),
         "replaced": replaced,
     }
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from r3graph.failures.causes import cause_of_exception
-from r3graph.failures.reach import Reach
 from r3graph.failures.survey.cuts import CuttingScenarios, SinglePoint
+from r3graph.network.reach import Reach
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import thing_name, things_in_words, vertex_name
 from r3graph.planning.plan_result import Plan

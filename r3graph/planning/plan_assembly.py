@@ -15,7 +15,7 @@ from r3graph.failures.routing import splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.verification import verify
 from r3graph.network.arrays import Floats
-from r3graph.network.paths import Graph
+from r3graph.network.reach import Reach
 from r3graph.network.tolerance import TOLERANCE, exceeds
 from r3graph.network.virtualization import virtualize
 from r3graph.planning.model.certificate import Worst, certify, loads_of
@@ -127,19 +127,24 @@ def _used_bypasses(tunnels: Tunnels, splits: Floats, protection: sparse.csr_arra
 
 
 def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
-    """Where traffic that would still have a path takes a turn with no bypass. That needs one-way links."""
+    """Where traffic that would still have a path takes a turn with no bypass.
+
+    That needs one-way links, or a vertex without transit.
+    """
     arrays, routing, (first, second) = tunnels.arrays, scheme.routing, tunnels.steps
     ends = set(
         zip(arrays.source[~scheme.absent].tolist(), arrays.target[~scheme.absent].tolist(), strict=True)
     )
-    if all(pair[::-1] in ends for pair in ends):
+    if all(pair[::-1] in ends for pair in ends) and not arrays.is_barrier.any():
         return ()
     at = arrays.target[first]
     is_bare = (tunnels.step_tunnel < 0) & tunnels.fallible[at]
-    graph, found, (_, taken, _) = Graph(arrays), [], tunnels.step_flows(scheme.flows)
+    everyone, found, (_, taken, _) = np.arange(arrays.vertex_count), [], tunnels.step_flows(scheme.flows)
     for vertex in np.unique(at[taken[is_bare[taken]]]).tolist():
-        reach = graph.reach(~scheme.absent & (arrays.source != vertex) & (arrays.target != vertex))
-        flows = routing.flows(arrays, scheme.traffic.supply * reach[:, routing.destinations].T)
+        reach = Reach(arrays, ~scheme.absent & (arrays.source != vertex) & (arrays.target != vertex))
+        flows = routing.flows(
+            arrays, scheme.traffic.supply * reach.among(everyone)[:, routing.destinations].T
+        )
         steps = is_bare & (at == vertex)
         if (flows[:, first[steps]] * routing.splits[:, second[steps]]).any():
             found.append(arrays.vertex_ids[vertex])

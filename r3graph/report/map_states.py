@@ -14,11 +14,11 @@ from r3graph.failures.engine.scenario_rows import harm
 from r3graph.failures.engine.selections import Listed
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Reconverging, Rerouting
-from r3graph.failures.reach import Reach
 from r3graph.failures.scenarios import Cause, Scenario, Scenarios
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import ways_round
 from r3graph.network.arrays import Bools, Floats, Ints
+from r3graph.network.reach import Reach
 from r3graph.progress import OnProgress
 
 # Routing rows times circuits. Above this, the routes after each failure make the file too large to mail.
@@ -100,20 +100,20 @@ def _states(
 ) -> MapStates:
     (plan, shortest), volumes, states = outcomes, scenarios.arrays.volumes[0], {}
     has_room = len(scheme.routing.splits) * len(scheme.network.circuits) <= _MAX_REROUTED_ROWS
-    parts = Reach(scenarios.arrays, ~scheme.absent).part
+    parts = Reach(scenarios.arrays, ~scheme.absent).pieces
     assert plan.details
     for at in range(len(scenarios)):
         scenario, cause, details, detour = scenarios[at], scenarios.cause(at), plan.details(at), None
         if details.reason is None and scheme.bypasses is None and not details.needs_new_tables:
             shares = ways_round(scheme.detours, np.flatnonzero(scenario.failed)).max(axis=0, initial=0)
             detour = Sparse.of(shares, (shares > 0) & ~scenario.down)
-        cut_off = scenario.reach.cut_off
+        cut_off = scenario.cut_off
         states[cause] = MapState(
             plan=_loading(scenario, plan.loads[at], scheme.loads[0]),
             shortest=_loading(scenario, shortest.loads[at], shortest_at_rest),
             lost=float(volumes[cut_off].sum()),
             own_lost=float(volumes[cut_off[scenario.is_own(cut_off)]].sum()),
-            stranded=np.setdiff1d(_stranded(parts, scenario.reach.part), scenario.dead_vertices),
+            stranded=np.setdiff1d(_stranded(parts, scenario.reach.pieces), scenario.dead_vertices),
             reason=details.reason,
             bound_holds=bool(plan.bound_holds[at]),
             needs_new_tables=details.needs_new_tables,

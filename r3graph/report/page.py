@@ -17,6 +17,7 @@ from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
 from r3graph.clock import Clock
 from r3graph.execution.jobs import AnyExecutor
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_probabilities import unavailabilities
 from r3graph.network.failure_units import check_failures
@@ -109,6 +110,7 @@ def _render(plan: Plan, data: object, **parts: object) -> str:
     return templates.get_template("page.html").render(
         parts,
         plan=plan,
+        assumptions=assumptions_of(plan.network),
         verdict=verdict_sentences(plan),
         byline=summary.byline(plan.network, date.today()),
         tiles=list(summary.tiles(plan)),

@@ -11,7 +11,7 @@ from r3graph.store.driver.client import Commit, Transaction
 from r3graph.store.edits import edits_between
 from r3graph.store.graph import snapshots
 from r3graph.store.graph.network_node import NetworkNode
-from r3graph.store.graph.networks import read_network
+from r3graph.store.graph.networks import description_of, read_network
 from r3graph.store.graph.parts_as_properties import parts_of
 from r3graph.store.graph.plans import read_plan
 from r3graph.store.graph.up_flags import Flags, read_flags
@@ -111,7 +111,7 @@ def inspect_planned(tx: Transaction, node: NetworkNode, remembered: Plan | None)
 
 
 def with_weights(plan: Plan, flags: Flags) -> Plan:
-    """The snapshot has no metrics or costs, and a plan in memory may have old ones."""
+    """The snapshot has no metrics, and a plan in memory may have old ones."""
     network = plan.network
     if (links := tuple(map(flags.weighted, network.links))) == network.links:
         return plan
@@ -120,7 +120,7 @@ def with_weights(plan: Plan, flags: Flags) -> Plan:
 
 def _topology(network: Network) -> object:
     """All but the demands, to compare."""
-    return parts_of(network), network.assumptions, network.source, network.in_mbps
+    return parts_of(network), description_of(network) | {"matrices": None}
 
 
 def _with_demands_of(other: Network, topology: Network) -> Network | None:

@@ -19,7 +19,7 @@ from r3graph.planning.plan_result import Plan
 from r3graph.store.driver.client import Client, Commit, Transaction
 from r3graph.store.graph import history
 from r3graph.store.graph.network_node import NetworkNode, lock_node, peek_node, require_readable, update_node
-from r3graph.store.graph.states import digest_of, is_held, write_state
+from r3graph.store.graph.states import is_held, state_properties, write_state
 from r3graph.store.graph.up_flags import Flags, read_flags, write_flags
 from r3graph.store.inspection import Inspection, inspect_planned, inspect_unplanned, with_weights
 from r3graph.store.standing import StaleStateError, StoredState, standing_under
@@ -191,7 +191,7 @@ class Operation:
             is_stored = last is not None and last.scheme is plan.scheme and last.down == node.down
             before = last if last and is_stored else self._state(node, plan, Outage(frozenset(node.down)))
             write_state(tx, state, before if is_held(node, before) else None)
-            update_node(tx, down=list(state.down), routed=digest_of(state))
+            update_node(tx, **state_properties(state))
         self.last_state = state
         return state
 

@@ -31,7 +31,7 @@ from r3graph.store.graph.network_node import (
 )
 from r3graph.store.graph.networks import number_nodes, read_network, write_derived
 from r3graph.store.graph.plans import write_plan, write_seconds
-from r3graph.store.graph.states import digest_of, write_first_state
+from r3graph.store.graph.states import state_properties, write_first_state
 from r3graph.store.graph.up_flags import Flags, read_flags
 from r3graph.store.inspection import Inspection, with_weights
 from r3graph.store.operation import Operation
@@ -153,7 +153,7 @@ def publish(
         request = asked_properties(asked, plan.absent) if asked else {}
         request["format"] = format_needed(plan.network, asked or node.asked)
         failed = sorted(flags.failed)
-        update_node(tx, plan=token, down=list(state.down), routed=digest_of(state), failed=failed, **request)
+        update_node(tx, plan=token, **state_properties(state), failed=failed, **request)
 
     def record_seconds(tx: Transaction, node: NetworkNode) -> None:
         if node.plan == token:

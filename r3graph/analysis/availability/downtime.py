@@ -11,7 +11,6 @@ from scipy import sparse
 
 from r3graph.failures.engine.outcomes import Outcomes
 from r3graph.failures.engine.selections import Selection, UpTo
-from r3graph.failures.reach import Reach
 from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.survey.cuts import find_cuts
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
@@ -40,7 +39,8 @@ class SureCuts:
 
     def __init__(self, network: Network, selection: Selection) -> None:
         arrays, units = network.arrays, selection.units
-        self.never_joined: Bools = _columns(arrays, [Reach(arrays, ~selection.absent).cut_off]).toarray()[0]
+        at_rest = Scenarios.one(network, selection.absent, selection.absent)
+        self.never_joined: Bools = _columns(arrays, [at_rest.cut_off]).toarray()[0]
         singles = UpTo(network, selection.absent, units, 1, fewest=1)
         pairs = {name: cut for (name,), cut, _ in find_cuts(singles)}
         # things x columns
@@ -71,6 +71,8 @@ def _suffering(outcomes: Outcomes, cut_off: list[Ints]) -> sparse.csr_array:
     for at in np.flatnonzero(outcomes.overloaded).tolist():
         crowded = arrays.usage.T @ exceeds(outcomes.utilization[at]) > 0
         crossing = outcomes.details(at).routing.per_pair(arrays, crowded * 1.0) > 1e-9
+        # Where moved traffic goes is not in the routing, so it counts as suffering with the rest.
+        crossing[outcomes.scenarios[at].movable] = True
         suffering[at] = np.union1d(cut_off[at], np.flatnonzero(crossing))
     return _columns(arrays, suffering)
 

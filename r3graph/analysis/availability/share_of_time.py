@@ -17,6 +17,7 @@ from r3graph.execution.jobs import AnyExecutor
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Reconverging, Rerouting
 from r3graph.network.arrays import Floats
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.network.model import Network
 from r3graph.planning import planner
 from r3graph.planning.plan_result import Plan
@@ -127,7 +128,7 @@ def availability(
         fallible=len(names),
         scenarios=downtime.scenarios,
         status=status,
-        assumptions=(INDEPENDENCE, *assumed, *network.assumptions),
+        assumptions=(INDEPENDENCE, *assumed, *assumptions_of(network)),
     )
 
 

@@ -20,9 +20,9 @@ from r3graph.analysis.upgrades.suggestions import suggested, with_assumed_prices
 from r3graph.analysis.upgrades.survival import Survival, kinds_of
 from r3graph.clock import Clock, Stopped
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
-from r3graph.failures.reach import Reach
 from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.model import Network
+from r3graph.network.reach import Reach
 from r3graph.network.tolerance import exceeds
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with

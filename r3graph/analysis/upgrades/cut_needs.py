@@ -8,9 +8,9 @@ from scipy import sparse
 from r3graph.analysis.upgrades.market import Market
 from r3graph.analysis.upgrades.purchase_program import Need
 from r3graph.analysis.upgrades.survival import Survival, fallible_things
-from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Floats
 from r3graph.network.failure_units import Units
+from r3graph.network.reach import Reach
 from r3graph.planning.settings import Settings
 
 _MAX_CELLS = 2_000_000  # sets of vertices times links, in one round
@@ -25,8 +25,8 @@ class CutNeeds:
         self._units = Units.of(market.whole, settings.chosen_unit).links
         self._traffic = np.zeros((len(arrays.volumes), arrays.vertex_count, arrays.vertex_count))
         self._traffic[:, arrays.origin, arrays.destination] = arrays.volumes * survival.served
-        # With one-way links a plan may leave a vertex unprotected, and then its failure needs nothing.
-        is_two_way = bool((arrays.opposite >= 0).all()) and all(
+        # With one-way links or barriers a plan may leave a vertex unprotected, and its failure needs nothing.
+        is_two_way = bool((arrays.opposite >= 0).all() and not arrays.is_barrier.any()) and all(
             {(link.source, link.target) for link in each.links}
             == {(link.target, link.source) for link in each.links}
             for each in market.candidates
@@ -96,7 +96,7 @@ class CutNeeds:
         for down, dead in self._vertices:
             near = np.flatnonzero(crossing[:, down].any(axis=1) & ~sides[:, dead])
             left = crossing[near] & ~down
-            reach = Reach(arrays, self._sure & ~down).joins(everyone[:, None], everyone)
+            reach = Reach(arrays, self._sure & ~down).among(everyone)
             leaving = _leaving(sides[near], self._traffic * reach)
             for side in self._shortest(leaving, left @ width, max(4, _MOST_NEEDS // len(self._vertices))):
                 yield near[side], Need(self._weights(left[side]), leaving[side] / self._target, is_cut=True)

@@ -7,10 +7,10 @@ import numpy as np
 
 from r3graph.analysis.upgrades.market import Market
 from r3graph.errors import InputError
-from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Ints
 from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
+from r3graph.network.reach import Reach
 
 KINDS = ("circuit", "srlg", "group", "vertex")
 
@@ -62,7 +62,8 @@ class Survival:
         for separation in separations(market, kinds) if kinds and market.candidates else ():
             origins, destinations = arrays.origin[separation.pairs], arrays.destination[separation.pairs]
             # One pair stands for all that join the same two parts.
-            parts = separation.reach.part[origins] * arrays.vertex_count + separation.reach.part[destinations]
+            reach = separation.reach
+            parts = reach.part[origins] * len(reach.joined) + reach.arrival[destinations]
             kept = np.unique(parts, return_index=True)[1]
             kept = kept[Reach(arrays, ~separation.down).joins(origins[kept], destinations[kept])]
             self._required.append((separation.down, origins[kept], destinations[kept]))
@@ -77,8 +78,11 @@ class Survival:
         for down, origins, destinations in self._required:
             reach = Reach(arrays, present & ~down)
             apart = ~reach.joins(origins, destinations)
-            reached = reach.joins(np.unique(origins[apart])[:, None], everyone)
-            reaching = reach.joins(everyone, np.unique(destinations[apart])[:, None])
-            for side in (*reached, *~reaching):
-                leaving = market.candidate_of[side[arrays.source] & ~side[arrays.target] & ~down]
+            starts, ends = np.unique(origins[apart])[:, None], np.unique(destinations[apart])[:, None]
+            # A way on from a vertex without transit is no help, unless the traffic starts or ends there.
+            reached, reaching = reach.joins(starts, everyone), reach.joins(everyone, ends)
+            ways_out = reached & (arrays.transit | (everyone == starts)), ~reached
+            ways_in = ~reaching, reaching & (arrays.transit | (everyone == ends))
+            for near, far in (*zip(*ways_out, strict=True), *zip(*ways_in, strict=True)):
+                leaving = market.candidate_of[near[arrays.source] & far[arrays.target] & ~down]
                 yield np.isin(np.arange(len(built)), leaving)

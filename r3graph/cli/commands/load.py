@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from r3graph.cli.connecting import open_database
 from r3graph.cli.source_options import add_source_options, read_source
 from r3graph.cli.terminal import Terminal
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.phrasing.reading_preview import preview_document, preview_lines
 from r3graph.phrasing.reading_summary import reading_document, reading_lines
 
@@ -30,4 +31,4 @@ def run(args: Namespace, terminal: Terminal) -> None:
         replaced = database.load(reading.network)
     terminal.json(reading_document(reading, replaced))
     terminal.lines(reading_lines(reading, replaced))
-    terminal.lines(f"  Assumed: {assumption}" for assumption in reading.network.assumptions)
+    terminal.lines(f"  Assumed: {assumption}" for assumption in assumptions_of(reading.network))

@@ -40,13 +40,15 @@ class Selection(ABC):
 
     def __init__(self, network: Network, absent: Bools, units: Units, count: int | None) -> None:
         self.arrays, self.absent, self.units, self.count = network.arrays, absent, units, count
+        self._failover = network.failover
 
     @abstractmethod
     def picks(self, length: int) -> Iterable[Picks]:
         """All of them, at most `length` at a time. Which they are does not depend on `length`."""
 
     def scenarios(self, picks: Picks) -> Scenarios:
-        return Scenarios(self.arrays, self.absent, self.units.down(picks.chosen), self.units.names, *picks)
+        failed = self.units.down(picks.chosen)
+        return Scenarios(self.arrays, self.absent, failed, self.units.names, *picks, failover=self._failover)
 
 
 class UpTo(Selection):

@@ -43,7 +43,7 @@ class Rerouting:
             return repairs.get(at) or repairs.setdefault(at, Repair(scheme, scenarios[at], self._paths))
 
         if self._rough_up_to:
-            covered = np.flatnonzero(scenarios.covered)
+            covered = np.flatnonzero(scenarios.covered & ~scenarios.has_moved)
             planned = covered[[scheme.proofs.is_planned(scenarios.failed[at]) for at in covered]]
             found = self._detours(scenarios.only(planned))
             loads[planned] = found.loads
@@ -72,9 +72,12 @@ class Reconverging:
         self.cost = network.arrays.link_count + self.paths.cells // 20
 
     def __call__(self, scenarios: Scenarios) -> Outcomes:
+        loads = self.paths.loads(scenarios.failed)
+        for at in np.flatnonzero(scenarios.has_moved).tolist():
+            loads[at] += self.paths.moved_loads(scenarios[at].moved, scenarios[at].down)
         return Outcomes(
             scenarios,
-            self.paths.loads(scenarios.failed),
+            loads,
             trapped=np.zeros(len(scenarios)),
             bound_holds=np.zeros(len(scenarios), dtype=bool),
             rerouted=np.zeros(len(scenarios), dtype=bool),

@@ -49,7 +49,7 @@ def worst_failures(scheme: Scheme, points: tuple[SinglePoint, ...]) -> list[str]
         if row.max_utilization <= peak * _SAME:
             break
         down = failures[row.scenario[0]] | scheme.absent
-        found = Repair(scheme, Scenarios.one(network.arrays, scheme.absent, down)).chosen.peak
+        found = Repair(scheme, Scenarios.one(network, scheme.absent, down)).chosen.peak
         if found > peak * _SAME:
             worst, peak = row.scenario[0], found
     return [cutting[0], worst] if cutting and shares[cutting[0]] >= GRAVE_SHARE else [worst, *cutting[:1]]

@@ -41,6 +41,12 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     groups = radio_groups(links, draft, options)
     matrices = matched_matrices(draft, names, options)
     vertices = _with_gateways(draft, names, options)
+    if options.gateway_failover and sum(vertex.gateway for vertex in vertices) < 2:
+        remedy = "mark them in a table of vertices, or name each with --gateway"
+        log.fault(
+            "",
+            f"--gateway-failover needs two gateways or more: {remedy}",
+        )
     _note_parts(vertices, links, log)
     uplinks = uplink_capacities(draft, [each.id for each in vertices if each.gateway], names, options)
     try:
@@ -52,6 +58,7 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
             groups=tuple(groups),
             srlgs=(*draft.srlgs, *_srlgs(links)),
             matrices=tuple(matrices[1:]),
+            gateway_failover=options.gateway_failover or draft.gateway_failover,
             assumptions=tuple(log.assumptions),
             notes=tuple(log.notes),
             source=draft.source,

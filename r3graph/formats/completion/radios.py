@@ -28,8 +28,11 @@ def radio_groups(links: list[Edge], draft: Draft, options: Options) -> list[Grou
             if radio and link.id:
                 members[vertex, radio].append(link.id)
 
+    # A dead radio hears nothing either. A half-duplex one has its reception among its links already.
     derived = [
-        Group(f"{vertex}/{radio}", tuple(ids)) for (vertex, radio), ids in members.items() if len(ids) > 1
+        Group(f"{vertex}/{radio}", tuple(ids), fails_both_ways=not options.half_duplex)
+        for (vertex, radio), ids in members.items()
+        if len(ids) > 1
     ]
     if members:
         draft.log.note(

@@ -42,6 +42,7 @@ def from_frames(
     draft.name = links.attrs.get("name")
     log.assumptions.extend(links.attrs.get("assumptions", ()))
     draft.wants_no_demands = bool(links.attrs.get("no_demands"))
+    draft.gateway_failover = bool(links.attrs.get("gateway_failover"))
     for frame, kind, title in ((groups, Group, "groups"), (srlgs, Srlg, "srlgs")):
         if frame is not None:
             read_members(frame_grid(frame, log.for_file(title)), kind, draft, chosen)
@@ -77,6 +78,8 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
     links.attrs = {"name": network.name, "assumptions": network.assumptions}
     if not (network.demands or network.matrices):
         links.attrs["no_demands"] = True
+    if network.gateway_failover:
+        links.attrs["gateway_failover"] = True
     matrices = [(None, network.demands), *((matrix.id, matrix.demands) for matrix in network.matrices)]
     return {
         "vertices": frame(Vertex, network.vertices),

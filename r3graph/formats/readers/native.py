@@ -15,7 +15,7 @@ from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
 from r3graph.whole_files import replacing
 
-VERSION = 1
+VERSION = 2
 _MBPS = "Mbit/s"
 
 _Part = Vertex | Link | Group | Srlg | Demand | Matrix
@@ -39,10 +39,11 @@ def save(network: Network, path: PathLike) -> None:
 
 def to_document(network: Network) -> dict[str, Any]:
     return {
-        "version": VERSION,
+        "version": VERSION if network.uses_newest_attributes else 1,
         "name": network.name,
         "assumptions": list(network.assumptions),
         **({"rate_unit": _MBPS} if network.in_mbps else {}),
+        **({"gateway_failover": True} if network.gateway_failover else {}),
         **({} if network.demands or network.matrices else {"no_demands": True}),
         **{section: [_to_object(part) for part in getattr(network, section)] for section in _SECTIONS},
     }
@@ -110,6 +111,7 @@ def read_sections(document: Record, draft: Draft) -> None:
         one = Record({"rate": 1, "unit": document.values["rate_unit"]}, "rate_unit", draft.log)
         draft.convert_bare_rates(Rates().read(one, "rate") or 1)
     draft.wants_no_demands = bool(document.flag("no_demands"))
+    draft.gateway_failover = bool(document.flag("gateway_failover"))
     for sentence in document.texts("assumptions"):
         draft.log.assume(sentence)
 
@@ -139,7 +141,7 @@ def _check_version(document: Record) -> None:
 
 def _note_unknown_keys(document: Record) -> None:
     """A misspelt key, such as `circut`, would otherwise change the network in silence."""
-    known = {"version", "name", "assumptions", "no_demands", "rate_unit", *_SECTIONS}
+    known = {"version", "name", "assumptions", "no_demands", "rate_unit", "gateway_failover", *_SECTIONS}
     unknown = [shown(key) for key in document.values if key not in known]
     for section, kind in _SECTIONS.items():
         keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}

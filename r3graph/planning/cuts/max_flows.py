@@ -15,7 +15,7 @@ _WHOLE = 2**29
 
 class MaxFlows:
     def __init__(self, arrays: Arrays, up: Bools) -> None:
-        self._source, self._target, self._up = arrays.source, arrays.target, up
+        self._source, self._target, self._up, self._arrays = arrays.source, arrays.target, up, arrays
         # Parallel links share an arc. Each arc has its reverse, and an extra vertex can feed any other.
         self._feeder = count = arrays.vertex_count
         vertices = np.arange(count)
@@ -28,7 +28,8 @@ class MaxFlows:
 
     def route(self, link: int, room: Floats) -> tuple[Floats, None] | tuple[None, Ints]:
         """A detour within `room`, which is in shares of the link's load. Or else the links across a cut."""
-        room = np.where(self._up, room.clip(0, 1), 0)
+        usable = self._up & self._arrays.open_to(self._target[[link]])[0]
+        room = np.where(usable, room.clip(0, 1), 0)
         merged = np.bincount(self._arc, room, len(self._tails))
         capacity = (np.minimum(merged, 1) * _WHOLE).astype(np.int32)
         capacity[self._feed[self._source[link]]] = _WHOLE
@@ -43,4 +44,4 @@ class MaxFlows:
         residual.eliminate_zeros()
         inside = np.zeros(shape[0], dtype=bool)
         inside[csgraph.breadth_first_order(residual, self._feeder, return_predecessors=False)] = True
-        return None, np.flatnonzero(inside[self._source] & ~inside[self._target] & self._up)
+        return None, np.flatnonzero(inside[self._source] & ~inside[self._target] & usable)

@@ -19,6 +19,7 @@ def fewest_hops(
 
 def _search(arrays: Arrays, sources: Ints, targets: Ints, allowed: Bools) -> sparse.csr_array:
     source, target, path = arrays.source, arrays.target, np.arange(len(sources))
+    allowed = allowed if arrays.transit.all() else allowed & arrays.open_to(targets)
     word, bit = path >> 6, np.uint64(1) << (path & 63).astype(np.uint64)
     packed = np.zeros((-(-len(path) // 64) * 8, len(source)), dtype=np.uint8)
     for place in range(8):

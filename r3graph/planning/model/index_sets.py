@@ -4,18 +4,20 @@ from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from r3graph.network.arrays import Arrays, Bools, Ints
 from r3graph.network.model import Network
 from r3graph.network.paths import Graph
+from r3graph.network.reach import Reach
 from r3graph.planning.sparse_matrices import batches
 
 
 @dataclass(frozen=True, eq=False)
 class IndexSets:
-    """Sets over the links that are up, in factored form and in the network's numbering."""
+    """Sets over the links that are up, in factored form and in the network's numbering.
+
+    No path passes a vertex without transit.
+    """
 
     # vertices x vertices: a path leads from the row to the column. The diagonal is true.
     reach: Bools
@@ -35,6 +37,10 @@ class IndexSets:
         allowed &= self.reach.T[target[links]].take(target, axis=1)
         allowed &= (source[links, None] != target) & (target[links, None] != source)
         allowed[np.arange(len(links)), links] = False
+        if not arrays.transit.all():
+            allowed &= arrays.open_to(target[links]) & (
+                arrays.transit[source] | (source[links, None] == source)
+            )
         return allowed
 
 
@@ -43,19 +49,21 @@ def compute_index_sets(network: Network, down: Bools | None = None) -> IndexSets
     source, target = arrays.source, arrays.target
     up = np.ones(len(links), dtype=bool) if down is None else ~down
     # Vertices that reach each other count as one, and most networks have only one such part.
-    adjacency = sparse.csr_array((np.ones(up.sum()), (source[up], target[up])), (arrays.vertex_count,) * 2)
-    count, labels = csgraph.connected_components(adjacency, connection="strong")
-    part = labels.astype(np.intp)
-    reach = Graph.between(part[source], part[target], count).reach(up)
-    demanded = np.zeros((arrays.vertex_count, count), dtype=np.float32)
-    demanded[arrays.destination, part[arrays.origin]] = 1
-    routes = (demanded @ reach > 0).take(part[source], axis=1) & reach.T[part].take(part[target], axis=1) & up
+    reach, everyone = Reach(arrays, up), np.arange(arrays.vertex_count)
+    demanded = np.zeros((arrays.vertex_count, len(reach.joined)), dtype=np.float32)
+    demanded[arrays.destination, reach.part[arrays.origin]] = 1
+    routes = (demanded @ reach.joined > 0).take(reach.part[source], axis=1) & up
+    routes &= reach.joined.T[reach.arrival].take(reach.arrival[target], axis=1)
     routes[source, links] = False
+    if not arrays.transit.all():
+        may_send = np.tile(arrays.transit, (arrays.vertex_count, 1))
+        may_send[arrays.destination, arrays.origin] = True
+        routes &= arrays.open_to(everyone) & may_send.take(source, axis=1)
     graph, bypassable = Graph(arrays), up.copy()
     for batch in batches(len(links), len(links) // 8):
         alone = links[batch, None] == links
         bypassable[batch] &= graph.repairable(alone | ~up, alone).any(axis=1)
-    return IndexSets(reach[part].take(part, axis=1), routes, _blocks(arrays, up), bypassable)
+    return IndexSets(reach.among(everyone), routes, _blocks(arrays, up), bypassable)
 
 
 def _blocks(arrays: Arrays, up: Bools) -> Ints:

@@ -58,7 +58,7 @@ class Tunnels:
         row, second, _ = entries_of(
             _ones(arrays.source[up], up, (arrays.vertex_count, self.link_count)), arrays.target[up]
         )
-        onward = arrays.target[second] != arrays.source[up[row]]
+        onward = (arrays.target[second] != arrays.source[up[row]]) & arrays.transit[arrays.source[second]]
         return up[row][onward], second[onward]
 
     @cached_property

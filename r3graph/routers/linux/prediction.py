@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from r3graph.failures.reach import Reach
 from r3graph.network.arrays import Bools, Floats
+from r3graph.network.reach import Reach
 from r3graph.routers.linux.kernel_routes import KernelRoutes, share_out
 
 

@@ -11,7 +11,7 @@ from r3graph.store.graph.parts_as_properties import parts_of
 from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
 from r3graph.store.refusals import NothingPlannedError, given_settings, plan_command
 
-FORMAT = 2
+FORMAT = 3
 _SETTINGS_OF_FORMAT_1 = "failures", "unit", "model", "time_limit", "gap"
 
 
@@ -74,9 +74,11 @@ def asked_properties(settings: Settings, absent: tuple[str, ...]) -> Row:
 
 def format_needed(network: Network, settings: Settings) -> int:
     """The oldest format whose readers would not misread this, so that they can open all that they could."""
+    if network.uses_newest_attributes:
+        return 3
     parts = parts_of(network)
     later = (column.of(parts[column.kind]) for column in SNAPSHOT_COLUMNS if not column.is_in_format_1)
-    return FORMAT if any(later) or given_settings(settings).keys() - _SETTINGS_OF_FORMAT_1 else 1
+    return 2 if any(later) or given_settings(settings).keys() - _SETTINGS_OF_FORMAT_1 else 1
 
 
 def lock_node(tx: Transaction) -> NetworkNode:

@@ -58,13 +58,15 @@ def description_of(network: Network) -> Row:
     """What the network's own node says of it."""
     matrices = [matrix.id for matrix in network.matrices]
     origin = {"source": network.source and printable(network.source), "in_mbps": network.in_mbps}
-    return {"matrices": matrices, "assumptions": list(network.assumptions)} | origin
+    failover = {"gateway_failover": bool(network.gateway_failover) or None}
+    return {"matrices": matrices, "assumptions": list(network.assumptions)} | failover | origin
 
 
 def description_from(node: Row) -> Row:
     """As keywords of `Network`."""
     origin = {"source": node.get("source"), "in_mbps": node.get("in_mbps") is True}
-    return {"assumptions": tuple(node.get("assumptions") or ())} | origin
+    failover = {"gateway_failover": node.get("gateway_failover") is True}
+    return {"assumptions": tuple(node.get("assumptions") or ())} | failover | origin
 
 
 def number_nodes(tx: Transaction, network: Network) -> None:

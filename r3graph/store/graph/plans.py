@@ -5,9 +5,9 @@ from dataclasses import asdict, fields
 
 import numpy as np
 
-from r3graph.failures.reach import Reach
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.network.model import Network
+from r3graph.network.reach import Reach
 from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction

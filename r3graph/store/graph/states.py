@@ -16,9 +16,21 @@ def digest_of(state: State) -> str:
     return hashlib.sha256(state.link_loads.astype(np.float32).tobytes()).hexdigest()[:16]
 
 
+def state_properties(state: State) -> Row:
+    """What the network's own node says of the routing that the graph holds."""
+    return {
+        "down": list(state.down),
+        "routed": digest_of(state),
+        "moved_origins": [demand.source for demand in state.moved] or None,
+        "moved_destinations": [demand.target for demand in state.moved] or None,
+    }
+
+
 def is_held(node: NetworkNode, state: State) -> bool:
     """Whether the graph holds this routing for what is down. Another release may have chosen another."""
-    is_as_planned = np.array_equal(state.down_mask, state.scheme.absent)
+    if bool(state.moved) != ("moved_origins" in node.properties):
+        return False
+    is_as_planned = np.array_equal(state.down_mask, state.scheme.absent) and not state.moved
     return is_as_planned or node.properties.get("routed") == digest_of(state)
 
 
