@@ -38,7 +38,7 @@ class Comparison:
     scenarios: int  # evaluated, the empty one included
     total: int  # all that there are
     cuts: int  # evaluated scenarios in which some links stayed up, since nothing could replace them
-    weights: str  # of the shortest paths: `metric`, `cost` or `inverse capacity`
+    weights: str  # of the shortest paths: `metric` or `inverse capacity`
     vertices: int = 0  # tried dead, one at a time
     total_vertices: int = 0  # all that can fail
 

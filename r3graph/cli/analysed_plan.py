@@ -6,16 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
-from r3graph.analysis.attempts import qualified
 from r3graph.cli.arguments import add_time_limit, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.plan_options import add_plan_options, overridden
+from r3graph.cli.state_option import add_state_option, plan_for_state
 from r3graph.cli.terminal import Terminal
 from r3graph.network.assumed_figures import assumptions_of
 from r3graph.phrasing.plan_summary import plan_heading, risk_fields
 from r3graph.phrasing.risk_facts import risk_facts
+from r3graph.phrasing.subject import subject_of
 from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
@@ -31,6 +32,7 @@ _LINE_LENGTH = 100
 
 def add_analysis_arguments(parser: ArgumentParser, seconds: float) -> None:
     add_network_argument(parser)
+    add_state_option(parser)
     add_plan_options(parser, as_planned=True)
     add_time_limit(parser, f"then mark what is unfinished (default: {seconds:g})")
     add_executor_options(parser)
@@ -50,18 +52,14 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
     from r3graph.planning import planner
 
     if reading := read_if_source(args):
-        network, settings, down = reading.network, Settings.among(vars(args)), []
+        network = reading.network
         terminal.notes([f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)])
-    else:
-        with open_database(terminal) as database:
-            stored = database.stored_plan(args.network)
-        settings = overridden(stored.settings, args)
-        if settings == stored.settings:
-            return stored
-        network, down = stored.network, qualified(stored.absent)
+        return planner.plan_with(network, Settings.among(vars(args)), progress=terminal.progress)
+    with open_database(terminal) as database:
+        stored = database.stored_plan(args.network)
+    if (settings := overridden(stored.settings, args)) != stored.settings:
         settings = replace(settings, time_limit=args.time_limit, gap=None)
-        terminal.note("The stored plan is for other failures. It stays as it is, and a new one is analysed.")
-    return planner.plan_with(network, settings, down=down, progress=terminal.progress)
+    return plan_for_state(stored, settings, args.state, terminal)
 
 
 def analysed(
@@ -78,7 +76,7 @@ def analysed(
 def show_findings(plan: Plan, found: object, sections: list["Section"], terminal: Terminal) -> None:
     """Under the plan's verdict."""
     terminal.json(plan_heading(plan) | risk_fields(plan) | vars(found))
-    terminal.line(verdict(plan))
+    terminal.lines([*subject_of(plan), verdict(plan)])
     terminal.facts(fact[:2] for fact in risk_facts(plan))
     show_sections(sections, terminal)
     show_assumptions(assumptions_of(plan.network), terminal)

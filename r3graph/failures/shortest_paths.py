@@ -85,7 +85,8 @@ class ShortestPaths:
         volumes = self._arrays.volumes[:, moved.pairs]
         roots, row = np.unique(moved.destination, return_inverse=True)
         supply = np.zeros((len(volumes), len(roots), self._arrays.vertex_count))
-        np.add.at(supply, (slice(None), row, moved.origin), volumes)
+        for entering, matrix in zip(supply, volumes, strict=True):
+            np.add.at(entering, (row, moved.origin), matrix)
         return np.asarray(self._trees(roots, supply, down).flows.sum(axis=1))
 
     @cached_property

@@ -90,9 +90,8 @@ class Arrays:
         if self.transit.all():
             return ~self.transit
         pairs = np.unique([[*self.source, *self.target], [*self.target, *self.source]], axis=1)
-        return np.asarray(
-            ~self.transit & (np.bincount(pairs[0].astype(np.intp), None, self.vertex_count) > 1)
-        )
+        neighbours = np.bincount(pairs[0].astype(np.intp), minlength=self.vertex_count)
+        return np.asarray(~self.transit & (neighbours > 1))
 
     def pairs_at(self, vertices: Ints) -> Ints:
         """The pairs that start or end at any of these, sorted."""

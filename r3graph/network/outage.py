@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import TypeVar
 
 from r3graph.errors import InputError
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.network.near_names import nearest_name
+from r3graph.network.parts import Group, Srlg
 from r3graph.text import listed
 
 # What may stand between the two ends of a circuit. Names hold these too, so every place is tried.
@@ -16,6 +18,8 @@ _BETWEEN_ENDS = re.compile(r"(?=(<->|->|--|[-–—↔→/,:~]| to ))")
 _ONE_WAY = ("->", "→")
 _LONGEST_PAIR = 1_000
 _MOST_MARKS = 10
+
+_Set = TypeVar("_Set", Group, Srlg)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,18 @@ class Outage:
         for vertex in arrays.number_vertices(self.vertices):
             down |= (arrays.source == vertex) | (arrays.target == vertex)
         return down
+
+
+def without_links(network: Network, ids: Iterable[str]) -> Network:
+    """As if these had never been built."""
+    gone = set(ids)
+
+    def thinned(sets: tuple[_Set, ...]) -> tuple[_Set, ...]:
+        left = ((each, tuple(link for link in each.links if link not in gone)) for each in sets)
+        return tuple(replace(each, links=links) for each, links in left if links)
+
+    links = tuple(link for link in network.links if link.id not in gone)
+    return replace(network, links=links, groups=thinned(network.groups), srlgs=thinned(network.srlgs))
 
 
 def resolve(network: Network, ids: Iterable[str]) -> Outage:

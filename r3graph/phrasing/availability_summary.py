@@ -29,7 +29,7 @@ def availability_headline(plan: Plan, found: Availability) -> str:
     sentences = [f"{name} carries all its traffic with nothing overloaded {_shares(found)} of the time."]
     if not found.fallible:
         sentences.append(
-            "But NOTHING has an availability, so nothing fails: try --circuit-availability 99.9%."
+            "But NOTHING FAILS, since no availability is below 100%: try --circuit-availability 99.9%."
         )
     if exceeds(plan.rest_utilization):
         sentences.append("It is OVERLOADED even at rest.")

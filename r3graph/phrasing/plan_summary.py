@@ -17,6 +17,7 @@ from r3graph.phrasing.naming import (
     with_down,
 )
 from r3graph.phrasing.risk_facts import Fact, misses_limit, planned_cuts, risk_facts
+from r3graph.phrasing.subject import subject_fields
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, listed, number, percent
 
@@ -45,7 +46,6 @@ def plan_document(plan: Plan) -> dict[str, object]:
         "bottleneck": bottleneck,
         "unprotected": plan.unprotected,
         "unreachable": plan.unreachable,
-        "absent": plan.absent,
         "size": plan.size,
         "seconds": plan.seconds,
     }
@@ -62,11 +62,12 @@ def plan_heading(plan: Plan) -> dict[str, object]:
         "limit": plan.limit,
         "bound": plan.bound,
         "assumptions": assumptions_of(plan.network),
+        **subject_fields(plan.absent, plan.down_now),
     }
 
 
 def risk_fields(plan: Plan) -> dict[str, object]:
-    names = ("rest_utilization", "exceptions", "unprotected_vertices", "risks")
+    names = ("rest_utilization", "exceptions", "exception_floors", "unprotected_vertices", "risks")
     return {name: getattr(plan, name) for name in names}
 
 
@@ -86,10 +87,6 @@ def findings(plan: Plan, risks: Iterable[Fact]) -> Iterator[Fact]:
         yield Fact("Stretch", _stretch(plan, stretch))
     if idle := _without_demand(plan):
         yield Fact("No demand", f"nothing starts or ends at {counted(len(idle), 'vertex')}: {listed(idle)}")
-    if plan.absent:
-        yield Fact(
-            "Already down", f"{links_in_words(network, plan.absent)}; the failures come on top of that"
-        )
 
 
 def plan_facts(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -8,13 +8,14 @@ import numpy as np
 
 from r3graph.failures.causes import cause_of_exception
 from r3graph.failures.survey.cuts import CuttingScenarios, SinglePoint
+from r3graph.failures.survey.dead_gateways import DeadGateway
+from r3graph.network.model import Network
 from r3graph.network.reach import Reach
 from r3graph.network.tolerance import exceeds
-from r3graph.phrasing.naming import thing_name, things_in_words, vertex_name
+from r3graph.phrasing.naming import thing_name, things_in_words, vertex_name, with_down
+from r3graph.planning.exception_floors import WORST_FEW
 from r3graph.planning.plan_result import Plan
 from r3graph.text import command_line, counted, listed, percent
-
-_EXCEPTIONS_SHOWN = 8
 
 
 class Fact(NamedTuple):
@@ -28,7 +29,8 @@ Topic = Callable[[Plan], Iterator[Fact]]
 
 def risk_facts(plan: Plan, instead: Mapping[Topic, Iterable[Fact]] = MappingProxyType({})) -> Iterator[Fact]:
     """`instead` has the caller's own facts on some topics, or none."""
-    for find in (_unreachable, _cuts, _at_rest, overload_facts, _limit, _exceptions, dead_router_facts):
+    planned = _unreachable, _cuts, _at_rest, overload_facts, _limit, _exceptions
+    for find in (*planned, _unplanned, dead_router_facts, _dead_gateway):
         yield from instead[find] if find in instead else find(plan)
 
 
@@ -120,6 +122,7 @@ def overload_facts(plan: Plan) -> Iterator[Fact]:
         sentence += f", not counting cuts: {command_line('verify', name)} --each has those too"
     elif risks.overloaded_cuts:
         sentence += f", {counted(risks.overloaded_cuts, 'cut')} among them"
+        sentence += f", to {percent(risks.worst_cut.max_utilization)}" if risks.worst_cut else ""
     yield Fact("Overload", sentence, count > 0)
 
 
@@ -137,14 +140,47 @@ def _limit(plan: Plan) -> Iterator[Fact]:
 
 
 def _exceptions(plan: Plan) -> Iterator[Fact]:
-    ranked = sorted(zip(plan.risks.exception_peaks, plan.exceptions, strict=True), key=lambda each: -each[0])
-    for place, (peak, each) in enumerate(ranked[:_EXCEPTIONS_SHOWN]):
+    figures = zip(plan.risks.exception_peaks, plan.exception_floors, plan.exceptions, strict=True)
+    ranked = sorted(figures, key=lambda each: -each[0])
+    for place, (peak, floor, each) in enumerate(ranked[:WORST_FEW]):
         ids = cause_of_exception(plan.scheme, each)
-        why = "unavoidable" if each.unavoidable else "avoidable by itself"
+        why = "no routing keeps the limit" if each.unavoidable else "avoidable by itself"
+        if floor is not None and percent(floor) != percent(peak):
+            why = f"a replan reaches {percent(floor)}; {why}"
+        elif floor is not None and each.unavoidable:
+            why = "unavoidable"
         sentence = f"{things_in_words(plan.network, ids)}: {marked(peak)} on new tables; {why}"
         yield Fact("" if place else "Exceptions", sentence, True)
-    if len(ranked) > _EXCEPTIONS_SHOWN:
-        yield Fact("", f"and {len(ranked) - _EXCEPTIONS_SHOWN:,} more: see --json", True)
+    if len(ranked) > WORST_FEW:
+        yield Fact("", f"and {len(ranked) - WORST_FEW:,} more: see --json", True)
+
+
+def _unplanned(plan: Plan) -> Iterator[Fact]:
+    if worst := plan.risks.worst_unplanned:
+        peak, unit = worst.max_utilization, worst.cause[0].partition(":")[0]
+        sentence = f"{marked(peak)} {with_down(plan.network, worst.cause)}; --unit {unit} plans for those"
+        yield Fact("Not planned", sentence, exceeds(peak))
+
+
+def _dead_gateway(plan: Plan) -> Iterator[Fact]:
+    if found := plan.risks.dead_gateway:
+        yield Fact(
+            "Dead gateway" * found.is_marked, dead_gateway_in_words(plan.network, found), found.is_marked
+        )
+
+
+def dead_gateway_in_words(network: Network, found: DeadGateway) -> str:
+    name, peak = thing_name(network, "vertex", found.id), found.failover_utilization
+    dropped = f"{name} takes {percent(found.share)} of the traffic with it, and no figure here counts that"
+    if not found.is_marked:
+        return f"{dropped}; if it would move to another site, give --gateway for each, and --gateway-failover"
+    if sum(vertex.gateway for vertex in network.vertices) < 2:
+        return f"{dropped}; there is no other gateway"
+    return f"{dropped}; " + (
+        "--gateway-failover moves it to another"
+        if peak is None
+        else f"with --gateway-failover a dead gateway gives {marked(peak)}"
+    )
 
 
 def dead_router_facts(plan: Plan, tried_elsewhere: Fact | None = None) -> Iterator[Fact]:

@@ -53,6 +53,7 @@ def state_document(state: State) -> dict[str, object]:
         "matrix_utilization": state.matrix_utilization,
         "lost": state.lost,
         "dropped": state.dropped,
+        "moved": state.moved,
         "loads": state.loads,
         "group_utilization": dict(zip(arrays.group_ids, groups, strict=True)),
         **protection_fields(state),
@@ -69,6 +70,7 @@ def stale_document(name: str, error: StalePlanError) -> dict[str, object]:
         "matrix_utilization",
         "lost",
         "dropped",
+        "moved",
         "loads",
         "group_utilization",
     ]
@@ -127,6 +129,16 @@ def state_facts(state: State) -> Iterator[tuple[str, str]]:
             "Matrices",
             f"these figures are for the first; of the others, {busiest} peaks at {percent(peaks[busiest])}",
         )
+    if moved := state.moved:
+        volume = number(sum(demand.volume for demand in moved))
+        yield "Moved", f"{volume} in {counted(len(moved), 'demand')}, each to the nearest gateway in reach"
+    elif state.dropped and not network.gateway_failover:
+        gateways = {vertex.id for vertex in network.vertices if vertex.gateway}
+        if gateways & state.outage.vertices and gateways - state.outage.vertices:
+            yield (
+                "Gateway",
+                "its traffic is dropped here; loaded with --gateway-failover, it moves to another",
+            )
     if dropped := state.dropped:
         largest = heapq.nlargest(_DEMANDS_SHOWN, dropped, key=lambda demand: demand.volume)
         pairs = ", ".join(

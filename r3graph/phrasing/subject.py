@@ -42,6 +42,5 @@ def down_in_words(network: Network, links: Iterable[str]) -> str:
         if down[own].all() and len(np.unique(arrays.target[arrays.source == vertex])) > 1:
             dead.append(f"vertex:{arrays.vertex_ids[vertex]}")
             rest &= ~own
-    return things_in_words(
-        network, [*dead, *circuits_among(network, arrays.name_links(np.flatnonzero(rest)))]
-    )
+    circuits = circuits_among(network, arrays.name_links(np.flatnonzero(rest)))
+    return things_in_words(network, [*dead, *circuits])

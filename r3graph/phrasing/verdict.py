@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
+from r3graph.failures.survey.risks import Failure
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.tolerance import exceeds
-from r3graph.phrasing.naming import failures_in_words, thing_name
+from r3graph.phrasing.naming import NOUNS, failures_in_words, thing_name, with_down
 from r3graph.phrasing.risk_facts import (
     joint_cuts,
     joint_cuts_in_words,
+    marked,
     misses_limit,
     pathless_share,
     planned_cuts,
@@ -16,16 +18,26 @@ from r3graph.phrasing.risk_facts import (
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, percent
 
+_NOTICEABLE = 1.001
+
 
 def verdict(plan: Plan) -> str:
     return " ".join(verdict_sentences(plan))
 
 
-def verdict_sentences(plan: Plan) -> list[str]:
+def verdict_sentences(plan: Plan, known: Iterable[Failure] = ()) -> list[str]:
+    """`known` are failures that the caller has tried, besides those of `plan.risks`."""
     cuts = planned_cuts(plan)
     is_hopeless = plan.congestion_free and cuts and len(cuts) == len(single_failures(plan.scheme))
     instead = "No failure can be routed round." if is_hopeless else None
-    return headline(plan, f"{_congestion(plan)}.", _warnings(plan), plan.unit, instead=instead)
+    worse = worse_than(max(plan.bound, 0, *plan.risks.exception_peaks), [*plan.risks.worst_known, *known])
+    return headline(plan, f"{_congestion(plan)}.", _warnings(plan, worse), plan.unit, worse, instead=instead)
+
+
+def worse_than(stated: float, failures: Iterable[Failure]) -> Failure | None:
+    """The worst of these, if it overloads, and by more than what a result states."""
+    worst = max(failures, key=lambda each: each.max_utilization, default=None)
+    return worst if worst and exceeds(worst.max_utilization, max(stated * _NOTICEABLE, 1)) else None
 
 
 def headline(
@@ -33,20 +45,30 @@ def headline(
     result: str,
     warnings: Iterable[str],
     unit: str,
+    worse: Failure | None,
     *,
     instead: str | None = None,
     result_first: bool = False,
 ) -> list[str]:
-    """`result` follows the network's name, unless a grave loss does. Then `instead` may take its place."""
+    """`result` follows the network's name, unless something `worse` or a grave loss does.
+
+    After a grave loss `instead` may take its place.
+    """
     name, loss, share = plan.network.name, _loss_in_words(plan), pathless_share(plan)
     pathless = f"NO PATH for {counted(len(plan.unreachable), 'demand')}, {percent(share)} of the traffic."
     others = [f"Traffic is LOST {loss}."] if loss else []
     no_path = [f"There is {pathless}"] if plan.unreachable else []
+    overload = worse and (
+        f"is OVERLOADED, to {percent(worse.max_utilization)}, {with_down(plan.network, worse.cause)}."
+    )
+    second = [f"It {overload}"] if overload else []
     if share >= GRAVE_SHARE and not result_first:
         rest = f"What has a path {result}" if plan.scheme.loads.any() else "Nothing is carried."
-        sentences, no_path = [f"{name} has {pathless}", rest, *others], []
+        sentences, no_path = [f"{name} has {pathless}", *second, rest, *others], []
     elif loss and is_gravely_cut(plan) and not result_first:
-        sentences = [f"{name} LOSES traffic {loss}.", instead or f"It {result}"]
+        sentences = [f"{name} LOSES traffic {loss}.", *second, instead or f"It {result}"]
+    elif overload:
+        sentences = [f"{name} {overload}", f"It {result}", *others]
     else:
         sentences = [f"{name} {result}", *others]
     return [*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_caveats(plan)]
@@ -85,6 +107,12 @@ def _caveats(plan: Plan) -> Iterator[str]:
     if others and (not planned or others[0].lost > planned[0].lost):
         worst = thing_name(plan.network, others[0].kind, others[0].id)
         yield f"It is not planned for {worst}, which CUTS off {percent(others[0].share)} of the traffic."
+    if (gateway := plan.risks.dead_gateway) and gateway.is_marked:
+        peak = gateway.failover_utilization or 0
+        moved = f": moved to another, that OVERLOADS it, to {percent(peak)}" if exceeds(peak) else ""
+        yield f"A dead gateway DROPS up to {percent(gateway.share)} of the traffic{moved}."
+    if plan.unreachable and plan.network.gateway_failover and (state := plan.fail()).moved:
+        yield f"Failover has MOVED traffic that no bound covers, which gives {marked(state.max_utilization)}."
     if assumed := assumed_figures(plan.network):
         yield f"Its {' and '.join(assumed)} are ASSUMED."
 
@@ -110,7 +138,7 @@ def _congestion(plan: Plan) -> str:
     return f"is NOT certified congestion-free {failures}: {cause}"
 
 
-def _warnings(plan: Plan) -> Iterator[str]:
+def _warnings(plan: Plan, said: Failure | None) -> Iterator[str]:
     risks = plan.risks
     if exceeds(plan.rest_utilization):
         yield "It is OVERLOADED even at rest."
@@ -125,5 +153,7 @@ def _warnings(plan: Plan) -> Iterator[str]:
         yield f"Its limit of {percent(plan.limit)} has {exceptions}, in which routers need NEW TABLES."
     if risks.overloaded_cuts:
         yield f"It is OVERLOADED in {counted(risks.overloaded_cuts, 'cut')}."
-    if risks.worst_vertex and risks.overloaded_vertices:
-        yield f"A dead router can OVERLOAD it, to {percent(risks.worst_vertex.max_utilization)}."
+    for each in risks.worst_known:
+        if each not in (said, risks.worst_cut) and exceeds(each.max_utilization):
+            noun = NOUNS[each.cause[0].partition(":")[0]]
+            yield f"A dead {noun} can OVERLOAD it, to {percent(each.max_utilization)}."

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from r3graph.failures.survey.risks import Failure
 from r3graph.failures.verification import Verification
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import failures_in_words, thing_name, things_in_words, with_down
 from r3graph.phrasing.plan_summary import risk_fields
 from r3graph.phrasing.risk_facts import dead_router_facts, overload_facts, risk_facts
-from r3graph.phrasing.verdict import headline
+from r3graph.phrasing.subject import subject_fields
+from r3graph.phrasing.verdict import headline, worse_than
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, number, percent
 
@@ -24,7 +26,12 @@ EACH_LEGEND = (
 
 
 def verification_document(plan: Plan, found: Verification) -> dict[str, object]:
-    return {"network": plan.network.name} | _fields(found) | risk_fields(plan)
+    return (
+        {"network": plan.network.name}
+        | subject_fields(plan.absent, plan.down_now)
+        | _fields(found)
+        | risk_fields(plan)
+    )
 
 
 def _fields(found: Verification) -> dict[str, object]:
@@ -37,9 +44,11 @@ def _fields(found: Verification) -> dict[str, object]:
 def verification_verdict(plan: Plan, found: Verification) -> str:
     failures = failures_in_words(found.failures, found.unit, bool(found.vertices))
     parts = [found, *([found.vertices] if found.vertices else [])]
+    peak = max(part.worst_utilization for part in parts)
     if not found.passed:
         counts = {"overload": sum(part.overloaded for part in parts), "loss": found.lossy}
-        result = f"FAILS {failures}: there is {' and '.join(fault for fault in counts if counts[fault])}."
+        faults = " and ".join(fault for fault in counts if counts[fault])
+        result = f"FAILS {failures}: there is {faults}{f', to {percent(peak)}' if exceeds(peak) else ''}."
     elif any(part.sampled for part in parts):
         result = f"has no overload or loss in a sample {failures}. A sample is no proof."
     elif found.unit == "vertex" and (found.rerouted or not plan.vertex_failures):
@@ -52,7 +61,15 @@ def verification_verdict(plan: Plan, found: Verification) -> str:
         result = f"passes {failures}: no covered scenario has overload or loss."
     cuts = plan.risks.overloaded_cuts if _is_as_planned(plan, found) and found.passed else 0
     warnings = [f"It is OVERLOADED in {counted(cuts, 'cut')}."] if cuts else []
-    return " ".join(headline(plan, result, warnings, found.unit, result_first=not found.passed))
+    worse = worse_than(peak, [*plan.risks.worst_known, *_worst_row(found)])
+    return " ".join(headline(plan, result, warnings, found.unit, worse, result_first=not found.passed))
+
+
+def _worst_row(found: Verification) -> Iterator[Failure]:
+    if found.each is not None and len(found.each):
+        row: Any = found.each.iloc[int(found.each["max_utilization"].argmax())]
+        resource = (row["kind"], row["id"]) if isinstance(row["id"], str) else None
+        yield Failure(row["scenario"], row["max_utilization"], resource)
 
 
 def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
@@ -80,10 +97,17 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
     else:
         hint = ", which --each judges too" if cuts and found.each is None else ""
         yield "Scenarios", f"{replayed}: {found.covered:,} covered, {counted(cuts, 'cut')}{hint}"
-    if found.worst_resource:
-        place = thing_name(plan.network, *found.worst_resource)
-        scenario = with_down(plan.network, found.worst_cause)
-        yield "Worst", f"{percent(found.worst_utilization)} on {place}, {scenario}"
+    covered_worst = Failure(found.worst_cause, found.worst_utilization, found.worst_resource)
+    others = [
+        *_worst_row(found),
+        *filter(None, [plan.risks.worst_cut if _is_as_planned(plan, found) else None]),
+    ]
+    worst = max([covered_worst, *others], key=lambda each: round(each.max_utilization, 9))
+    shown = {"Worst": worst} if worst is covered_worst else {"Worst": worst, "If covered": covered_worst}
+    for label, each in shown.items():
+        if each.resource:
+            place, scenario = thing_name(plan.network, *each.resource), with_down(plan.network, each.cause)
+            yield label, f"{percent(each.max_utilization)} on {place}, {scenario}"
     overload = f"in {counted(found.overloaded, 'scenario')}" if found.overloaded else "in no scenario"
     covered = " that is covered" if found.overloaded < 2 else " that are covered"
     if _is_as_planned(plan, found) and plan.risks.overloaded_cuts:

@@ -142,9 +142,8 @@ def _unprotected_vertices(tunnels: Tunnels, scheme: Scheme) -> tuple[str, ...]:
     everyone, found, (_, taken, _) = np.arange(arrays.vertex_count), [], tunnels.step_flows(scheme.flows)
     for vertex in np.unique(at[taken[is_bare[taken]]]).tolist():
         reach = Reach(arrays, ~scheme.absent & (arrays.source != vertex) & (arrays.target != vertex))
-        flows = routing.flows(
-            arrays, scheme.traffic.supply * reach.among(everyone)[:, routing.destinations].T
-        )
+        has_path = reach.joins(everyone, routing.destinations[:, None])
+        flows = routing.flows(arrays, scheme.traffic.supply * has_path)
         steps = is_bare & (at == vertex)
         if (flows[:, first[steps]] * routing.splits[:, second[steps]]).any():
             found.append(arrays.vertex_ids[vertex])

@@ -66,6 +66,8 @@ class Plan:
     # Why the search ended: `optimal`, `gap`, `within limit`, `time limit`, `interrupted` or `stalled`.
     stopped: str
     seconds: Mapping[str, float]  # `index_sets` and `solve`; through Neo4j, `write` too
+    # The links that were down in the graph when `stored_plan` read it. The plan is without `absent` alone.
+    down_now: tuple[str, ...] | None = None
 
     def __repr__(self) -> str:
         return f"<Plan for {self.network.name!r}: {self.model}, F = {self.failures}, bound {self.bound:.6g}>"
@@ -137,6 +139,13 @@ class Plan:
     def risks(self) -> Risks:
         """What the bound does not tell: cuts, overloads, dead vertices and the stretch of routes."""
         return find_risks(self.scheme)
+
+    @cached_property
+    def exception_floors(self) -> tuple[float | None, ...]:
+        """For each exception, the least peak of any routing. None for those past the worst few."""
+        from r3graph.planning.exception_floors import exception_floors
+
+        return exception_floors(self)
 
     @cached_property
     def base(self) -> "pd.DataFrame":

@@ -12,7 +12,7 @@ from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.comparison_summary import routing_advice
 from r3graph.phrasing.naming import rate_in, short_name, thing_name, things_in_words, vertex_name
-from r3graph.phrasing.risk_facts import joint_cuts, joint_cuts_in_words, misses_limit
+from r3graph.phrasing.risk_facts import dead_gateway_in_words, joint_cuts, joint_cuts_in_words, misses_limit
 from r3graph.phrasing.sections import records
 from r3graph.phrasing.verdict import is_gravely_cut
 from r3graph.planning.plan_result import Plan
@@ -37,6 +37,7 @@ def first_steps(
     is_cut_worse = is_gravely_cut(plan) and not exceeds(plan.rest_utilization)
     harms = [*cuts, *overload] if is_cut_worse else [*overload, *cuts]
     urgent = [*_unreachable(plan), *harms, *_joint_cuts(plan), *_dead_router(plan, found)]
+    urgent = [*_unplanned(plan), *urgent] if not overload else [*urgent, *_unplanned(plan)]
     urgent = urgent or list(_nothing_urgent(plan))
     return [*_assumed(plan), *urgent, *_downtime(plan, uptime), *_routing(plan, comparison)]
 
@@ -119,6 +120,19 @@ def _worst_overload(plan: Plan) -> tuple[str, Cause] | None:
         return "The paper's model cannot certify the network as it is.", scenario
     down = things_in_words(plan.network, scenario)
     return f"With {down} down, utilization may reach {percent(plan.bound)}.", scenario
+
+
+def _unplanned(plan: Plan) -> Iterator[Step]:
+    network, worst, gateway = plan.network, plan.risks.worst_unplanned, plan.risks.dead_gateway
+    if worst and exceeds(worst.max_utilization):
+        name, unit = things_in_words(network, worst.cause), worst.cause[0].partition(":")[0]
+        reason = (
+            f"This plan is not for that (the option is --unit {unit}). "
+            f"With it down, utilization reaches {percent(worst.max_utilization)}."
+        )
+        yield Step(f"Plan for the loss of {name}.", reason, worst.cause)
+    if gateway and exceeds(gateway.failover_utilization or 0):
+        yield Step("Plan for a dead gateway.", f"When dead, {dead_gateway_in_words(network, gateway)}.")
 
 
 def _dead_router(plan: Plan, found: MapStates) -> Iterator[Step]:

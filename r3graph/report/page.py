@@ -23,6 +23,7 @@ from r3graph.network.failure_probabilities import unavailabilities
 from r3graph.network.failure_units import check_failures
 from r3graph.phrasing import strict_json
 from r3graph.phrasing.naming import failures_in_words
+from r3graph.phrasing.subject import subject_of
 from r3graph.phrasing.verdict import verdict_sentences
 from r3graph.planning.plan_result import Plan
 from r3graph.progress import OnProgress, Progress, silent
@@ -85,7 +86,9 @@ def write_report(
             plan,
             map_data(plan, found, failed, held.singles, finder.shortest_at_rest)
             | {"charts": chart_data(plan, found, comparison)},
+            verdict=verdict_sentences(plan, summary.worst_singles(plan, failed)),
             facts=summary.facts(plan, failed),
+            tiles=list(summary.tiles(plan, failed)),
             steps=first_steps(plan, failed, comparison, purchases, uptime),
             failures=failure_table(plan, held, failed),
             chapters=[chapters[0], *purchases.chapters, *chapters[1:]],
@@ -111,9 +114,8 @@ def _render(plan: Plan, data: object, **parts: object) -> str:
         parts,
         plan=plan,
         assumptions=assumptions_of(plan.network),
-        verdict=verdict_sentences(plan),
+        subject=subject_of(plan),
         byline=summary.byline(plan.network, date.today()),
-        tiles=list(summary.tiles(plan)),
         planned_for=failures_in_words(plan.failures, plan.unit, plan.vertex_failures),
         style=Markup((assets / "page.css").read_text(encoding="utf-8")),
         scripts=[Markup(script) for script in (library, own)],

@@ -1,14 +1,17 @@
 """What stands under the verdict: where the figures are from, and the few that matter most."""
 
+import heapq
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from r3graph.failures.survey.risks import Failure
 from r3graph.network.model import Network
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import rate_in, with_down
 from r3graph.phrasing.plan_summary import findings
 from r3graph.phrasing.risk_facts import Fact, dead_router_facts, marked, risk_facts
+from r3graph.phrasing.verdict import worse_than
 from r3graph.planning.plan_result import Plan
 from r3graph.report.map_states import MapStates, dead_routers
 from r3graph.text import counted, number, percent
@@ -28,7 +31,17 @@ def byline(network: Network, day: date) -> str:
     return f"Resilience report of {day.day} {day:%B %Y}, {source}: {size} and {traffic} of traffic.{unit}"
 
 
-def tiles(plan: Plan) -> Iterator[Tile]:
+def worst_singles(plan: Plan, found: MapStates) -> list[Failure]:
+    """On a large network the report has tried more of them than the plan's verdict has."""
+    singles = [
+        Failure(cause, state.plan.worst_peak, None) for cause, state in found.items() if len(cause) == 1
+    ]
+    return heapq.nlargest(1, singles, key=lambda each: each.max_utilization)
+
+
+def tiles(plan: Plan, found: MapStates) -> Iterator[Tile]:
+    if worse := worse_than(plan.bound, [*plan.risks.worst_known, *worst_singles(plan, found)]):
+        yield Tile(percent(worse.max_utilization), f"at worst, {with_down(plan.network, worse.cause)}", True)
     at_rest = plan.rest_utilization
     yield Tile(percent(at_rest), "peak utilization with nothing down", exceeds(at_rest))
     aside = f", {counted(len(plan.exceptions), 'exception')} aside" if plan.exceptions else ""

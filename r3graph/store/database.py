@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
 
 from r3graph.errors import DatabaseError, InputError
 from r3graph.network.model import Network
@@ -149,9 +151,17 @@ class Database:
         return plan_network(self._operation(name), settings, progress)
 
     def stored_plan(self, name: str) -> Plan:
+        """It is for the network as it was planned. Its `down_now` says what is down by now."""
         operation = self._operation(name)
         operation.remember(None, None)
-        return operation.read(operation.inspect_plan).fitting_plan()
+        found = operation.read(operation.inspect_plan)
+        return replace(
+            found.fitting_plan(), down_now=found.network.arrays.name_links(np.flatnonzero(found.down_mask))
+        )
+
+    def down_now(self, name: str) -> tuple[str, ...]:
+        """The ids of the links that are down, with or without a plan. Not public."""
+        return tuple(sorted(self._operation(name).read(lambda tx, node: read_flags(tx)).down))
 
     def asked_settings(self, name: str) -> Settings | None:
         """What `plan` was last asked for, whatever has happened since. None if it never was. Not public."""

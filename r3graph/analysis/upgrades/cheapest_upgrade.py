@@ -62,7 +62,7 @@ class Upgrade:
     single_points: pd.DataFrame = field(default_factory=pd.DataFrame)
     unreachable: tuple[tuple[str, str], ...] = ()  # the pairs with traffic that still have no path
     prices_assumed: bool = False
-    widening_assumed: bool = False  # a guess at the price of widening was weighed against real prices
+    widening_assumed: bool = False  # the price of widening is a guess, for all links or for some
     out_of_time: bool = False  # the time limit ended the search
 
     @property
@@ -228,14 +228,15 @@ def _market(
 
 
 def _assumed_widening(market: Market, modules: Sequence[Module]) -> str | None:
-    """Where nothing has a price, the cost just counts capacity. Beside real prices, 1 is a guess."""
     unpriced = [item.id for item in market.items if not item.is_priced]
     is_all = len(unpriced) == len(market.items)
-    if not unpriced or (is_all and not market.candidates and all(each.price is None for each in modules)):
+    if not unpriced:
         return None
+    has_prices = not is_all or market.candidates or any(each.price is not None for each in modules)
     return (
         f"The price of widening is assumed to be 1 per {'Mbit/s' if market.network.in_mbps else 'unit'}"
-        f"{'' if is_all else f' for {listed(unpriced, 3)}'}, and is weighed against real prices. "
+        f"{'' if is_all else f' for {listed(unpriced, 3)}'}, "
+        f"{'and is weighed against real prices' if has_prices else 'so the cost just counts capacity'}. "
         "Give the links a cost, or give --module SIZE@PRICE."
     )
 

@@ -12,6 +12,7 @@ from r3graph.cli.analysed_plan import add_analysis_arguments, analysed, show_ass
 from r3graph.cli.arguments import add_top, share_of_time, whole_number
 from r3graph.cli.terminal import Terminal
 from r3graph.phrasing.plan_summary import plan_heading
+from r3graph.phrasing.subject import subject_of
 
 _DEFAULTS = {
     "circuit_availability": "for each circuit, such as 0.999 or 99.9%%",
@@ -44,6 +45,6 @@ def run(args: Namespace, terminal: Terminal) -> None:
     defaults = {name: getattr(args, name) for name in _DEFAULTS}
     plan, found = analysed(availability, args, terminal, scenarios=args.scenarios, **defaults)
     terminal.json(plan_heading(plan) | vars(found))
-    terminal.line(availability_headline(plan, found))
+    terminal.lines([*subject_of(plan), availability_headline(plan, found)])
     show_sections(availability_sections(plan, found, args.top), terminal)
     show_assumptions([*dict.fromkeys([*plan.network.assumptions, *found.assumptions])], terminal)

@@ -20,6 +20,7 @@ from r3graph.phrasing.plan_summary import plan_document, plan_facts
 from r3graph.phrasing.reading_summary import reading_lines
 from r3graph.phrasing.risk_facts import marked
 from r3graph.phrasing.state_summary import state_document
+from r3graph.phrasing.subject import subject_of
 from r3graph.phrasing.verdict import verdict
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, MODELS, Settings
@@ -62,7 +63,7 @@ def run(args: Namespace, terminal: Terminal) -> None:
         changed = changed_settings(database.asked_settings(name), settings)
         plan = database.plan_with(name, settings, terminal.progress)
     document = plan_document(plan) | {"changed": changed}
-    terminal.line(verdict(plan))
+    terminal.lines([*subject_of(plan), verdict(plan)])
     terminal.facts([("Changed", changed)] if changed else [])
     terminal.facts(plan_facts(plan))
     if args.show_failure:

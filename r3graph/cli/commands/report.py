@@ -12,6 +12,7 @@ from r3graph.cli.arguments import utilization
 from r3graph.cli.output_file import output_path
 from r3graph.cli.terminal import Terminal
 from r3graph.phrasing.plan_summary import plan_heading
+from r3graph.phrasing.subject import subject_of
 from r3graph.phrasing.verdict import verdict
 
 
@@ -37,4 +38,4 @@ def run(args: Namespace, terminal: Terminal) -> None:
         write_report, args, terminal, path=args.output, target=args.target, max_failures=args.max_failures
     )
     terminal.json(plan_heading(plan) | {"output": str(args.output)})
-    terminal.lines([verdict(plan), f"Wrote the report to {args.output}."])
+    terminal.lines([*subject_of(plan), verdict(plan), f"Wrote the report to {args.output}."])

@@ -16,10 +16,13 @@ from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.output_file import output_path
 from r3graph.cli.plan_options import add_scenario_options, overridden
+from r3graph.cli.state_option import add_state_option
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.formats.reading import looks_like_source
 from r3graph.network.model import Network
+from r3graph.network.outage import without_links
+from r3graph.phrasing.subject import subject_fields, subject_lines
 from r3graph.planning.settings import DEFAULT_TIME_LIMIT, Settings
 from r3graph.text import printable
 
@@ -32,6 +35,7 @@ _TABLE_OPTIONS = ("column", "decimal", "encoding", "rate_unit", "default_capacit
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_network_argument(parser)
+    add_state_option(parser)
     parser.add_argument(
         "--target",
         metavar="U",
@@ -92,7 +96,9 @@ def run(args: Namespace, terminal: Terminal) -> int:
     from r3graph.formats.readers.native import save
     from r3graph.phrasing import upgrade_summary as words
 
-    network, planned = _subject(args, terminal)
+    whole, planned, down_now = _subject(args, terminal)
+    absent = (down_now or ()) if args.state == "now" else ()
+    network = without_links(whole, absent) if absent else whole
     target = planned.limit if args.target is None else args.target
     if target is None:
         if not args.survive:
@@ -106,8 +112,8 @@ def run(args: Namespace, terminal: Terminal) -> int:
     if args.output:
         # Under its old name, loading it would replace the real network.
         save(replace(found.network, name=f"{network.name}-upgraded"), args.output)
-    terminal.json(words.upgrade_document(found))
-    terminal.line(words.upgrade_headline(found))
+    terminal.json(words.upgrade_document(found) | subject_fields(absent, down_now))
+    terminal.lines([*subject_lines(whole, absent, down_now), words.upgrade_headline(found)])
     for sentence in words.upgrade_sentences(found):
         terminal.lines(
             textwrap.wrap(printable(sentence), 110, subsequent_indent="  ", break_on_hyphens=False)
@@ -121,8 +127,8 @@ def run(args: Namespace, terminal: Terminal) -> int:
     return 0 if found.survives else 1
 
 
-def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
-    """The network, with what it was last planned for, or else the defaults."""
+def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings, tuple[str, ...] | None]:
+    """The network; what it was last planned for, or else the defaults; and what is down, if it is stored."""
     flags = args
     if isinstance(args.candidates, str) and not looks_like_source(args.network):
         flags = Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
@@ -136,9 +142,10 @@ def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings]:
         raise
     if reading:
         terminal.notes(reading.notes)
-        return reading.network, Settings()
+        return reading.network, Settings(), None
     with open_database(terminal) as database:
-        return database.network(args.network), database.asked_settings(args.network) or Settings()
+        network, asked = database.network(args.network), database.asked_settings(args.network)
+        return network, asked or Settings(), database.down_now(args.network)
 
 
 def _candidates(

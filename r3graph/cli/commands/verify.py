@@ -10,14 +10,17 @@ from argparse import ArgumentParser, Namespace
 from r3graph.cli.arguments import add_stored_network, refuse_together, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
+from r3graph.cli.state_option import add_state_option, plan_for_state
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.failures.verification import MAX_SCENARIOS, VERIFIED_UNITS
 from r3graph.phrasing import verification_summary as summary
+from r3graph.phrasing.subject import subject_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_stored_network(parser)
+    add_state_option(parser)
     parser.add_argument(
         "-F",
         "--failures",
@@ -54,7 +57,8 @@ def run(args: Namespace, terminal: Terminal) -> int:
         raise InputError("--seed needs --sample")
     with open_executor(args) as executor:
         with open_database(terminal) as database:
-            plan = database.stored_plan(args.network)
+            stored = database.stored_plan(args.network)
+        plan = plan_for_state(stored, stored.settings, args.state, terminal)
         found = plan.verify(
             args.failures,
             unit=args.unit,
@@ -66,11 +70,12 @@ def run(args: Namespace, terminal: Terminal) -> int:
             progress=terminal.progress,
         )
     if args.csv and found.each is not None:
+        terminal.notes(subject_of(plan))
         terminal.csv(summary.each_for_spreadsheets(found.each))
     elif terminal.wants_json:
         terminal.json(summary.verification_document(plan, found))
     else:
-        terminal.line(summary.verification_verdict(plan, found))
+        terminal.lines([*subject_of(plan), summary.verification_verdict(plan, found)])
         terminal.facts(summary.verification_facts(plan, found))
         if found.each is not None:
             terminal.line()

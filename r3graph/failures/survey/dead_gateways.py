@@ -38,9 +38,7 @@ def dead_gateway(network: Network, absent: Bools, way: Way, most_tried: int) -> 
     own = np.max([np.bincount(ends, np.tile(row, 2), arrays.vertex_count) for row in shares], axis=0)
     ranked = [(network.vertices[at], float(own[at])) for at in np.argsort(-own, kind="stable")]
     marked = sum(vertex.gateway for vertex in network.vertices)
-    ranked = [
-        (vertex, share) for vertex, share in ranked if vertex.can_fail and (vertex.gateway or not marked)
-    ]
+    ranked = [each for each in ranked if each[0].can_fail and (each[0].gateway or not marked)]
     if not ranked:
         return None
     (vertex, share), peak = ranked[0], None

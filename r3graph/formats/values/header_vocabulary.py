@@ -80,6 +80,7 @@ _WORDS = {
     "rtt": "rtt roundtrip rtd ping",
     "availability": "availability uptime sla",
     "canfail": "canfail mayfail",
+    "failsbothways": "failsbothways",
     "protected": "protected protection",
     "x": "longitude lon lng long x",
     "y": "latitude lat y",
@@ -191,6 +192,7 @@ MEMBERS = Vocabulary(
         "link": ("link id?",),
         "capacity": _CAPACITY,
         "cost": _COST,
+        "fails_both_ways": ("failsbothways",),
         **_AVAILABILITY,
     }
 )

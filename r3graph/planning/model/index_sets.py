@@ -38,9 +38,8 @@ class IndexSets:
         allowed &= (source[links, None] != target) & (target[links, None] != source)
         allowed[np.arange(len(links)), links] = False
         if not arrays.transit.all():
-            allowed &= arrays.open_to(target[links]) & (
-                arrays.transit[source] | (source[links, None] == source)
-            )
+            allowed &= arrays.open_to(target[links])
+            allowed &= arrays.transit[source] | (source[links, None] == source)
         return allowed
 
 
