@@ -21,7 +21,7 @@ def printable(text: str) -> str:
 
 def number(value: float) -> str:
     """Four significant digits, but whole numbers in full up to a trillion, and the nines of a share."""
-    if 0.9995 < value < 1 - 1e-9:
+    if 0.9995 < value < 1 - 9e-7:
         return f"{value:.{math.floor(-math.log10(1 - value)) + 3}f}".rstrip("0")
     if (type(value) is not float and isinstance(value, Integral)) or 1000 <= abs(value) < 1e12:
         return f"{value:,.0f}"

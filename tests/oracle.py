@@ -1,17 +1,36 @@
 """The definitions, written out slowly and plainly. Nothing here uses r3graph's mathematics."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
 import pytest
 from scipy import optimize, sparse
 
+from r3graph import Vertex
+
 
 def surviving(network, down=()):
     graph = nx.DiGraph((link.source, link.target) for link in network.links if link.id not in down)
     graph.add_nodes_from(vertex.id for vertex in network.vertices)
     return graph
+
+
+def with_transit_spelt_out(network):
+    """Each vertex without transit becomes two: one that only sends, and one that only receives."""
+    inlets = {vertex.id: f"into {vertex.id}" for vertex in network.vertices if not vertex.transit}
+
+    def redirected(things):
+        return [replace(each, target=inlets.get(each.target, each.target)) for each in things]
+
+    return replace(
+        network,
+        vertices=[*(replace(each, transit=True) for each in network.vertices), *map(Vertex, inlets.values())],
+        links=redirected(network.links),
+        demands=redirected(network.demands),
+        matrices=[replace(matrix, demands=redirected(matrix.demands)) for matrix in network.matrices],
+    )
 
 
 def scenarios(network, failures, unit):
@@ -93,6 +112,7 @@ class FullLp:
     """The tight model with a variable per pair and link, and a row per resource and scenario."""
 
     def __init__(self, network, failures, unit):
+        network = with_transit_spelt_out(network)
         self.network, self.columns, self.equal, self.below = network, {}, [], []
         matrices = [volumes(network.demands), *(volumes(matrix.demands) for matrix in network.matrices)]
         graph = surviving(network)

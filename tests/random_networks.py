@@ -1,6 +1,7 @@
 """Random multigraphs with one-way links, parallel links, radios and ducts."""
 
 import random
+from dataclasses import replace
 from itertools import permutations
 
 from hypothesis import strategies as st
@@ -34,6 +35,12 @@ def random_network(seed, vertices=(2, 6), circuits=(1, 9), capacities=(1, 2.5, 4
 
     more = [Matrix(f"m{number}", demands()) for number in range(matrices)]
     return Network("random", map(Vertex, names), links, demands(), groups=groups, srlgs=srlgs, matrices=more)
+
+
+def with_clients(network, seed):
+    """About a third of its vertices forward nothing."""
+    draw = random.Random(seed)
+    return replace(network, vertices=[replace(v, transit=draw.random() > 0.35) for v in network.vertices])
 
 
 def networks(**shape):

@@ -10,6 +10,7 @@ from r3graph.network.assumed_figures import ABOUT_UPLINKS, without_subject
 from r3graph.network.circuit_ids import taken_circuit_ids
 from r3graph.network.model import Network
 from r3graph.network.parts import Link, Vertex
+from r3graph.text import listed
 
 _NAME = "Internet"
 _UPLINK = "uplink-"
@@ -51,9 +52,12 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
     if unlimited := len(gateways) - len(given):
         which = f"{unlimited:,} of {len(gateways):,} are" if given else "they are"
         sentence += f"; {which} too wide to matter, unless --uplink-capacity says otherwise"
+    if closed := [vertex.id for vertex in network.vertices if vertex.gateway and not vertex.transit]:
+        sentence += f". To reach them, traffic may pass {listed(closed, 3)}, which had no transit"
+    vertices = (replace(each, transit=True) if each.id in closed else each for each in network.vertices)
     joined = replace(
         network,
-        vertices=(*network.vertices, Vertex(internet, can_fail=False)),
+        vertices=(*vertices, Vertex(internet, can_fail=False)),
         links=(*network.links, *uplinks),
         assumptions=(*network.assumptions, f"{sentence}. A detour may go out by one and in by another."),
     )

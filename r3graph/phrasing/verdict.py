@@ -155,5 +155,6 @@ def _warnings(plan: Plan, said: Failure | None) -> Iterator[str]:
         yield f"It is OVERLOADED in {counted(risks.overloaded_cuts, 'cut')}."
     for each in risks.worst_known:
         if each not in (said, risks.worst_cut) and exceeds(each.max_utilization):
-            noun = NOUNS[each.cause[0].partition(":")[0]]
-            yield f"A dead {noun} can OVERLOAD it, to {percent(each.max_utilization)}."
+            kind = each.cause[0].partition(":")[0]
+            failure = "cut duct" if kind == "srlg" else f"dead {NOUNS[kind]}"
+            yield f"A {failure} can OVERLOAD it, to {percent(each.max_utilization)}."

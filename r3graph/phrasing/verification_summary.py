@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from r3graph.failures.survey.risks import Failure
 from r3graph.failures.verification import Verification
+from r3graph.network.assumed_figures import assumptions_of
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import failures_in_words, thing_name, things_in_words, with_down
 from r3graph.phrasing.plan_summary import risk_fields
@@ -27,7 +28,7 @@ EACH_LEGEND = (
 
 def verification_document(plan: Plan, found: Verification) -> dict[str, object]:
     return (
-        {"network": plan.network.name}
+        {"network": plan.network.name, "assumptions": assumptions_of(plan.network)}
         | subject_fields(plan.absent, plan.down_now)
         | _fields(found)
         | risk_fields(plan)
@@ -83,6 +84,16 @@ def verification_facts(plan: Plan, found: Verification) -> Iterator[tuple[str, s
         failures = failures_in_words(plan.failures, plan.unit, plan.vertex_failures)
         but = f", but for {counted(len(plan.exceptions), 'exception')}" if plan.exceptions else ""
         yield "Planned", f"at most {percent(plan.scheme.promise)} {failures}{but}"
+    yield from (("Assumed", assumption) for assumption in assumptions_of(plan.network))
+
+
+def _known_among(plan: Plan, found: Verification) -> Iterator[Failure]:
+    """Scenarios of this replay that it leaves out as cuts, or in which the detours alone lose traffic."""
+    cut, unplanned = plan.risks.worst_cut, plan.risks.worst_unplanned
+    if cut and _is_as_planned(plan, found):
+        yield cut
+    if unplanned and found.failures and unplanned.cause[0].startswith(f"{found.unit}:"):
+        yield unplanned
 
 
 def _is_as_planned(plan: Plan, found: Verification) -> bool:
@@ -98,12 +109,11 @@ def _findings(plan: Plan, found: Verification) -> Iterator[tuple[str, str]]:
         hint = ", which --each judges too" if cuts and found.each is None else ""
         yield "Scenarios", f"{replayed}: {found.covered:,} covered, {counted(cuts, 'cut')}{hint}"
     covered_worst = Failure(found.worst_cause, found.worst_utilization, found.worst_resource)
-    others = [
-        *_worst_row(found),
-        *filter(None, [plan.risks.worst_cut if _is_as_planned(plan, found) else None]),
-    ]
-    worst = max([covered_worst, *others], key=lambda each: round(each.max_utilization, 9))
-    shown = {"Worst": worst} if worst is covered_worst else {"Worst": worst, "If covered": covered_worst}
+    worst = max(
+        [covered_worst, *_worst_row(found), *_known_among(plan, found)],
+        key=lambda each: round(each.max_utilization, 9),
+    )
+    shown = {"Worst": worst} if worst is covered_worst else {"Worst": worst, "On detours": covered_worst}
     for label, each in shown.items():
         if each.resource:
             place, scenario = thing_name(plan.network, *each.resource), with_down(plan.network, each.cause)

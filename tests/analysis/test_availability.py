@@ -7,6 +7,8 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import r3graph
 from r3graph import Demand, Srlg, Vertex, availability
@@ -23,7 +25,7 @@ def with_figures(network, figures):
     return replace(network, links=links)
 
 
-def random_case(seed, most):
+def random_case(seed, most, failures=1):
     """A plan with loads near the limit, and the availability of up to `most` things."""
     draw = random.Random(seed)
     network = random_network(seed, vertices=(3, 5), circuits=(4, 7), capacities=(4, 6, 10, 20))
@@ -39,7 +41,7 @@ def random_case(seed, most):
         srlgs=[replace(each, availability=figures.get(f"srlg:{each.id}")) for each in network.srlgs],
         vertices=[replace(each, availability=figures.get(f"vertex:{each.id}")) for each in network.vertices],
     )
-    return r3graph.plan(network), figures
+    return r3graph.plan(network, failures), figures
 
 
 def on_shortest_paths(network, down, origin, destination):
@@ -88,8 +90,8 @@ def enumerated(plan, figures):
     return planned, shortest
 
 
-def check_against_enumeration(seed, most):
-    plan, figures = random_case(seed, most)
+def check_against_enumeration(seed, most, failures=1):
+    plan, figures = random_case(seed, most, failures)
     planned, shortest = enumerated(plan, figures)
     for scenarios in (None, 1, 7):
         found = availability(plan, scenarios=scenarios)
@@ -108,15 +110,27 @@ def check_against_enumeration(seed, most):
             )
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_it_equals_full_enumeration_and_bounds_it_when_cut_short(seed):
-    check_against_enumeration(seed, 4)
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.sampled_from([2, 1]))
+def test_it_equals_full_enumeration_and_bounds_it_when_cut_short(seed, failures):
+    check_against_enumeration(seed, 4, failures)
+
+
+def test_an_overload_that_is_only_a_loop_is_no_downtime():
+    network = two_way({"ab": 10, "bc": 10, "ca": 10, "ba": 20}, {"ab": 9, "ac": 9})
+    found = availability(r3graph.plan(network, 2), circuit_availability=0.99)
+    assert found.lower == found.upper == pytest.approx(0.989999, abs=5e-7)
+
+
+def test_figures_of_100_percent_are_not_called_missing(cli):
+    headline = cli("availability", case_file("triangle"), "--circuit-availability", 1).out.splitlines()[0]
+    assert "100% of the time. But NOTHING FAILS, since no availability is below 100%" in headline
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10, 22))
 def test_it_equals_full_enumeration_with_more_that_can_fail(seed):
-    check_against_enumeration(seed, 6)
+    check_against_enumeration(seed, 6, 1 + seed % 2)
 
 
 def test_each_scenario_comes_once_and_in_order():

@@ -17,7 +17,7 @@ from r3graph.analysis.upgrades.modules import cheapest_mix
 from r3graph.formats.candidates import Candidate
 from r3graph.planning.settings import Settings
 from tests import oracle
-from tests.random_networks import random_network
+from tests.random_networks import random_network, with_clients
 from tests.support import case_file, two_way
 
 
@@ -60,6 +60,7 @@ def paths_kept(network, everything):
         *(each.links for each in (*everything.srlgs, *everything.groups)),
     ]
     failures += [[x.id for x in everything.links if v.id in (x.source, x.target)] for v in network.vertices]
+    network = oracle.with_transit_spelt_out(network)
     pairs = {(d.source, d.target) for each in (network, *network.matrices) for d in each.demands}
     graphs = [oracle.surviving(network, down) for down in failures]
     return [{pair for pair in pairs if nx.has_path(graph, *pair)} for graph in graphs]
@@ -92,9 +93,10 @@ def brute_force(network, candidates, target, failures, unit, modules, survive):
     return least
 
 
-def check_against_brute_force(seed, count):
+def check_against_brute_force(seed, count, clients=False):
     draw = random.Random(-seed)
     network, candidates = random_case(seed, count)
+    network = with_clients(network, seed) if clients else network
     target, failures = draw.choice([0.2, 0.4, 0.8]), draw.choice([0, 1, 1, 1, 2])
     unit, survive = draw.choice(["circuit", "circuit", "srlg", "link", "group"]), draw.choice([(), (), "all"])
     modules = draw.choice([None, None, {3: None}, {2: 3, 10: 9}])
@@ -108,6 +110,12 @@ def check_against_brute_force(seed, count):
     assert found.cost == found.cost_lower_bound == pytest.approx(least, rel=2e-4, abs=1e-6)
     assert found.cost == pytest.approx(found.additions["cost"].sum())
     assert oracle.FullLp(found.network, failures, unit).bound() <= target * (1 + 1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(300, 330))
+def test_the_purchase_equals_brute_force_where_some_vertices_have_no_transit(seed):
+    check_against_brute_force(seed, 3, clients=True)
 
 
 @pytest.mark.parametrize("seed", range(8))

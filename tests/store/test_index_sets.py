@@ -9,6 +9,7 @@ from r3graph.planning.model.index_sets import compute_index_sets
 from r3graph.store.driver import client
 from r3graph.store.driver.cypher_files import statement
 from r3graph.store.graph.index_set_queries import read_index_sets
+from tests.random_networks import with_clients
 from tests.store.helpers import case, networks, renamed, ring, some_links, store
 
 
@@ -29,6 +30,7 @@ def test_the_cases_agree(db, name):
 @given(st.data())
 def test_random_multigraphs_with_links_down_agree(db, data):
     network = renamed(data.draw(networks()))
+    network = with_clients(network, data.draw(st.integers(0, 99))) if data.draw(st.booleans()) else network
     assert_sets_agree(db, network, data.draw(some_links(network)))
 
 
@@ -36,6 +38,7 @@ def test_a_complete_graph_is_searched_and_its_paths_are_not_listed(db):
     # Listing the paths of 20 vertices would take years.
     network = renamed(ring(20, chords=[(a, b) for a in range(20) for b in range(a + 2, 20)]))
     assert_sets_agree(db, network, network.arrays.link_ids[::3])
+    assert_sets_agree(db, with_clients(network, 0))
 
 
 def test_the_queries_decide_the_variables(db, monkeypatch):
