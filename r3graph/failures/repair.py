@@ -168,6 +168,8 @@ class Repair:
         shortest, loads = paths.reconverged(self._down, scheme.routing)
         if self._moved is not None:
             yield self._patched(shortest, self._moved)
+            if widest := scheme.paths_by_capacity:
+                yield self._patched(widest.reconverged(self._down, scheme.routing)[0], self._moved)
         if self._has_moved:
             loads = loads + paths.moved_loads(self.scenario.moved, self._down)
         yield self._measured("shortest paths", loads, shortest)

@@ -1,6 +1,6 @@
 """A base routing with its detours, and the promise made for them: all that a failure needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +69,15 @@ class Scheme:
     @cached_property
     def shortest_paths(self) -> ShortestPaths:
         return ShortestPaths(self.network, self.absent, self.routing.destinations)
+
+    @cached_property
+    def paths_by_capacity(self) -> ShortestPaths | None:
+        """Where some metrics are only assumed: a second choice, so that no overload rests on that guess."""
+        links = self.network.links
+        if len({link.metric is None for link in links}) < 2:
+            return None
+        bare = replace(self.network, links=tuple(replace(link, metric=None) for link in links))
+        return ShortestPaths(bare, self.absent, self.routing.destinations)
 
     @cached_property
     def proofs(self) -> Proofs:

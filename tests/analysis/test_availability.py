@@ -201,7 +201,7 @@ def test_the_command_needs_no_database_and_states_what_it_assumes(cli, tmp_path)
     assert document["lower"] < cli(*words, 0.99, "--json").json["lower"] <= document["upper"]
     assert (document["scenarios"], document["status"]) == (2, "scenario limit")
     assert "such as 0.999 or 99.9%" in cli(*words, 99.9, status=2).err
-    assert "NOTHING has an availability" in cli(*words[:2]).out.splitlines()[0]
+    assert "NOTHING FAILS" in cli(*words[:2]).out.splitlines()[0]
     apart = two_way({"ab": 10, "cd": 10}, {"ab": 1})
     r3graph.save(replace(apart, demands=[*apart.demands, Demand("a", "d", 1)]), tmp_path / "apart.json")
     assert "NEVER carries all its traffic" in cli("availability", tmp_path / "apart.json").out

@@ -87,7 +87,7 @@ def test_upgrade_follows_the_stored_plan_and_saves_what_it_proved(cli, plan, nam
 def test_upgrade_speaks_of_a_source_in_plain_words(cli):
     words = ["upgrade", case_file("parallel-pair"), "-F", 2, "--target"]
     out = cli(*words, 0.5, "--module", "5M").out
-    assert out.startswith("With 2 additions at a cost of 15, the bound of parallel-pair falls from 125.0%")
+    assert out.startswith("With 2 additions at an assumed cost of 15, the bound of parallel-pair falls")
     assert "needs nothing" in cli(*words, 2).out
     assert "any traffic uses some" in cli(*words, 0, status=1).err
     assert "such as 0.8" in cli(*words, "much", status=2).err

@@ -77,12 +77,13 @@ def test_the_evaluator_agrees_with_verify(model):
     ("metrics", "costs", "weights", "worst"),
     [
         ((2, 1, 1), (1, 5, 5), "metric", 0.2),  # Both ways are equal, and share the demand.
-        ((None, 1, 1), (9, 1, 1), "cost", 0.4),
-        ((None, None, None), (1, 0, 0), "cost", 0.4),
+        ((None, 1, 1), (9, 1, 1), "metric", 0.1),
+        ((9, None, 1), (1, 9, 9), "metric", 0.4),
+        ((None, None, None), (9, 1, 1), "inverse capacity", 0.1),
         ((None, None, None), (9, None, 1), "inverse capacity", 0.1),
     ],
 )
-def test_shortest_paths_take_the_first_weights_that_all_links_have(metrics, costs, weights, worst):
+def test_shortest_paths_follow_metrics_and_never_prices(metrics, costs, weights, worst):
     network = build({"ab": 40, "ac": 10, "cb": 10}, {"ab": 4})
     links = [
         replace(link, metric=metrics[at // 2], cost=costs[at // 2]) for at, link in enumerate(network.links)

@@ -88,7 +88,7 @@ def test_verify_passes_as_planned_and_counts_cuts(cli, name, plan):
 def test_verify_exits_with_one_on_overload(cli, name, plan):
     plan("relay")
     out = cli("verify", name, status=1).out
-    assert out.startswith(f"{name} FAILS with any 1 circuit down: there is overload.")
+    assert out.startswith(f"{name} FAILS with any 1 circuit down: there is overload, to 120.0%.")
     assert re.search(r"Worst +120\.0% on radio", out)
 
 

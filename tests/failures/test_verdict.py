@@ -65,7 +65,7 @@ def test_what_cannot_fail_is_not_warned_of():
 def test_a_dead_router_that_overloads_is_in_the_headline():
     # Without b, all 6 units take the way by d, of capacity 4.
     plan = r3graph.plan(two_way({"ab": 10, "ba": 10, "bc": 10, "cb": 10, "ad": 4, "dc": 4}, {"ac": 6}))
-    assert verdict(plan).endswith("A dead router can OVERLOAD it, to 150.0%.")
+    assert verdict(plan).startswith("small is OVERLOADED, to 150.0%, with router b down. It is")
     assert re.search(
         r"150.0% \(OVERLOADED\), with router b down; 1 of 4 overload\n: routers do NOT", facts(plan)
     )

@@ -54,7 +54,7 @@ def test_duplicate_ids_and_unknown_members(refusal, triangle):
 
 
 def test_a_newer_version_is_refused(refusal, triangle):
-    assert "version 2 is newer" in refusal(triangle | {"version": 2})
+    assert "version 3 is newer" in refusal(triangle | {"version": 3})
 
 
 def test_broken_json_and_repeated_keys(refusal):

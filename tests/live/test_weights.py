@@ -1,4 +1,4 @@
-"""Past every proof the routing follows metrics or costs, whoever stores it."""
+"""Past every proof the routing follows metrics, whoever stores it."""
 
 import pytest
 
@@ -13,10 +13,10 @@ WEIGHTS = {"hub": 1, "slow": 2, "fast": 9}
 OVER_SLOW, OVER_FAST = 6 / 5, 6 / 10
 
 
-def network(weight):
-    """By `weight` the way over `slow` is the shorter one, and by inverse capacity that over `fast`."""
+def network():
+    """By metric the way over `slow` is the shorter one, and by inverse capacity that over `fast`."""
     links = [
-        Link(f"{tail}>{head}", tail, head, capacity, f"{end}-{middle}", **{weight: WEIGHTS[middle]})
+        Link(f"{tail}>{head}", tail, head, capacity, f"{end}-{middle}", metric=WEIGHTS[middle])
         for middle, capacity in CAPACITIES.items()
         for end in "ab"
         for tail, head in ((end, middle), (middle, end))
@@ -46,24 +46,23 @@ def follow(neo4j_server):
         yield start
 
 
-def planned_over_the_hub(db, weight):
+def planned_over_the_hub(db):
     """The others are down while it is planned, so that no planned route keeps any traffic on them."""
-    name, _ = store(db, network(weight), 0)
+    name, _ = store(db, network(), 0)
     db.fail(name, "slow", "fast")
     plan = db.plan(name, 0)
     db.restore_all(name)
     return name, plan
 
 
-@pytest.mark.parametrize("weight", ["metric", "cost"])
-def test_the_watcher_routes_by_the_weights_and_follows_their_edits(db, follow, weight):
-    name, plan = planned_over_the_hub(db, weight)
+def test_the_watcher_routes_by_the_weights_and_follows_their_edits(db, follow):
+    name, plan = planned_over_the_hub(db)
     step, at_once = follow(name)
     kill_hub(db, name)
     assert [event.max_utilization for event in step()] == [pytest.approx(OVER_SLOW)]
     assert_graph_holds(db, name, r3graph.State(plan.scheme, db.status(name).outage))
 
-    edit(db, name, f"{LINKS} WHERE l.id = 'a>slow' SET l.{weight} = 100")
+    edit(db, name, f"{LINKS} WHERE l.id = 'a>slow' SET l.metric = 100")
     assert ([event.event for event in step()], at_once) == (["rerouted"], [])
     assert peak(db, name) == pytest.approx(OVER_FAST)
     # This client has had the plan in memory since before the edit.
@@ -72,21 +71,21 @@ def test_the_watcher_routes_by_the_weights_and_follows_their_edits(db, follow, w
 
 @pytest.mark.parametrize("staling", ["l.capacity = 7", "l.can_fail = false", "l.capacity = null"])
 def test_a_stale_plan_steers_by_the_weights_too(db, follow, staling):
-    name, _ = planned_over_the_hub(db, "metric")
+    name, _ = planned_over_the_hub(db)
     edit(db, name, f"{LINKS} WHERE l.id = 'b>hub' SET {staling}")
     with r3graph.connect() as newcomer, pytest.raises(r3graph.StalePlanError):
         newcomer.fail(name, "hub")
     assert peak(db, name) == pytest.approx(OVER_SLOW)
     step, _ = follow(name)
     assert peak(db, name) == pytest.approx(OVER_SLOW)
-    # One invalid metric leaves inverse capacity.
+    # An invalid metric is assumed, and then paths by capacity get a try too.
     edit(db, name, f"{LINKS} WHERE l.id = 'b>hub' SET l.metric = 'low'")
     step()
     assert peak(db, name) == pytest.approx(OVER_FAST)
 
 
 def test_a_new_watcher_mends_a_routing_that_was_stored_by_other_weights(db, follow):
-    name, _ = planned_over_the_hub(db, "metric")
+    name, _ = planned_over_the_hub(db)
     edit(db, name, f"{LINKS} SET l.hidden = l.metric REMOVE l.metric")
     assert db.fail(name, "hub").max_utilization == pytest.approx(OVER_FAST)
     edit(db, name, f"{LINKS} SET l.metric = l.hidden")

@@ -200,9 +200,9 @@ def test_a_name_that_other_data_uses_is_refused(db):
 
 def test_a_newer_format_is_refused(db):
     name, plan = store(db, "triangle")
-    edit(db, name, "MATCH (n:R3Network {name: $network}) SET n.format = 3")
+    edit(db, name, "MATCH (n:R3Network {name: $network}) SET n.format = 4")
     for action in (db.status, db.network, db.plan, db.delete, lambda name: db.load(plan.network)):
-        with pytest.raises(InputError, match=r"stored in format 3.*install a newer r3graph"):
+        with pytest.raises(InputError, match=r"stored in format 4.*install a newer r3graph"):
             action(name)
     assert name in [network.name for network in db.networks()]
     edit(db, name, "MATCH (n:R3Network {name: $network}) SET n.format = 1")
