@@ -32,4 +32,5 @@ CALL (a) {
   RETURN collect(id) AS reached
 }
 UNWIND ids AS id
-RETURN collect(id) AS members, reached
+WITH collect(id) AS members, reached, CASE WHEN NOT coalesce(a.transit, true) IN [true, 1] THEN a END AS apart
+RETURN members, reached

@@ -118,8 +118,10 @@ def test_it_equals_full_enumeration_and_bounds_it_when_cut_short(seed, failures)
 
 def test_an_overload_that_is_only_a_loop_is_no_downtime():
     network = two_way({"ab": 10, "bc": 10, "ca": 10, "ba": 20}, {"ab": 9, "ac": 9})
-    found = availability(r3graph.plan(network, 2), circuit_availability=0.99)
-    assert found.lower == found.upper == pytest.approx(0.989999, abs=5e-7)
+    plan = r3graph.plan(network, 2)
+    found = availability(plan, circuit_availability=0.99)
+    by_fail, _ = enumerated(plan, dict.fromkeys(network.circuits, 0.99))
+    assert found.lower == found.upper == pytest.approx(1 - by_fail["all"]) == pytest.approx(0.999702)
 
 
 def test_figures_of_100_percent_are_not_called_missing(cli):
