@@ -13,6 +13,7 @@ ABOUT_DEMANDS, ABOUT_UPLINKS = "Demands ", "Uplinks "
 CAPACITIES_ASSUMED = "Capacities are assumed"
 DEMANDS_MODELLED = "Demands are modelled"
 DEMANDS_FITTED = "Demands are scaled so that"
+DEMANDS_ESTIMATED = "Demands are estimated from counters"
 ALL_INVENTED = "This network is invented"
 
 _OPENINGS = {
@@ -28,6 +29,11 @@ def assumed_figures(network: Network) -> tuple[str, ...]:
         for figures, openings in _OPENINGS.items()
         if any(sentence.startswith(openings) for sentence in network.assumptions)
     )
+
+
+def is_estimated(network: Network) -> bool:
+    """Whether its demands are only one of the matrices that fit its counters."""
+    return any(sentence.startswith(DEMANDS_ESTIMATED) for sentence in network.assumptions)
 
 
 def assumptions_of(network: Network) -> tuple[str, ...]:

@@ -103,6 +103,7 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
         _CAN_FAIL,
         Attribute("delay", float, zero_or_more, "ms"),
         _AVAILABILITY,
+        Attribute("counter", float, zero_or_more, "Mbit/s", stales_plan=True),
     ),
     Group: (
         Attribute("capacity", float, above_zero, "Mbit/s", stales_plan=True),

@@ -94,8 +94,17 @@ class Network:
     @property
     def uses_newest_attributes(self) -> bool:
         """Whether readers of graph format 2 and native format 1 would get it wrong. Not public."""
-        has_no_transit = not all(vertex.transit for vertex in self.vertices)
-        return self.gateway_failover or has_no_transit or any(each.fails_both_ways for each in self.groups)
+        return (
+            self.gateway_failover
+            or self.has_counters
+            or not all(vertex.transit for vertex in self.vertices)
+            or any(group.fails_both_ways for group in self.groups)
+        )
+
+    @cached_property
+    def has_counters(self) -> bool:
+        """Not public."""
+        return any(link.counter is not None for link in self.links)
 
     @cached_property
     def failover(self) -> Failover | None:

@@ -27,7 +27,7 @@ class Link:
 
     `cost` is the price of a unit of added capacity. `metric` is the weight in shortest-path routing.
     Unless it `can_fail`, it is in no scenario by itself. `delay` is in milliseconds. `availability` is
-    the share of time that its circuit is up.
+    the share of time that its circuit is up. `counter` is the traffic that was measured on it.
     """
 
     id: str
@@ -41,6 +41,7 @@ class Link:
     can_fail: bool = True
     delay: float | None = None
     availability: float | None = None
+    counter: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
