@@ -8,6 +8,7 @@ import numpy as np
 
 from r3graph.failures.bypasses import changed_by
 from r3graph.failures.routing import ANY_ORIGIN, Routing
+from r3graph.failures.scenarios import Scenarios
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.failover import Moved
 from r3graph.network.grouping import Grouping
@@ -40,7 +41,7 @@ class ShortestPaths:
     def __init__(
         self, network: Network, absent: Bools, also: Ints | None = None, *, for_many: bool = False
     ) -> None:
-        arrays = self._arrays = network.arrays
+        arrays = self.arrays = network.arrays
         self._absent, self._graph = absent, Graph(arrays)
         self.weights, self._lengths = routing_lengths(network.links)
         self._roots = np.union1d(arrays.destination, arrays.destination[:0] if also is None else also)
@@ -64,30 +65,55 @@ class ShortestPaths:
     def loads(self, failed: Bools) -> Floats:
         """scenarios x matrices x links, with these down on top of what is absent."""
         flows, down = self._at_rest.flows, failed | self._absent
-        loads = np.zeros((len(failed), len(flows), self._arrays.link_count))
         if self._is_compiled:
+            loads = np.zeros((len(failed), len(flows), self.arrays.link_count))
             for at, links in enumerate(down):
                 loads[at] = self._updated(links, flows[0, :0])
             return loads
-        # A destination whose traffic avoids the failed links keeps its paths.
-        moved = failed.astype(float) @ flows.sum(axis=0).T > 0
-        loads += (~moved @ flows).transpose(1, 0, 2)
-        (scenarios, rows), step = np.nonzero(moved), _CELLS_AT_ONCE // max(loads[:1].size, 1) + 1
-        for first in range(0, len(rows), step):
-            scenario, row = scenarios[first : first + step], rows[first : first + step]
+        loads, batches = self.unaffected(failed)
+        for scenario, row in batches:
             different, starts = np.unique(scenario, return_index=True)
             rerouted = self._from_scratch(row, down[scenario]).flows
             loads[different] += np.add.reduceat(rerouted, starts, axis=1).transpose(1, 0, 2)
         return loads
 
+    def unaffected(self, failed: Bools) -> tuple[Floats, list[tuple[Ints, Ints]]]:
+        """The loads for the destinations whose traffic avoids the failed links, and so keeps its paths.
+
+        The others come in batches, as scenarios and rows.
+        """
+        flows = self._at_rest.flows
+        affected = failed.astype(float) @ flows.sum(axis=0).T > 0
+        loads = np.ascontiguousarray((~affected @ flows).transpose(1, 0, 2))
+        (scenarios, rows), step = np.nonzero(affected), _CELLS_AT_ONCE // max(loads[:1].size, 1) + 1
+        firsts = np.flatnonzero(np.diff(scenarios)) + 1 if self._is_compiled else range(step, len(rows), step)
+        batches = zip(np.split(scenarios, firsts), np.split(rows, firsts), strict=True)
+        return loads, list(batches) if len(rows) else []
+
+    def routing_of(self, rows: Ints, down: Bools) -> Routing:
+        """For one batch of `unaffected`, with what is down for each of its rows."""
+        roots = self._roots[rows]
+        splits = (
+            self.reconverged(down[0])[0].splits[rows] if self._is_compiled else self._splits(roots, down)[1]
+        )
+        return Routing(roots, np.full(len(rows), ANY_ORIGIN), splits)
+
+    def add_moved(self, loads: Floats, scenarios: Scenarios) -> None:
+        for at in np.flatnonzero(scenarios.has_moved).tolist():
+            loads[at] += self.moved_loads(scenarios[at].moved, scenarios[at].down)
+
     def moved_loads(self, moved: Moved, down: Bools) -> Floats:
         """matrices x links: those of the traffic that has changed its gateway, which the others leave out."""
-        volumes = self._arrays.volumes[:, moved.pairs]
+        volumes = self.arrays.volumes[:, moved.pairs]
         roots, row = np.unique(moved.destination, return_inverse=True)
-        supply = np.zeros((len(volumes), len(roots), self._arrays.vertex_count))
+        supply = np.zeros((len(volumes), len(roots), self.arrays.vertex_count))
         for entering, matrix in zip(supply, volumes, strict=True):
             np.add.at(entering, (row, moved.origin), matrix)
         return np.asarray(self._trees(roots, supply, down).flows.sum(axis=1))
+
+    @property
+    def splits_at_rest(self) -> Floats:
+        return self._at_rest.splits
 
     @cached_property
     def loads_at_rest(self) -> Floats:
@@ -95,9 +121,9 @@ class ShortestPaths:
         return np.asarray(self._at_rest.flows.sum(axis=1))
 
     @cached_property
-    def _supply(self) -> Floats:
+    def supply(self) -> Floats:
         """matrices x destinations x origins."""
-        arrays = self._arrays
+        arrays = self.arrays
         supply = np.zeros((len(arrays.volumes), len(self._roots), arrays.vertex_count))
         supply[:, np.searchsorted(self._roots, arrays.destination), arrays.origin] = arrays.volumes
         return supply
@@ -107,11 +133,16 @@ class ShortestPaths:
         return self._from_scratch(np.arange(len(self._roots)), self._absent)
 
     def _from_scratch(self, rows: Ints, down: Bools) -> _Trees:
-        return self._trees(self._roots[rows], self._supply[:, rows], down)
+        return self._trees(self._roots[rows], self.supply[:, rows], down)
 
     def _trees(self, roots: Ints, supply: Floats, down: Bools) -> _Trees:
-        """`down` has a row for each root, or one for all."""
-        arrays = self._arrays
+        distance, splits = self._splits(roots, down)
+        routing = Routing(roots, np.full(len(roots), ANY_ORIGIN), splits)
+        return _Trees(distance, splits, np.stack([routing.flows(self.arrays, each) for each in supply]))
+
+    def _splits(self, roots: Ints, down: Bools) -> tuple[Floats, Floats]:
+        """With the distances first. `down` has a row for each root, or one for all."""
+        arrays = self.arrays
         lengths = self._graph.lengths_to(roots, np.where(down, np.inf, self._lengths))
         distance = self._graph.distances(roots, lengths)
         direct, through = distance[:, arrays.source], distance[:, arrays.target] + lengths
@@ -119,8 +150,7 @@ class ShortestPaths:
         tail = row * arrays.vertex_count + arrays.source[link]
         splits = np.zeros(direct.shape)
         splits[row, link] = 1 / np.bincount(tail)[tail]
-        routing = Routing(roots, np.full(len(roots), ANY_ORIGIN), splits)
-        return _Trees(distance, splits, np.stack([routing.flows(arrays, each) for each in supply]))
+        return distance, splits
 
     def _updated(self, down: Bools, splits: Floats) -> Floats:
         """The loads. The new splits are written over `splits`, unless that has no rows."""
@@ -134,12 +164,12 @@ class ShortestPaths:
         # Numba takes longer to import than a command on a small network takes to run.
         from r3graph.failures.reconvergence import neighbours, reconverge
 
-        arrays, (distance, splits, flows) = self._arrays, self._at_rest
+        arrays, (distance, splits, flows) = self.arrays, self._at_rest
         return partial(
             reconverge,
             neighbours(arrays.leaving, arrays.target),
             neighbours(Grouping(arrays.target, arrays.vertex_count), arrays.source),
-            (distance, distance.argsort(axis=1).astype(np.uint32), splits, self._supply, flows),
+            (distance, distance.argsort(axis=1).astype(np.uint32), splits, self.supply, flows),
             arrays.transit[arrays.target],
         )
 

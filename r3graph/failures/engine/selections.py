@@ -97,6 +97,19 @@ class UpTo(Selection):
                 yield Picks.of([generator.sample(units, size) for _ in range(drawn.count(size))])
 
 
+class UpToOrOneVertex(Selection):
+    """Those of `up_to`, and then each vertex by itself."""
+
+    def __init__(self, network: Network, up_to: UpTo) -> None:
+        own, vertices = up_to.units, Units.of(network, "vertex", up_to.absent)
+        units = Units((*own.names, *vertices.names), np.vstack([own.links, vertices.links]))
+        super().__init__(network, up_to.absent, units, up_to.count + len(vertices.names))
+        self._up_to, self._vertices = up_to, Picks(np.arange(len(own.names), len(units.names))[:, None])
+
+    def picks(self, length: int) -> Iterator[Picks]:
+        return chain(self._up_to.picks(length), self._vertices.split(length))
+
+
 def each_one(network: Network, absent: Bools, *kinds: str) -> UpTo:
     """Each thing of these kinds, such as `vertex`, by itself."""
     return UpTo(network, absent, Units.of_kinds(network, kinds, absent), 1, fewest=1)

@@ -73,8 +73,7 @@ class Reconverging:
 
     def __call__(self, scenarios: Scenarios) -> Outcomes:
         loads = self.paths.loads(scenarios.failed)
-        for at in np.flatnonzero(scenarios.has_moved).tolist():
-            loads[at] += self.paths.moved_loads(scenarios[at].moved, scenarios[at].down)
+        self.paths.add_moved(loads, scenarios)
         return Outcomes(
             scenarios,
             loads,
