@@ -52,7 +52,8 @@ def read_candidates(
     grid = _grid(source, chosen)
     log = grid.log
     draft = Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
-    read_edges(grid, draft, chosen, are_candidates=True)
+    _, choice = read_edges(grid, draft, chosen, are_candidates=True)
+    choice.report()
     if not draft.edges:
         log.refuse_empty("there are no candidates")
     log.check_stated_columns()

@@ -79,7 +79,7 @@ def read_with_notes(
     if demand_files:
         draft.drop_demands("--demands")
         for path in demand_files:
-            draft.demand_sets += read_demand_file(Path(path), chosen, log.for_file(os.fspath(path)))
+            draft.demand_sets += read_demand_file(Path(path), chosen, log.for_file(os.fspath(path)), draft)
     title = text if text.startswith((_TOPOHUB, _EXAMPLE)) else Path(text).name
     draft.source = ", ".join([title, *(Path(each).name for each in demand_files)])
     if is_topohub:

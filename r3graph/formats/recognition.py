@@ -12,6 +12,7 @@ from r3graph.formats.known_formats import FORMATS, Format
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.syntax.delimited import parse_delimited
+from r3graph.formats.tables.counter_columns import find_ports
 from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import (
@@ -38,25 +39,25 @@ def read_network_file(path: Path, options: Options, log: Log, *, wants_demands: 
     draft = known.read_network(file)
     if wants_demands and draft.edges and (beside := draft.demand_file):
         log.note(f"Demands are from {beside}, found beside the graph; --demands chooses others.")
-        draft.demand_sets = read_demand_file(beside, options, log.for_file(str(beside)))
+        draft.demand_sets = read_demand_file(beside, options, log.for_file(str(beside)), draft)
     return draft
 
 
-def read_demand_file(path: Path, options: Options, log: Log) -> list[DemandSet]:
+def read_demand_file(path: Path, options: Options, log: Log, network: Draft) -> list[DemandSet]:
     earlier_faults = len(log.faults)
-    demand_sets = _demand_sets(InputFile(path, options, log, wants_demands=True))
+    demand_sets = _demand_sets(InputFile(path, options, log, wants_demands=True), network)
     if not any(demand_set.demands for demand_set in demand_sets) and len(log.faults) == earlier_faults:
         log.fault("", "there are no demands")
     return demand_sets
 
 
-def _demand_sets(file: InputFile) -> list[DemandSet]:
+def _demand_sets(file: InputFile, network: Draft) -> list[DemandSet]:
     if file.is_workbook:
-        return read_workbook_demands(file)
+        return read_workbook_demands(file, network)
     if known := _format(file):
         return known.read_demands(file)
-    grid = _table(file, find_demands) or file.log.refuse("", NO_DEMAND_HEADER)
-    return read_demand_table(grid, file.options)
+    grid = _table(file, find_demands) or _table(file, find_ports) or file.log.refuse("", NO_DEMAND_HEADER)
+    return read_demand_table(grid, file.options, network)
 
 
 def _vertex_table(network: InputFile) -> Grid | None:
@@ -110,6 +111,8 @@ def _has_even_rows(text: str) -> bool:
 
 
 def _unknown(file: InputFile) -> str:
+    if _table(file, find_ports):
+        return f"this lists ports with their counters, and no column names the far end: {NO_LINK_HEADER}"
     first_line = file.start.partition("\n")[0]
     return (
         f"not a known format: it starts {shown(first_line)}, and {NO_LINK_HEADER}. "

@@ -29,6 +29,12 @@ def reading(write):
 
 
 @pytest.fixture
+def links(reading):
+    """Reads a table whose rows are separated by |, with no demands."""
+    return lambda text, **options: reading(text.replace("|", "\n"), demand_model="none", **options)
+
+
+@pytest.fixture
 def refusal(reading, tmp_path):
     """The message with which the content is refused, without the folder."""
 

@@ -4,9 +4,21 @@ import io
 
 from openpyxl import Workbook
 
+# Whether a reading rests on an assumption.
+TOLD, SURE = True, False
+
 
 def capacities(reading):
     return [(link.source, link.target, link.capacity) for link in reading.network.links]
+
+
+def circuit_rates(reading):
+    """`ab300/100` carries 300 from a to b, and 100 back."""
+    links = reading.network.links
+    return " ".join(
+        f"{out.source}{out.target}{out.capacity:g}" + f"/{back.capacity:g}" * (out.capacity != back.capacity)
+        for out, back in zip(links[::2], links[1::2], strict=True)
+    )
 
 
 def volumes(reading):

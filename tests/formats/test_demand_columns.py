@@ -103,7 +103,7 @@ def test_the_demands(reading, text, expected):
         ("From,To,Packets/s|a,b,500", "packets/s"),
         ("From,To,Traffic|a,b,500 kpps", "kpps"),
         ("From,To,Load (%)|a,b,50", "%"),
-        ("From,To,Voice (Mbps),Video (Mbps)|a,b,1,2", "Video"),
+        ("From,To,Voice (Mbps),Cameras (Mbps)|a,b,1,2", "Cameras"),
         ("From,To,Traffic 2025,Traffic 2026|a,b,1M,2M", "2026"),
         ("From,To,Upload (Mbps),Download (Mbps)|a,b,1,2", "reverse-volume"),
         ("Flow,From,To,Menge|1,a,b,400|2,b,c,900", "Menge"),

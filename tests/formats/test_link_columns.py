@@ -104,7 +104,7 @@ def test_the_capacity(reading, headers, cells, out, back):
         ("From,To,Speed,Members|a,b,40G,4", "Members"),
         ("From,To,Capacity,Bandwidth|a,b,10G,2G", "Bandwidth"),
         ("From,To,Max rate,Min rate|a,b,400M,50M", "Min rate"),
-        ("From,To,Capacity,Rain capacity|a,b,400M,50M", "Rain"),
+        ("From,To,Capacity,Licensed rate|a,b,400M,50M", "Licensed"),
         ("From,To,Speed,Provisioned (Mbps)|a,b,10G,2000", "Provisioned"),
         ("From,To,Bandwidth,Throughput (Mbps)|a,b,56,400", "Throughput"),
         ("From,To,Upstream,Downstream|a,b,20M,100M", "Upstream"),

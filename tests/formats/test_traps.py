@@ -43,3 +43,10 @@ def test_the_bound_is_right(name, write):
 def test_packets_are_refused_with_the_option(form, write):
     with pytest.raises(r3graph.InputError, match=r"pps.*--column 'volume=Traffic \(pps\)'"):
         form("packets", write)
+
+
+def test_netbox_cables_join_devices_and_not_ports(write):
+    demands = write("source,target,volume\nalba,brio,8G")
+    network = r3graph.read(TRAPS / "netbox-cables.csv", demands=demands, default_capacity="10G")
+    assert (len(network.vertices), len(network.circuits)) == (3, 3)
+    assert r3graph.plan(network).bound == pytest.approx(0.8)

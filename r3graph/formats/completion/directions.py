@@ -87,7 +87,11 @@ def _judge(edges: list[Edge], draft: Draft) -> str:
             "too, one-way if they are not, or two-way if every entry is a circuit of its own",
         )
         return "both-ends"
-    places = [edge.place for edge in edges if id(edge) in partner]
+    places = [
+        edge.place for edge in edges if id(edge) in partner and not _has_own_name(edge, partner[id(edge)])
+    ]
+    if not places:
+        return "two-way"
     draft.log.assume(
         f"Entries that join the same vertices in opposite directions ({some(places)}) are taken as parallel "
         "circuits. If they are one circuit seen from each end, give --direction both-ends."
@@ -98,6 +102,13 @@ def _judge(edges: list[Edge], draft: Draft) -> str:
 def _is_one_circuit(edge: Edge, opposite: Edge) -> bool:
     same_ports = edge.ports and _ports(edge) == _ports(opposite)
     return bool(same_ports or edge.circuit or (edge.id and edge.id == opposite.id))
+
+
+def _has_own_name(edge: Edge, opposite: Edge) -> bool:
+    """Not a row's number, and not made of the ends, as `Paris-Berlin` and `Berlin-Paris` are."""
+    names = {edge.id or "", opposite.id or ""}
+    is_turned = len({tuple(sorted(re.findall(r"[^\W_]+", name))) for name in names}) == 1
+    return not is_turned and all(name and not name.isdigit() and edge.source not in name for name in names)
 
 
 def _ports(edge: Edge) -> Hashable:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from r3graph.errors import InputError
 from r3graph.formats.completion.draft_to_network import network_of
-from r3graph.formats.draft import DemandSet
+from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
 from r3graph.formats.tables.demand_tables import read_demand_table
@@ -17,6 +17,9 @@ from r3graph.network.parts import Group, Link, Srlg, Vertex
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Marks the demands that `to_frames` wrote, in which no row is a total or a counter.
+_OWN = "r3graph"
 
 
 def from_frames(
@@ -47,12 +50,13 @@ def from_frames(
         if frame is not None:
             read_members(frame_grid(frame, log.for_file(title)), kind, draft, chosen)
     if demands is not None and not (draft.wants_no_demands and not len(demands)):
-        draft.demand_sets = read_demand_frame(demands, chosen, log)
+        draft.demand_sets = read_demand_frame(demands, chosen, draft)
     return network_of(draft, chosen, "network")
 
 
-def read_demand_frame(frame: "pd.DataFrame", options: Options, log: Log) -> list[DemandSet]:
-    return read_demand_table(frame_grid(frame, log.for_file("demands")), options)
+def read_demand_frame(frame: "pd.DataFrame", options: Options, network: Draft) -> list[DemandSet]:
+    grid = frame_grid(frame, network.log.for_file("demands"))
+    return read_demand_table(replace(grid, verbatim=_OWN in frame.attrs), options, network)
 
 
 def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
@@ -81,7 +85,7 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
     if network.gateway_failover:
         links.attrs["gateway_failover"] = True
     matrices = [(None, network.demands), *((matrix.id, matrix.demands) for matrix in network.matrices)]
-    return {
+    frames = {
         "vertices": frame(Vertex, network.vertices),
         "links": links,
         "demands": pd.DataFrame(
@@ -91,6 +95,8 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
         "groups": members(Group, network.groups),
         "srlgs": members(Srlg, network.srlgs),
     }
+    frames["demands"].attrs[_OWN] = True
+    return frames
 
 
 def frame_grid(frame: "pd.DataFrame", log: Log) -> Grid:

@@ -51,7 +51,7 @@ def from_networkx(
         if isinstance(demands, Mapping):
             draft.demand_sets = [_demand_set(demands, chosen, log)]
         else:
-            draft.demand_sets = read_demand_frame(demands, chosen, log)
+            draft.demand_sets = read_demand_frame(demands, chosen, draft)
     return network_of(draft, chosen, "network")
 
 

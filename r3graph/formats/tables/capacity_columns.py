@@ -29,10 +29,14 @@ def names_capacity(header: Header) -> bool:
 
 
 def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
+    if aggregate := choice.first("aggregate"):
+        choice.chosen.setdefault("capacity", [aggregate])
     rated = [column for column in choice.free if _may_be_rate(column)]
     for column in rated:
         if reason := _objection(column):
-            choice.pass_over(column, reason)
+            choice.pass_over(
+                column, reason, is_sure=not column.header.says(UNKNOWN, "available", "committed", "used")
+            )
     for column in choice.free:
         is_share = column.odd_unit == "%" and column.header.stem in (("cir",), ("cdr",))
         if is_share and "capacity" not in choice.stated:
@@ -44,8 +48,9 @@ def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
             each for each in possible if each.header.says("capacity") or not each.header.says("in", "out")
         ]
     back = [column for column in possible if column.header.says(*_WAYS_BACK)]
+    back = [column for column in back if not column.header.says("out")]
     out = [column for column in possible if column not in back]
-    if "capacity" not in choice.stated:
+    if "capacity" not in choice.chosen:
         if out := _without_up_and_down(out, choice):
             _take_best("capacity", out, choice)
         elif not has_default:
@@ -86,6 +91,8 @@ def _objection(column: TableColumn) -> str | None:
     is_peak_load = header.says("peak") and not header.says("capacity", "rate", "speed")
     if header.says(*_IN_USE) or "inuse" in header.stem or is_peak_load:
         return "it tells of the traffic, not of the capacity"
+    if header.says("faded"):
+        return "it holds only in bad weather"
     if header.says("other_time", "unbuilt", "gone"):
         return "it is not today's"
     is_plainly_rate = column.has_rate_unit or header.says("capacity", "bandwidth", "committed")
@@ -151,7 +158,10 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
             choice.take(meaning, rival)
             choice.log.assume(f"Where {best} is empty, {rival} is taken as the {meaning}.")
         else:
-            choice.pass_over(rival, f"the {meaning} is {best}")
+            # A port may be one member of a bundle, if a column counts those.
+            is_member = _is_port_speed(rival) and any(map(_counts_members, choice.free))
+            is_sure = is_member or _is_no_rate(rival) or meaning != "capacity"
+            choice.pass_over(rival, f"the {meaning} is {best}", is_sure=is_sure)
 
 
 def _may_be_less(rival: TableColumn, best: TableColumn) -> bool:

@@ -16,7 +16,7 @@ from r3graph.formats.values.records import is_flag
 from r3graph.formats.values.units import mean_rate, milliseconds
 
 # These may be spread over several columns.
-_SEVERAL = ("srlg", "status", "matrix", "volume", "ignore")
+_SEVERAL = ("srlg", "status", "matrix", "volume", "added volume", "limit", "ignore")
 
 
 def _is_number_in(*units: str) -> Callable[[Any], bool]:
@@ -61,6 +61,7 @@ class ColumnChoice:
         self.columns, self.vocabulary, self.log, self.place = columns, vocabulary, log, place
         self.chosen: dict[str, list[TableColumn]] = {}
         self._taken: set[int] = set()
+        self.explained: set[int] = set()  # the ignored columns that cannot change the answer
         self._reasons: dict[int, str] = {}
         self._has_questions = False
         headers = [column.header for column in columns]
@@ -100,8 +101,10 @@ class ColumnChoice:
         remedy = f"{self.option(meaning, column)} to {how}"
         return WrittenUnit(odd=column.odd_unit.lower(), where=f"the column {column}", remedy=remedy)
 
-    def pass_over(self, column: TableColumn, reason: str) -> None:
+    def pass_over(self, column: TableColumn, reason: str, *, is_sure: bool = True) -> None:
         """Say why a column that looks as if it mattered does not."""
+        if is_sure:
+            self.explained.add(column.index)
         self._reasons.setdefault(column.index, reason)
 
     def headed(self, meaning: str) -> list[TableColumn]:
@@ -115,7 +118,7 @@ class ColumnChoice:
     def take_by_header(self, meanings: Iterable[str]) -> None:
         """For the meanings that need no rule of their own. Values can only speak against a header."""
         for meaning in meanings:
-            if meaning not in self.stated:
+            if meaning not in self.chosen:
                 fitting = [column for column in self.headed(meaning) if self._fits(meaning, column)]
                 self.refuse_twins(meaning, fitting)
                 self.take(meaning, *([column for column in fitting if column.sample] or fitting)[:1])
@@ -167,7 +170,7 @@ class ColumnChoice:
 
     def report(self) -> None:
         """Say what each column was taken for, once the rows have had their say too."""
-        meanings = {column.index: meaning for meaning, columns in self.chosen.items() for column in columns}
+        meanings = {each.index: meaning for meaning, found in reversed(self.chosen.items()) for each in found}
         read, ignored = [], []
         for column in self.columns:
             meaning, reason = meanings.get(column.index), self._reasons.get(column.index)

@@ -8,9 +8,8 @@ from typing import Any
 from r3graph.formats.draft import DemandSet, WrittenUnit
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
-from r3graph.formats.tables.grids import HEADER_SEARCH, TOTALS, Grid
-from r3graph.formats.values.header_vocabulary import squeezed
-from r3graph.formats.values.names import is_blank, plain_spelling
+from r3graph.formats.tables.grids import HEADER_SEARCH, Grid
+from r3graph.formats.values.names import is_blank, is_total, plain_spelling
 from r3graph.formats.values.records import Rates, Record, as_text
 from r3graph.formats.values.units import find_unit, is_count_unit, unit_named_in
 from r3graph.network.parts import Demand
@@ -25,7 +24,7 @@ _LINE = re.compile(
     r"|(?P<across>[→➡►▶]|\bacross\b)",
     re.IGNORECASE,
 )
-_BOTH_WAYS = re.compile(
+BOTH_WAYS = re.compile(
     r"both (ways|directions)|bi-?directional|two-way|symmetric|each (way|direction)", re.IGNORECASE
 )
 
@@ -92,7 +91,7 @@ def read_matrix(grid: Grid, head: MatrixHead, rates: Rates, options: Options) ->
     lefts = [as_text(cells[head.margin]) if head.margin < len(cells) else None for _, cells in body]
     _check_labels(grid, [(grid.rows[head.start][0], top) for top in tops], "columns")
     _check_labels(grid, [(number, left) for (number, _), left in zip(body, lefts, strict=True)], "rows")
-    totals = {name for name in (*tops[-1:], *lefts[-1:]) if name and squeezed(name) in TOTALS}
+    totals = {name for name in (*tops[-1:], *lefts[-1:]) if name and is_total(name)}
     if totals:
         log.note(f"The totals in {log.file} were left out.")
     for (number, cells), left in zip(body, lefts, strict=True):
@@ -107,7 +106,7 @@ def read_matrix(grid: Grid, head: MatrixHead, rates: Rates, options: Options) ->
                 record = Record(values, f"row {number}, column {shown(top)}", log, notation)
                 if volume := rates.read(record, "volume"):
                     demand_set.add(record, volume)
-    if _BOTH_WAYS.search(title) and not options.two_way_demands:
+    if BOTH_WAYS.search(title) and not options.two_way_demands:
         _mirror_half(demand_set)
     return demand_set
 

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import combinations, product
 
 from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.header_vocabulary import PLACES, squeezed
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header
-from r3graph.formats.values.names import split_port, without_domain
+from r3graph.formats.values.names import is_port_name, split_port, without_domain
 
 _NAMING = (*PLACES, "id", "name", "number", "label")
 # A column headed `Source` often says where the record came from.
@@ -19,6 +19,20 @@ _ORIGIN = re.compile(
     "|ipfix|estimated?|measured|forecast|telemetry"
 )
 _MOST_CANDIDATES = 8
+# Ends that are named by their roles.
+ACCESS_POINT = re.compile(r"(ap|accesspoint|basestation|bts|sector)(name|id)?")
+_UPPER = re.compile(
+    rf"{ACCESS_POINT.pattern}|(hub|master|parent|tower|uplink|upstream|spine|olt)(site|node|name|id)?"
+)
+_LEADS_TO = re.compile(
+    r"(?!valid|up |due)\w+ (to|with)|fed (from|by)"
+    r"|(parent|hub|uplink|upstream) ?(site|node|device|router)|parent",
+    re.IGNORECASE,
+)
+_LOWER = re.compile(
+    r"(station|sta|client|cpe|sm|subscriber|customer|spoke|slave|child|branch|downstream|leaf|onu|ont)"
+    r"(site|node|name|id)?"
+)
 
 Pair = tuple[TableColumn, TableColumn]
 
@@ -53,10 +67,38 @@ def possible_ends(headers: Sequence[Header]) -> tuple[list[int], list[int]]:
         ]
 
     sources, targets = on("first", "second"), on("second", "first")
+    # A list of neighbours has `Device` and `Neighbor`, or `Site` and `Backhaul to`.
+    places = [n for n, each in enumerate(headers) if each.says(*PLACES) and each.says_only(*_NAMING)]
+    if places and not (sources or targets):
+        targets = [n for n, each in enumerate(headers) if _LEADS_TO.fullmatch(each.text.replace("_", " "))]
     if targets:
-        # A list of neighbours has `Device` and `Neighbor`.
-        sources += (n for n, each in enumerate(headers) if each.says(*PLACES) and each.says_only(*_NAMING))
+        sources += places
+    else:
+        words = [squeezed(header.text) for header in headers]
+        upper, lower = (
+            [n for n, word in enumerate(words) if role.fullmatch(word)] for role in (_UPPER, _LOWER)
+        )
+        if upper and lower:
+            return upper[:_MOST_CANDIDATES], lower[:_MOST_CANDIDATES]
     return sources[:_MOST_CANDIDATES], targets[:_MOST_CANDIDATES]
+
+
+def ends_by_cells(columns: list[TableColumn]) -> Pair | None:
+    """Whatever their headers, the only two columns of names in which the same ones turn up, in other rows."""
+    named = [
+        each
+        for each in columns
+        if each.header.text
+        and 2 * each.texts.count(None) < len(each.texts)
+        and not (each.holds_rates or each.holds_dates or each.holds_flags or each.mostly(is_port_name))
+    ]
+    pairs = [
+        (first, second)
+        for first, second in combinations(named, 2)
+        if not set(first.distinct).isdisjoint(second.distinct)
+        and not any(one and one == other for one, other in zip(first.texts, second.texts, strict=True))
+    ]
+    return pairs[0] if len(pairs) == 1 else None
 
 
 def choose_ends(choice: ColumnChoice) -> OtherNames | None:
@@ -67,6 +109,9 @@ def choose_ends(choice: ColumnChoice) -> OtherNames | None:
         for end, side, indices in (("source", "first", first), ("target", "second", second))
     )
     pairs = [pair for pair in product(sources, targets) if pair[0] is not pair[1]]
+    if not (pairs or second or choice.stated & {"source", "target"}) and (pair := ends_by_cells(free)):
+        pairs = [pair]
+        choice.log.note(f"The ends are {pair[0]} and {pair[1]}, since the same names turn up in both.")
     if not pairs:
         choice.ask(
             "no two columns name the ends"
@@ -104,9 +149,16 @@ def _that_hold_names(columns: list[TableColumn], end: str, choice: ColumnChoice)
             choice.pass_over(column, "it holds years")
         elif not is_only_hope and column.mostly(lambda cell: _ORIGIN.fullmatch(squeezed(str(cell)))):
             choice.pass_over(column, "it says where the row came from")
+        elif not (is_only_hope or column.header.says(*PLACES)) and _holds_ports(column, columns):
+            choice.take(f"{end} port", column)
         else:
             kept.append(column)
     return [column for column in kept if column.sample] or kept
+
+
+def _holds_ports(column: TableColumn, rivals: list[TableColumn]) -> bool:
+    """As NetBox's `side_a_name` does, beside `side_a_device`."""
+    return column.mostly(is_port_name) and any(each.header.says(*PLACES) for each in rivals)
 
 
 def _is_year(cell: object) -> bool:

@@ -1,8 +1,8 @@
 """Cells in rows, from delimited text, a worksheet or a DataFrame, and the header among them."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +13,9 @@ from r3graph.formats.tables.end_columns import possible_ends
 from r3graph.formats.tables.table_columns import Rows, TableColumn, quantity
 from r3graph.formats.values.dates import is_date
 from r3graph.formats.values.edge_values import named_values
-from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
+from r3graph.formats.values.header_vocabulary import RATES, Vocabulary
 from r3graph.formats.values.headers import SIDES, UNKNOWN, Header, meaning_of, parse_header
+from r3graph.formats.values.names import is_total
 from r3graph.formats.values.numbers import Notation
 from r3graph.formats.values.records import Record, as_text
 from r3graph.formats.values.statuses import hints_not_live
@@ -24,7 +25,6 @@ from r3graph.formats.values.units import find_unit, milliseconds, unit_named_in
 HEADER_SEARCH = 50
 _COLUMN_SEARCH = 500
 _NUMBER = re.compile(r"[\d.,]+")
-TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
 _NUMERIC = {*RATES, "cost", "metric", "reverse metric", "delay", "x", "y"}
 
 
@@ -109,22 +109,37 @@ class HeadedTable:
     def body(self) -> Rows:
         return self.grid.rows[self.end :]
 
-    def choice(self) -> ColumnChoice:
-        """The columns, yet without meanings. They are judged by the rows that look like data."""
+    def with_body(self, rows: Rows) -> "HeadedTable":
+        return replace(self, grid=replace(self.grid, rows=[*self.grid.rows[: self.end], *rows]))
+
+    @cached_property
+    def columns(self) -> list[TableColumn]:
+        """They are judged by the rows that look like data."""
         header_row = list(self.grid.rows[self.start][1])
-        rows = [row for row in self.body if list(row[1]) != header_row and not _is_aside(row[1])] or self.body
+        rows: Rows = [row for row in self.body if list(row[1]) != header_row]
+        # A name alone in its row is a vertex, but no link.
+        if "target" in self.vocabulary.patterns:
+            rows = [row for row in rows if not _is_aside(row[1])]
+        rows = rows or self.body
         first_cells = (cell for _, cells in rows[:HEADER_SEARCH] for cell in cells)
         mark = "," if "," in Notation.shown_by(first_cells, self.grid.delimiter).decimal else "."
-        columns = [
+        return [
             TableColumn(index, header, rows if index < _COLUMN_SEARCH else (), mark)
             for index, header in enumerate(self.headers)
         ]
-        return ColumnChoice(columns, self.vocabulary, self.grid.log, f"row {self.grid.rows[self.start][0]}")
+
+    def choice(self) -> ColumnChoice:
+        """The columns, yet without meanings."""
+        place = f"row {self.grid.rows[self.start][0]}"
+        return ColumnChoice(self.columns, self.vocabulary, self.grid.log, place)
 
     def records(
-        self, choice: ColumnChoice, options: Options
+        self, choice: ColumnChoice, options: Options, without: Container[int] = ()
     ) -> Iterator[tuple[object, Sequence[Any], Record]]:
-        """The rows below the header: each one's number, its cells, and those by their meaning."""
+        """The rows below the header: each one's number, its cells, and those by their meaning.
+
+        `without` has the identities of the rows of cells to skip.
+        """
         log = self.grid.log
         choice.settle()
         numeric = [each for meaning, found in choice.chosen.items() if meaning in _NUMERIC for each in found]
@@ -137,7 +152,7 @@ class HeadedTable:
         has_comments = target is not None and self._has_comments
         targets = {str(target.cell(cells)) for _, cells in self.body} if target and has_comments else set()
         skipped = []
-        for number, cells in self.body:
+        for number, cells in (row for row in self.body if id(row[1]) not in without):
             values = named_values(cells, fields)
             is_commented_out = has_comments and _starts_with_hash(cells) and cells[0] not in targets
             if is_commented_out or (target and self._is_remark(cells, values)):
@@ -195,7 +210,7 @@ class HeadedTable:
         if not ends and not any(re.search(r"\d", str(cell)) for cell in cells):
             return True
         first = next((cell for cell in cells if cell is not None), None)
-        return isinstance(first, str) and (first.startswith(("#", "```")) or squeezed(first) in TOTALS)
+        return isinstance(first, str) and (first.startswith(("#", "```")) or is_total(first))
 
 
 def _header_text(cell: object) -> str:
@@ -250,9 +265,7 @@ def _is_unit_of(text: str, header: str) -> bool:
 def _is_aside(cells: Sequence[Any]) -> bool:
     """A lone remark, or a total."""
     filled = [cell for cell in cells if cell is not None]
-    return len(filled) < 2 <= len(cells) or (
-        isinstance(filled[0], str) and filled[0].lower() in TOTALS and len(filled) < len(cells)
-    )
+    return len(filled) < 2 <= len(cells) or (is_total(filled[0]) and len(filled) < len(cells))
 
 
 def _starts_with_hash(cells: Sequence[Any]) -> bool:

@@ -8,13 +8,13 @@ from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import choose_capacity
 from r3graph.formats.tables.column_choice import FITS, ColumnChoice
-from r3graph.formats.tables.end_columns import OtherNames, choose_ends
+from r3graph.formats.tables.end_columns import ACCESS_POINT, OtherNames, choose_ends
 from r3graph.formats.tables.live_rows import choose_status
 from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.edge_values import way_of
 from r3graph.formats.values.header_vocabulary import LINKS, squeezed
 from r3graph.formats.values.headers import UNKNOWN
-from r3graph.formats.values.names import is_placeholder
+from r3graph.formats.values.names import is_placeholder, is_port_name
 
 _DESCRIBES = re.compile(
     "length|owner|type|diam|size|material|cost|depth|status|count|provider", re.IGNORECASE
@@ -29,6 +29,8 @@ def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidate
     if "target port" in choice.chosen and "source port" not in choice.chosen:
         # A list of neighbours has `Interface` and `Neighbor interface`.
         choice.take("source port", *[each for each in choice.free if each.header.concepts == {"port"}][:1])
+    _choose_ports_by_cells(choice)
+    _choose_access_points(choice)
     choose_status(choice, options, of_links=True)
     # `Circuit` may head a column of `10G`s, which names no circuit.
     speeds = [each for each in (*choice.headed("id"), *choice.headed("circuit")) if _holds_speeds(each)]
@@ -46,6 +48,27 @@ def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidate
         if column.header.says("protected"):
             choice.pass_over(column, f"{choice.option('protected', column)} exempts those from failure")
     return other_names
+
+
+def _choose_ports_by_cells(choice: ColumnChoice) -> None:
+    """NetBox heads them `Termination A` and `Termination B`."""
+    for end, side in (("source", "first"), ("target", "second")):
+        if f"{end} port" not in choice.chosen:
+            sided = (
+                each for each in choice.free if each.header.says(side) and not each.header.says("bundle")
+            )
+            choice.take(f"{end} port", *[each for each in sided if each.mostly(is_port_name)][:1])
+
+
+def _choose_access_points(choice: ColumnChoice) -> None:
+    source = choice.chosen["source"][0]
+    is_radio = ACCESS_POINT.fullmatch(squeezed(source.header.text)) and _has_repeats(source)
+    if is_radio and "source" not in choice.stated and "source radio" not in choice.chosen:
+        choice.take("source radio", source)
+        choice.log.assume(
+            f"Each {source} is one radio, whose links share its airtime; "
+            f"{choice.option('source', source)} gives each link its own."
+        )
 
 
 def choose_direction_by_values(choice: ColumnChoice) -> None:

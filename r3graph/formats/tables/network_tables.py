@@ -10,16 +10,24 @@ from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import names_capacity
 from r3graph.formats.tables.column_choice import ColumnChoice
-from r3graph.formats.tables.end_columns import OtherNames, options_for
+from r3graph.formats.tables.duplex_rates import share_between_ways
+from r3graph.formats.tables.end_columns import OtherNames, ends_by_cells, options_for
 from r3graph.formats.tables.end_names import tidy_ends
 from r3graph.formats.tables.grids import Grid, HeadedTable
+from r3graph.formats.tables.leftover_columns import judge_leftovers
 from r3graph.formats.tables.link_columns import (
     choose_link_columns,
     doubt_circuit_words,
     tell_metric_from_price,
 )
 from r3graph.formats.tables.live_rows import LiveRows
+from r3graph.formats.tables.nested_rows import fold_nested_rows
+from r3graph.formats.tables.rate_remarks import limit_by_remarks
+from r3graph.formats.tables.row_references import LinkRow
 from r3graph.formats.tables.shared_risks import tidy_ids, tidy_risks
+from r3graph.formats.tables.shorthand import spelt_out
+from r3graph.formats.tables.summed_rows import repeated_rows
+from r3graph.formats.tables.table_columns import quantity
 from r3graph.formats.tables.vertex_tables import read_vertices
 from r3graph.formats.values.attribute_values import read_attributes
 from r3graph.formats.values.edge_values import read_edge
@@ -31,16 +39,27 @@ NO_LINK_HEADER = (
     "a table of links needs a header such as source, target, capacity, "
     "or --column source=HEADER --column target=HEADER"
 )
+_WIDEST = 100
 _NAMED_PORT = re.compile(r"\d[/:]\d|[a-z]-?\d")
 
 
 def find_links(grid: Grid) -> HeadedTable | None:
-    return grid.find_table(LINKS, HeadedTable.has_ends)
+    return grid.find_table(LINKS, HeadedTable.has_ends) or grid.find_table(LINKS, _has_ends_by_cells)
+
+
+def _has_ends_by_cells(table: HeadedTable) -> bool:
+    """Under headers in any language, a column of rates and two of the same names."""
+    texts = [header.text for header in table.headers if header.text]
+    if not 3 <= len(texts) <= _WIDEST or any(map(quantity, texts)):
+        return False
+    rated = (each for each in table.columns if each.header.text and each.holds_rates)
+    has_rates = any(each.has_rate_unit or names_capacity(each.header) for each in rated)
+    return has_rates and bool(ends_by_cells(table.columns))
 
 
 def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: Options) -> Draft:
     draft = Draft(format_name, links.log, direction="either", lenient=False, is_table=True)
-    read_edges(links, draft, options)
+    rows, choice = read_edges(links, draft, options)
     if vertices:
         read_vertices(vertices, draft, options)
     else:
@@ -50,14 +69,21 @@ def read_tables(format_name: str, links: Grid, vertices: Grid | None, options: O
             replace(each, label=labels[each.id]) if each.id in labels else each for each in draft.vertices
         ]
     _drop_repeats(draft)
+    if not links.verbatim:
+        fold_nested_rows(rows, choice)
+        judge_leftovers(choice, "capacity")
+    choice.report()
     hint = "is only in rows that are not in service: --include all takes them in"
     left_out = (end for edge in draft.edges if not edge.live for end in (edge.source, edge.target))
     draft.hints = dict.fromkeys(left_out, hint) | draft.hints
     return draft
 
 
-def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bool = False) -> None:
-    table = find_links(grid) or grid.log.refuse("", NO_LINK_HEADER)
+def read_edges(
+    grid: Grid, draft: Draft, options: Options, *, are_candidates: bool = False
+) -> tuple[list[LinkRow], ColumnChoice]:
+    """Adds the edges to the draft. Returns them with their cells, and the columns to report."""
+    table = spelt_out(find_links(grid) or grid.log.refuse("", NO_LINK_HEADER), options, of_links=True)
     choice = table.choice()
     other_names = choose_link_columns(choice, options, are_candidates=are_candidates)
     if not grid.verbatim:
@@ -66,7 +92,9 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
             tell_metric_from_price(choice)
     rates = Rates(options.bare_factor, _remedy_for_no_rate(choice))
     live_rows = LiveRows(choice.chosen.get("status", []), options, grid.log)
-    for number, cells, record in table.records(choice, options):
+    rows = []
+    subtotals = set() if grid.verbatim else repeated_rows(choice, "capacity")
+    for number, cells, record in table.records(choice, options, without=subtotals):
         if other_names and other_names.qualifies:
             record.values = {**record.values, **_qualified_ends(record, cells, other_names)}
         if live_rows.why_not(record.place, cells, is_struck=number in grid.struck):
@@ -78,7 +106,7 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
             if edge.two_way and options.direction != "one-way":
                 edge.two_way = None
             draft.add_edge(edge)
-    choice.report()
+            rows.append(LinkRow(edge, cells))
     live_rows.tell()
     if draft.edges and not any(edge.live for edge in draft.edges):
         grid.log.refuse("", "no row is in service, by its status: give --include all")
@@ -87,10 +115,13 @@ def read_edges(grid: Grid, draft: Draft, options: Options, *, are_candidates: bo
     if "circuit" in choice.chosen and all(edge.two_way is False for edge in draft.edges):
         draft.direction = "exact"
     if not grid.verbatim:
+        limit_by_remarks(rows, choice, in_mbps=draft.in_mbps is not False)
+        share_between_ways(rows, choice)
         tidy_ids(draft.edges, grid.log)
         tidy_risks(draft)
     if other_names:
         _remember_other_names(other_names, choice, draft)
+    return rows, choice
 
 
 def _remedy_for_no_rate(choice: ColumnChoice) -> str:

@@ -6,6 +6,7 @@ from r3graph.formats.draft import DemandSet, Draft
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.tables.capacity_columns import names_capacity
+from r3graph.formats.tables.counter_columns import find_ports
 from r3graph.formats.tables.demand_tables import NO_DEMAND_HEADER, find_demands, read_demand_table
 from r3graph.formats.tables.grids import Grid
 from r3graph.formats.tables.network_tables import (
@@ -43,7 +44,7 @@ def read_workbook(file: InputFile, vertices: Grid | None) -> Draft:
         if role in ("groups", "srlgs"):
             read_members(sheet, Group if role == "groups" else Srlg, draft, options)
         elif file.wants_demands and _holds_demands(sheet):
-            draft.demand_sets += read_demand_table(sheet, options)
+            draft.demand_sets += read_demand_table(sheet, options, draft)
         elif sheet is not vertices:
             unused.append(shown(sheet.name))
     if unused:
@@ -51,13 +52,13 @@ def read_workbook(file: InputFile, vertices: Grid | None) -> Draft:
     return draft
 
 
-def read_workbook_demands(file: InputFile) -> list[DemandSet]:
+def read_workbook_demands(file: InputFile, network: Draft) -> list[DemandSet]:
     chosen = [sheet for sheet in file.sheets if _holds_demands(sheet)] or [
-        sheet for sheet in file.sheets if not _role(sheet) and find_demands(sheet)
+        sheet for sheet in file.sheets if not _role(sheet) and (find_demands(sheet) or find_ports(sheet))
     ]
     if not chosen:
         file.log.refuse("", NO_DEMAND_HEADER)
-    return [demand_set for sheet in chosen for demand_set in read_demand_table(sheet, file.options)]
+    return [demand_set for sheet in chosen for demand_set in read_demand_table(sheet, file.options, network)]
 
 
 def _role(sheet: Grid) -> str | None:

@@ -1,5 +1,6 @@
 """A column of a table: its header, and what its values look like."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -101,6 +102,19 @@ class TableColumn:
         if self.has_rate_unit != other.has_rate_unit:
             return bool(pairs)
         return any(mine > theirs * (1 + 1e-9) for mine, theirs in pairs if mine and theirs is not None)
+
+    def is_sum_of(self, parts: "list[TableColumn]") -> bool:
+        """In every row, but for rounding. Parts with no unit are in this column's."""
+        factor = sure_factor(self.header.unit) or 1.0
+        scales = [1.0 if part.has_rate_unit else factor for part in parts]
+        return all(
+            math.isclose(
+                total or 0,
+                sum((rate or 0) * by for rate, by in zip(rates, scales, strict=True)),
+                rel_tol=0.01,
+            )
+            for total, *rates in zip(self.rates, *(part.rates for part in parts), strict=True)
+        )
 
     def differs_from(self, other: "TableColumn") -> bool:
         return self.exceeds(other) or other.exceeds(self)

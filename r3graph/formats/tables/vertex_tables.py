@@ -63,7 +63,7 @@ def _choose_transit(choice: ColumnChoice) -> TableColumn | None:
     for column in choice.free:
         header, gateway = column.header, choice.first("gateway")
         marked = list(map(_is_marked, column.cells))
-        is_bare = header.concepts == {"transit"} and not header.unit and column.holds_flags
+        is_bare = header.concepts == {"transit"} and not header.unit and all(map(is_flag, column.distinct))
         is_bought = header.says("transit") and not header.odd_unit and not header.says(UNKNOWN, "traffic")
         if not column.sample or header.says("cost", "price", "status", "date", "peak", "mean", "used"):
             continue
@@ -100,7 +100,7 @@ def _tell_gateways(column: TableColumn, choice: ColumnChoice, draft: Draft) -> N
     gateways = {vertex.id for vertex in draft.vertices if vertex.gateway}
     linked = [(edge.source, edge.target) for edge in draft.edges if edge.live]
     served = gateways.union(*(ends for ends in linked if not gateways.isdisjoint(ends)))
-    sentence = f"{column} in {choice.log.file} marks the gateways"
+    sentence = f"{column} marks the gateways"
     if not all(map(is_flag, column.distinct)) or column.header.concepts != {"transit"}:
         choice.log.note(f"{sentence}; {choice.option('ignore', column)} says otherwise.")
         return

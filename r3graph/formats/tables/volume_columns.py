@@ -13,6 +13,13 @@ from r3graph.formats.values.units import is_count_unit
 _NOUNS = ("traffic", "demand", "amount", *RATE_NOUNS)
 _NOT_A_VOLUME = ("cost", "price", "metric", "delay", "rtt", "unit", "availability", "status", "direction")
 _BESIDE_A_PERIOD = ("traffic", "volume", "demand", "peak")
+_CLASS = re.compile(
+    r"\b(voice|voip|video|data|internet|iptv|tv|best.?effort|business|residential|consumer"
+    r"|enterprise|wholesale|mobile"
+    r"|broadband|vpn|backup|storage|signall?ing|real.?time|bulk|gold|silver|bronze|premium|standard|other"
+    r"|ef|af\d*|be|ipv[46]|unicast|multicast|sprache|daten|voix|données|voz|datos)\b",
+    re.IGNORECASE,
+)
 _IDS = ("id", "name", "number", "count", "label")
 
 
@@ -28,7 +35,7 @@ def choose_volume(choice: ColumnChoice) -> None:
     in_bits = [column for column in possible if not column.odd_unit]
     for column in possible:
         if column.odd_unit:
-            choice.pass_over(column, f"{column.odd_unit} is no bit rate")
+            choice.pass_over(column, f"{column.odd_unit} is no bit rate", is_sure=column.odd_unit != "%")
     back = [column for column in in_bits if column.header.says("backward", "in")]
     out = [column for column in in_bits if column not in back]
     if not out and "volume" not in choice.stated and all(column.header.says("in") for column in back):
@@ -52,7 +59,7 @@ def _names_period(header: Header) -> bool:
 
 def _may_be_volume(column: TableColumn) -> bool:
     header = column.header
-    if column.holds_dates or header.says(*_NOT_A_VOLUME):
+    if column.holds_dates or header.says(*_NOT_A_VOLUME) or {"factor", "ratio"} & set(header.stem):
         return False
     if names_volume(header):
         return column.holds_rates or bool(column.odd_unit) or not header.says(UNKNOWN, "physical", "twoway")
@@ -130,6 +137,8 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
     if meaning == "volume" and len(periods) > 1:
         choice.take(meaning, *periods)
         return
+    if meaning == "volume" and _take_classes(columns, choice):
+        return
     best, *rivals = sorted(columns, key=_rank)
     choice.refuse_twins(meaning, [best, *rivals])
     choice.take(meaning, best)
@@ -144,7 +153,11 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
         if is_doubt and not has_reason:
             doubted.append(rival)
         else:
-            choice.pass_over(rival, f"the {meaning} is {best}")
+            # Another figure for the same traffic is settled. Other traffic may come on top.
+            is_other_traffic = rival.header.says(UNKNOWN) and not any(_rank(rival)[:3])
+            is_other_traffic |= "burst" in rival.header.stem
+            is_sure = not is_other_traffic or (best.header.says("total") and rival.has_rate_unit)
+            choice.pass_over(rival, f"the {meaning} is {best}", is_sure=is_sure or meaning != "volume")
     if doubted:
         ways = [each for each in (best, *doubted) if each.header.says("upward", "downward")]
         choice.ask(
@@ -152,8 +165,27 @@ def _take_best(meaning: str, columns: list[TableColumn], choice: ColumnChoice) -
             *((meaning, each) for each in (best, *doubted)[:4]),
             otherwise="one as the volume and the other as the reverse-volume"
             if len(ways) > 1
-            else "several, for a matrix each",
+            else "several, for a matrix each, or the others as added-volume, for their sum",
         )
+
+
+def _take_classes(columns: list[TableColumn], choice: ColumnChoice) -> bool:
+    """Voice and video add up, unless a further column is their sum."""
+    if len(columns) < 2 or not all(each.holds_rates for each in columns):
+        return False
+    statistics = {each.header.concepts & {"peak", "mean", "max", "other_time", "total"} for each in columns}
+    if len(statistics) == 1 and all(_CLASS.search(each.header.text.replace("_", " ")) for each in columns):
+        choice.take("volume", columns[0])
+        choice.take("added volume", *columns[1:])
+        return True
+    for column in columns if len(columns) > 2 else ():
+        parts = [each for each in columns if each is not column]
+        if all(each.header.says(UNKNOWN) for each in parts) and column.is_sum_of(parts):
+            choice.take("volume", column)
+            for part in parts:
+                choice.pass_over(part, f"it is part of {column}")
+            return True
+    return False
 
 
 def _take_last_resort(possible: list[TableColumn], choice: ColumnChoice) -> None:

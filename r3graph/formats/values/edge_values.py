@@ -10,8 +10,8 @@ from r3graph.formats.values.attribute_values import read_attributes
 from r3graph.formats.values.header_vocabulary import squeezed
 from r3graph.formats.values.headers import Header
 from r3graph.formats.values.names import is_blank, is_placeholder
-from r3graph.formats.values.numbers import member_count
-from r3graph.formats.values.records import NO, Rates, Record, as_text
+from r3graph.formats.values.numbers import factor_of, member_count
+from r3graph.formats.values.records import NO, Rates, Record, as_text, cell_text
 from r3graph.formats.values.units import converted
 from r3graph.network.parts import Link
 
@@ -44,6 +44,8 @@ def named_values(cells: Sequence[Any], fields: Fields) -> dict[str, Any]:
                 values[meaning] = cells[index]
                 if header.unit:
                     values[f"{meaning} unit"] = header.unit
+                if meaning == "factor":
+                    values["factor header"] = header.text
                 if meaning == "delay" and "rtt" in header.concepts:
                     values["round trip"] = True
                 break
@@ -53,7 +55,7 @@ def named_values(cells: Sequence[Any], fields: Fields) -> dict[str, Any]:
 def read_edge(record: Record, rates: Rates) -> Edge | None:
     """None if an end is missing, which is logged."""
     source, target = record.text("source", required=True), record.text("target", required=True)
-    members = members_of(record)
+    members = multiplier_of(record)
     out, back = (rates.read(record, key) for key in ("capacity", "reverse capacity"))
     edge = Edge(
         record.place,
@@ -85,11 +87,19 @@ def read_edge(record: Record, rates: Rates) -> Edge | None:
     return edge if source and target else None
 
 
-def members_of(record: Record) -> int:
+def multiplier_of(record: Record, *, of_demands: bool = False) -> float:
+    """The members times the factor."""
     count = member_count(record.values["members"]) if record.has("members") else 1
     if not count:
         record.fault(f"the members must be a whole number from 1, not {shown(record.values['members'])}")
-    return count or 1
+    if not record.has("factor"):
+        return count or 1
+    text = cell_text(record.values["factor"])
+    factor = factor_of(text, record.values.get("factor header", ""), of_demands=of_demands)
+    if factor is None or factor < 0:
+        record.fault(f"the factor must be a figure such as 1.3, 80% or 1:4, not {shown(text)}")
+        return 1
+    return (count or 1) * factor
 
 
 def way_of(text: str) -> str | None:

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 _WORDS = {
     # Which end, or which way
-    "first": "source src from origin orig originating start ingress a 1 local near head left von quelle",
+    "first": "source src from origin orig originating start ingress a 1 local near head left von quelle "
+    "origen origine desde",
     "second": "target to dst dest destination terminating end egress sink b z 2 remote far tail right nach "
-    "ziel neighbor neighbour peer",
+    "ziel neighbor neighbour peer destino hasta vers naar connectsto connectedto linksto linkedto uplinkto",
     "forward": "forward fwd ab az a2b a2z",
     "backward": "reverse rev back backward return ba za b2a z2a",
     "out": "tx out outbound outgoing transmit sent",
@@ -43,32 +44,35 @@ _WORDS = {
     "label": "label",
     "number": "no nr num number ref reference code key index seq row",
     # Rates, and which of several a column holds
-    "capacity": "capacity cap kapazität",
+    "capacity": "capacity cap kapazität capacité capacidad capacidade capacità capaciteit",
     "bandwidth": "bandwidth bw bandbreite",
-    "rate": "rate bitrate datarate",
-    "speed": "speed",
+    "rate": "rate bitrate datarate débit datenrate",
+    "speed": "speed geschwindigkeit vitesse velocidad ifhighspeed",
     "throughput": "throughput",
     "raw": "linkspeedraw ifspeed",
-    "traffic": "volume traffic load usage",
+    "traffic": "volume traffic load usage verkehr trafic tráfico",
     "demand": "demand flow",
     "amount": "amount value",
     "committed": "cir cdr committed commit contracted contract purchased subscribed leased shaped shaper "
-    "policed policer guaranteed usable effective ratelimit limit",
+    "policed policer guaranteed usable effective ratelimit limit garanti garantiert garantizado",
     "physical": "line access bearer physical phy nominal design gross pir eir burst optic media handoff type",
     "total": "total installed aggregate aggregated agg combined",
     "bundle": "bundle lag lacp portchannel trunk",
     "each": "each per",
     "members": "member wavelength wave lambda parallel",
     "several": "links circuits",
-    "count": "count qty quantity size multiplier",
+    "count": "count qty quantity size multiplier anzahl quantité cantidad aantal",
     "counted": "ports channels carriers users subscribers sessions",
-    "used": "used utilized utilised utilization utilisation util consumed occupied free spare remaining "
+    "used": "used utilized utilised utilization utilisation util auslastung "
+    "consumed occupied free spare remaining "
     "unused headroom reserved sold",
+    "counter": "counter octets",
     "available": "available avail",
     "max": "max maximum",
     "peak": "peak busy busyhour bh p95 95th 95 p99 99th percentile",
     "mean": "avg average mean median typical offpeak",
     "other_time": "future forecast projected new next upgrade growth previous old",
+    "faded": "rain faded fade storm",
     "width": "channel width frequency freq spectrum",
     "unit": "unit uom",
     # Other figures
@@ -104,7 +108,7 @@ _WORDS = {
 }
 CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 
-RATES = ("capacity", "reverse capacity", "volume", "reverse volume")
+RATES = ("capacity", "reverse capacity", "volume", "added volume", "reverse volume")
 RATE_NOUNS = frozenset({"capacity", "bandwidth", "rate", "speed", "throughput", "raw"})
 PLACES = frozenset({"node", "device", "host", "site"})
 _RATE = "capacity|bandwidth|rate|speed|throughput"
@@ -144,6 +148,7 @@ _ROWS = {
     "one-way": ("oneway link|circuit|traffic|demand?",),
     "status": ("status link|circuit|port|demand? admin|live? first|second?",),
     "members": (),
+    "factor": (),
 }
 _AVAILABILITY = {"availability": ("availability link|circuit|site|node|device? second?",)}
 _CAN_FAIL = {"can_fail": ("canfail",)}
@@ -168,11 +173,14 @@ LINKS = Vocabulary(
         "reverse metric": ("metric link? backward|second", "igp metric|cost link|port? backward|second"),
         "delay": ("delay link? oneway? mean?", "rtt delay|date? mean?"),
         "protected": (),
+        "parent": (),
+        "limit": (),
+        "aggregate": (),
         **_CAN_FAIL,
         **_AVAILABILITY,
     }
 )
-DEMANDS = Vocabulary({**_ROWS, "volume": (), "reverse volume": (), "matrix": ()})
+DEMANDS = Vocabulary({**_ROWS, "volume": (), "added volume": (), "reverse volume": (), "matrix": ()})
 VERTICES = Vocabulary(
     {
         "id": ("id", "node", "site", "device", f"{_PLACE} id|number", "name"),

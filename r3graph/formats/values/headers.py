@@ -49,6 +49,8 @@ def parse_header(text: str) -> Header:
         unit = next((word for word in (*inner, *outer) if milliseconds(word)), None)
         outer = [word for word in outer if word not in (unit, "in")]
         concepts = _concepts([*outer, *(word for word in inner if word in CONCEPTS and word != "in")])
+    elif "ifhighspeed" in outer:
+        unit = unit or "Mbit/s"
     elif "raw" in concepts:
         # The Topology Zoo's attribute and SNMP's ifSpeed are in bit/s without saying so.
         unit = unit or "bit/s"

@@ -23,6 +23,14 @@ _WITH_JOINED_PORT = re.compile(rf"(.+?)[-_./ ]({_INTERFACE})", re.IGNORECASE)
 _WITH_SUFFIX = re.compile(r"([^:]*[^:\s])\s*:\s*([^:]+)")
 _HOST = re.compile(r"[\w-]+(\.[\w-]+)*\.[a-z]{2,}\.?", re.IGNORECASE)
 _PRIVATE_DOMAINS = {"lan", "local", "localdomain", "net", "com", "org", "corp", "internal", "home", "example"}
+_PORT_NAME = re.compile(_INTERFACE, re.IGNORECASE)
+_SUM = (
+    r"(?:grand |sub-? ?)?total[es]?|sum|summe|gesamt|insgesamt|totaal|somme|suma|razem|итого|всего|合計|合计"
+)
+_TOTAL = re.compile(rf"(?:{_SUM}|all)(?: (?:traffic|classes|services|sites))?:?|[Σ∑]", re.IGNORECASE)
+_MAY_BE_TOTAL = re.compile(
+    rf"\b(?:{_SUM}|alle?|any|tous|todos|overall|aggregate|combined)\b|^\*$", re.IGNORECASE
+)
 _LONGEST = 255
 
 
@@ -36,6 +44,20 @@ def is_placeholder(cell: object) -> bool:
         return cell is None
     word = squeezed(cell[:40])
     return bool(_PLACEHOLDERS.fullmatch(word)) and (bool(word) or not cell.strip("-–—_?./* "))
+
+
+def is_total(cell: object) -> bool:
+    """A label such as `Total` or `All classes`."""
+    return isinstance(cell, str) and len(cell) <= _LONGEST and bool(_TOTAL.fullmatch(cell))
+
+
+def may_be_total(cell: object) -> bool:
+    """`Paris subtotal` and `Any` are totals only if their figures say so."""
+    return is_total(cell) or (isinstance(cell, str) and bool(_MAY_BE_TOTAL.search(cell[:_LONGEST])))
+
+
+def is_port_name(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) <= _LONGEST and bool(_PORT_NAME.fullmatch(cell))
 
 
 def plain_spelling(name: str) -> str:

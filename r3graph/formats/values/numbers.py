@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,6 +28,12 @@ _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<group>[.,' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
 _PORT = re.compile(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+")
+# `4G backup` is a mobile network, `300m` a length, and `10GBASE-LR` an optic.
+_RATE_IN_TEXT = re.compile(
+    r"(?<![^\W_])(?<![.,])(?:\d+ ?[x×] ?)?\d+(?:[.,]\d+)? ?"
+    r"(?:(?i:[kmgt](?:bit/s|bps|b/s|bits?|b|be)|[mg]e|gig|meg)|[MG]|g(?<=\dg))"
+    r"(?![^\W_])(?!(?<=\b[2-5]G)[ /](?i:lte|nr|[2-5]g|mobile|cell|backup|modem|router|sim|site|mast|fwa))"
+)
 _OTHER = {".": ",", ",": "."}
 
 
@@ -106,6 +113,34 @@ def parse_rate(text: str, notation: Notation) -> Rate:
     if factor is None:
         raise ValueError(f"must be a number or a rate such as 10G or 100 Mbit/s, not {shown(text)}")
     return Rate(converted(number, factor), True)
+
+
+def rates_in(remark: str) -> list[float]:
+    """The rates that a remark quotes with a unit, in Mbit/s."""
+    rates = []
+    for text in _RATE_IN_TEXT.findall(remark[:2000]):
+        with suppress(ValueError):
+            spelt = re.sub("(?i)meg$", "M", text).replace("B", "b")
+            rates.append(parse_rate(spelt, Notation(frozenset("."), frozenset(","))).value)
+    return [rate for rate in rates if rate]
+
+
+def factor_of(text: str, header: str = "", *, of_demands: bool = False) -> float | None:
+    """Of `1.3`, `x2`, `80%`, `1:4`, or a radio link's `2+0`. The header tells a share from a surcharge."""
+    first, is_ratio, second = re.sub(r"(?<=\d)\+\d$", "", text).partition(":")
+    try:
+        number, unit = parse_quantity(first.strip("x×X "), EITHER_MARK)
+        low, high = sorted([number, parse_quantity(second, EITHER_MARK).number if is_ratio else 1])
+    except ValueError:
+        return None
+    words = header.lower()
+    if unit == "%" or (not unit and re.search("%|percent|pct", words)):
+        if "overhead" in words:
+            return 1 + number / 100 if of_demands else 1 - number / 100
+        return number / 100 + (text.startswith("+") or bool(re.search("growth|increase|uplift", words)))
+    if is_ratio or re.search("oversub|contention", words):
+        return (high / low if "sampl" in words else low / high) if low > 0 else None
+    return None if unit else number
 
 
 def member_count(cell: object) -> int | None:
