@@ -74,6 +74,8 @@ from tests.formats.helpers import SURE, TOLD, assumed, circuit_rates, notes
         ("Origen,Destino,Capacidad|a,b,1G", "ab1000", SURE),
         ("From,To,Speed|a,b,1G|〃,c,〃", "ab1000 ac1000", SURE),
         ("Speed,To,From|1G,a,b|1G,,c", "ba1000 ca1000", TOLD),
+        ("Speed,To,From|1G,b,a|1G,c,", "ab1000 ac1000", TOLD),
+        ("From,To,Speed,Notes|a,b,10G,5G backhaul from a 30M mast", "ab10000", SURE),
         ("From,To,Speed|a,b,1G|,c,1G|b,c,1G|a,d,1G|,e,1G", "ab1000 ac1000 bc1000 ad1000 ae1000", TOLD),
         ("Site,Router,Neighbor,Speed|P,a,b,1G|,,c,1G|Q,b,c,1G", "ab1000 ac1000 bc1000", TOLD),
         (

@@ -84,6 +84,16 @@ def test_the_circuits(links, text, expected, is_told):
     assert (circuit_rates(result), bool(assumed(result))) == (expected, is_told)
 
 
+def test_a_service_does_not_narrow_the_bundle_that_carries_it(links):
+    result = links("From,To,Speed|a:ae0,b:ae0,20G|a:ae0.100,b:ae0.100,2G")
+    assert circuit_rates(result) == "ab20000"
+
+
+def test_a_description_of_the_far_port_names_no_other_circuit(links):
+    result = links("Device,Interface,Neighbor,Speed,Description|a,Gi0/1,b,1G,to Gi0/2|b,Gi0/2,a,1G,to Gi0/1")
+    assert (circuit_rates(result), assumed(result)) == ("ab1000", "")
+
+
 def test_a_bundle_has_its_members_risks(links):
     result = links("ID,From,To,Speed,LAG,Duct|B,a,b,2G,,|K1,a,b,1G,B,D1|K2,a,b,1G,B,D2")
     assert {srlg.id: srlg.links for srlg in result.network.srlgs} == {"D1": ("B+", "B-"), "D2": ("B+", "B-")}

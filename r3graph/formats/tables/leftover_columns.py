@@ -29,10 +29,11 @@ _MOST_MEMBERS = 16
 
 
 def judge_leftovers(choice: ColumnChoice, meaning: str) -> None:
-    """`meaning` is `capacity`, which a lower rate would undercut, or `volume`, which any rate could add to."""
+    """`meaning` is `capacity`, which a lower rate undercuts, or `volume`, which any rate adds to."""
     chosen = choice.first(meaning)
     if chosen is None:
         return
+    # Columns that add up to it are its parts.
     figures = [each for each in choice.free if each.holds_rates and not _is_other_figure(each)]
     if len(figures) > 1 and chosen.is_sum_of(figures):
         choice.explained.update(each.index for each in figures)
@@ -96,25 +97,20 @@ def _as_capacity(column: TableColumn, capacity: TableColumn) -> tuple[str, str] 
         return "factor", text
     if not column.holds_rates or column.holds_flags:
         return None
-    rows = [row for row in zip(column.texts, column.rates, capacity.rates, strict=True) if all(row)]
-    figures = [(str(text), rate or 0, limit or 0) for text, rate, limit in rows]
-    if not column.has_rate_unit and header.says(UNKNOWN) and _are_counts(column):
-        return "factor", next(text for text in column.distinct if factor_of(text) != 1)
-    # Without a unit, a rate shows by being round. It may be in kbit/s or bit/s.
-    if not column.has_rate_unit and not all(
-        rate >= 10 and rate == float(f"{rate:.2g}") for _, rate, _ in figures
-    ):
+    rows = zip(column.texts, column.rates, capacity.rates, strict=True)
+    figures = [(text, rate, limit) for text, rate, limit in rows if text and rate and limit]
+    if column.has_rate_unit:
+        lower = (text for text, rate, limit in figures if rate < limit * (1 - 1e-9))
+        return next((("" if header.says("used") else "capacity", text) for text in lower), None)
+    if not header.says(UNKNOWN):
         return None
-    if not column.has_rate_unit and not (
-        header.says(UNKNOWN) and all(rate % 10 == 0 for _, rate, _ in figures)
-    ):
-        return None
-    for scale in (1,) if column.has_rate_unit else (1, 1e-3, 1e-6):
-        lower = [text for text, rate, limit in figures if rate * scale < limit * (1 - 1e-9)]
-        if lower and (
-            column.has_rate_unit or all(limit / 200 <= r * scale <= limit for _, r, limit in figures)
-        ):
-            return "" if header.says("used") else "capacity", lower[0]
+    if _are_counts(column):
+        return next((("factor", text) for text, rate, _ in figures if rate > 1), None)
+    # Without a unit, rates show by being round and near the capacity, in Mbit/s, kbit/s or bit/s.
+    are_round = all(rate % 10 == 0 and rate == float(f"{rate:.2g}") for _, rate, _ in figures)
+    for scale in (1, 1e3, 1e6) if are_round else ():
+        if all(limit / 200 <= rate / scale <= limit for _, rate, limit in figures):
+            return next((("capacity", text) for text, rate, limit in figures if rate / scale < limit), None)
     return None
 
 

@@ -11,10 +11,12 @@ from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.headers import UNKNOWN
 from r3graph.formats.values.names import is_port_name
 
+_CARRIES = re.compile(r"bearer|underl|carried|rides|runs o|\bover\b")
 _CONTAINS = re.compile(
-    r"member|parent|bundle|\blag|lacp|channel|aggreg|trunk|bearer|underl|carried|rides|runs o|\bover\b"
-    r"|part of|belongs|master|child|mitglied|teil von|bündel|membre|agrégat|miembro"
+    r"member|parent|bundle|\blag|lacp|channel|aggreg|trunk|part of|belongs|master|child"
+    rf"|mitglied|teil von|bündel|membre|agrégat|miembro|{_CARRIES.pattern}"
 )
+_OF_WHOLES = re.compile(r"(member|part) of|parent|belongs to|(bundle|lag|bearer) id")
 _LISTS_PARTS = re.compile(r"members\b(?! of)|children|member (port|link|interface|circuit)s")
 _STANDS_APART = re.compile(
     r"back ?up|divers|disjoint|redundan|alternat|\bpair|\bmate\b|fail ?over|\b(not|no) "
@@ -36,13 +38,11 @@ _Nests = dict[LinkRow, list[LinkRow]]
 
 def fold_nested_rows(rows: list[LinkRow], choice: ColumnChoice) -> None:
     """Count each capacity once. The containing row stays, since it fails as a whole and has the metric."""
-    names = RowNames(rows, choice) if any(each.sample for each in choice.free) or choice.stated else None
-    for column in (*choice.chosen.get("parent", ()), *choice.free):
-        header = _words(column.header.text)
-        by_numbers = column not in choice.free or (
-            _CONTAINS.search(header) and header.endswith((" of", "parent", "id"))
-        )
-        if names and (references := names.referred_to_in(column, by_numbers=bool(by_numbers))):
+    columns = [each for each in (*choice.chosen.get("parent", ()), *choice.free) if each.sample]
+    names = RowNames(rows if columns else [], choice)
+    for column in columns:
+        is_of_ids = column not in choice.free or bool(_OF_WHOLES.search(_words(column.header.text)))
+        if references := names.referred_to_in(column, by_numbers=is_of_ids):
             _follow(references, column, choice)
     between: defaultdict[tuple[str, str], list[LinkRow]] = defaultdict(list)
     for row in rows:
@@ -131,12 +131,19 @@ def _is_sum(whole: LinkRow, parts: list[LinkRow]) -> bool:
 
 def _is_bundle(row: LinkRow, choice: ColumnChoice) -> bool:
     names = (row.edge.id, row.edge.circuit, *(row.edge.ports or ()))
-    labels = (
-        row.text(each) for each in choice.free if each.header.says_only(UNKNOWN, "physical", "link", "port")
-    )
-    return any(_BUNDLE_PORT.fullmatch(name or "") for name in names) or any(
-        map(_BUNDLE_WORD.fullmatch, labels)
-    )
+    if any(_BUNDLE_PORT.fullmatch(name or "") for name in names):
+        return True
+    kinds = (each for each in choice.free if each.header.says_only(UNKNOWN, "physical", "link", "port"))
+    return any(_BUNDLE_WORD.fullmatch(row.text(each)) for each in kinds)
+
+
+def _are_members(parts: list[LinkRow], whole: LinkRow, evidence: str, choice: ColumnChoice) -> bool:
+    """Members make up a bundle's capacity, whereas services only use some of it."""
+    if not all(part.edge.capacity and part.ends == whole.ends for part in parts):
+        return False
+    has_vlans = any("." in port for part in parts for port in part.edge.ports or ())
+    may_be_bundle = not (has_vlans or _CARRIES.search(evidence.lower())) and _is_bundle(whole, choice)
+    return may_be_bundle or whole.edge.capacity is None or _is_sum(whole, parts)
 
 
 def _fold(nests: _Nests, evidence: str, choice: ColumnChoice) -> None:
@@ -149,9 +156,8 @@ def _fold(nests: _Nests, evidence: str, choice: ColumnChoice) -> None:
         live = [part for part in parts if part in were_live]
         if not live and any(part.is_folded for part in parts):
             continue  # by the other end's column
-        is_bundle = whole.edge.capacity is None or _is_sum(whole, parts) or _is_bundle(whole, choice)
         total = sum(part.edge.capacity or 0 for part in live)
-        if is_bundle and all(part.edge.capacity and part.ends == whole.ends for part in parts):
+        if _are_members(parts, whole, evidence, choice):
             if total < (whole.edge.capacity or 0):
                 narrowed.append(whole.edge.place)
             whole.edge.capacity = min(whole.edge.capacity or total, total) or whole.edge.capacity

@@ -27,7 +27,8 @@ _PAST = re.compile(
 )
 _CONDITIONS = re.compile(
     r"\b(if|when|in rain|during|until|will|would|may|can|could|planned|not|backup|fallback|failover|oob"
-    r"|management|mgmt|customer|carries|reserved|per|each|members?|lanes?|steps?|increments?)\b"
+    r"|management|mgmt|customer|carries|reserved|per|each|members?|lanes?|steps?|increments?"
+    r"|lag|bundle)\b"
 )
 # A limit that is no rate, as in `policed to 2000`, `only 50% usable` and `one member down`.
 _VAGUE_LIMIT = re.compile(
@@ -41,9 +42,8 @@ def limit_by_remarks(rows: list[LinkRow], choice: ColumnChoice, *, in_mbps: bool
     """`policed to 2G` is the capacity. A lower rate that the words do not explain is a question."""
     for column in (*choice.chosen.get("limit", ()), *choice.chosen.get("id", ()), *choice.free):
         is_stated = column in choice.chosen.get("limit", ())
-        if not is_stated and (
-            column.holds_rates or column.header.says("cost", "price", "other_time", "faded")
-        ):
+        is_no_remark = column.holds_rates or column.header.says("cost", "price", "other_time", "faded")
+        if is_no_remark and not is_stated:
             continue
         quoted = {text: rates_in(text) for text in column.distinct}
         vague = {text for text in column.distinct if _VAGUE_LIMIT.search(text[:500].lower())}
@@ -53,9 +53,9 @@ def limit_by_remarks(rows: list[LinkRow], choice: ColumnChoice, *, in_mbps: bool
             lower = [rate for rate in quoted.get(text, ()) if not in_mbps or _is_below(rate, row, choice)]
             if row.edge.live and lower:
                 sense = "limit" if is_stated else _sense_of(text.lower(), len(lower))
-                found[
-                    "condition" if sense != "none" and column not in choice.free and not is_stated else sense
-                ].append(row)
+                # A rate in an id is often that of years ago.
+                is_in_id = column is choice.first("id") and sense != "none"
+                found["condition" if is_in_id else sense].append(row)
             elif row.edge.live and text in vague and not _PAST.search(text.lower()):
                 found["vague"].append(row)
         if in_mbps:

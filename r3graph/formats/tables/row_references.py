@@ -75,6 +75,9 @@ class RowNames:
         return found
 
     def _find(self, name: str, row: LinkRow) -> list[LinkRow]:
-        found = self._named.get((name, row.ends)) or self._named.get((name, None), [])
+        on_ports = self._named.get((name, row.ends), [])[:_LONGEST]
+        # In a list of each router's own ports, a description names the far port of the same cable.
+        on_ports = [each for each in on_ports if each.edge.ports or each.edge.source == row.edge.source]
+        found = on_ports or self._named.get((name, None), [])[:_LONGEST]
         # Where both ends list their rows, each has its own copy of the bundle.
-        return [each for each in found[:_LONGEST] if each.edge.source == row.edge.source] or found[:_LONGEST]
+        return [each for each in found if each.edge.source == row.edge.source] or found

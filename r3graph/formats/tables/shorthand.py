@@ -69,11 +69,13 @@ def _with_a_row_each(table: HeadedTable) -> HeadedTable:
 def _with_repeats(table: HeadedTable, *, of_links: bool) -> HeadedTable:
     """A ditto mark, or a name that is typed once for its block of rows, as a merged cell is saved."""
     chosen, log = table.choice().chosen, table.grid.log
-    sides = (
+    outer, inner = (
         chosen.get(end) or [table.columns[index] for index in indices]
         for end, indices in zip(("source", "target"), possible_ends(table.headers), strict=True)
     )
-    outer, inner = sorted(sides, key=lambda side: min((each.index for each in side), default=0))
+    # Blocks are of one source, unless the targets stand first and have the gaps.
+    if outer and inner and inner[0].index < outer[0].index and None in inner[0].texts:
+        outer, inner = inner, outer
     heads = [each for each in outer if _heads_blocks(each)]
     has_dittos = any(isinstance(cell, str) and cell in _DITTOS for _, cells in table.body for cell in cells)
     if has_dittos:

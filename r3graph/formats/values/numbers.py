@@ -32,7 +32,9 @@ _PORT = re.compile(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+")
 _RATE_IN_TEXT = re.compile(
     r"(?<![^\W_])(?<![.,])(?:\d+ ?[x×] ?)?\d+(?:[.,]\d+)? ?"
     r"(?:(?i:[kmgt](?:bit/s|bps|b/s|bits?|b|be)|[mg]e|gig|meg)|[MG]|g(?<=\dg))"
-    r"(?![^\W_])(?!(?<=\b[2-5]G)[ /](?i:lte|nr|[2-5]g|mobile|cell|backup|modem|router|sim|site|mast|fwa))"
+    r"(?![^\W_])(?!(?<=\b[2-5]G)[ /](?i:lte|nr|[2-5]g|mobile|cell|backup|modem|router|sim"
+    r"|site|mast|fwa|ran|\w+haul))"
+    r"(?!(?<=M) (?i:mast|tower|pole|cable|patch|high|long))"
 )
 _OTHER = {".": ",", ",": "."}
 
