@@ -35,7 +35,9 @@ def choose_capacity(choice: ColumnChoice, *, has_default: bool) -> None:
     for column in rated:
         if reason := _objection(column):
             choice.pass_over(
-                column, reason, is_sure=not column.header.says(UNKNOWN, "available", "committed", "used")
+                column,
+                reason,
+                is_sure=not column.header.says(UNKNOWN, "available", "committed", "used", "unbuilt"),
             )
     for column in choice.free:
         is_share = column.odd_unit == "%" and column.header.stem in (("cir",), ("cdr",))

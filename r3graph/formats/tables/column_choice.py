@@ -13,7 +13,7 @@ from r3graph.formats.values.edge_values import way_of
 from r3graph.formats.values.header_vocabulary import RATES, Vocabulary, squeezed
 from r3graph.formats.values.headers import Header, meaning_of
 from r3graph.formats.values.records import is_flag
-from r3graph.formats.values.units import mean_rate, milliseconds
+from r3graph.formats.values.units import find_unit, mean_rate, milliseconds
 
 # These may be spread over several columns.
 _SEVERAL = ("srlg", "status", "matrix", "volume", "added volume", "limit", "ignore")
@@ -26,6 +26,12 @@ def _is_number_in(*units: str) -> Callable[[Any], bool]:
 def _is_time(cell: Any) -> bool:
     found = quantity(cell.lstrip("<~≈ ") if isinstance(cell, str) else cell)
     return found is not None and (not found.unit or milliseconds(found.unit) is not None)
+
+
+def _is_unit(text: str) -> bool:
+    """A `G` or a `GE` alone may be anything."""
+    unit, _, rest = find_unit(text[:20])
+    return bool(unit) and not rest.strip() and "s" in text.lower()
 
 
 def _is_high_share(cell: Any) -> bool:
@@ -122,6 +128,12 @@ class ColumnChoice:
                 fitting = [column for column in self.headed(meaning) if self._fits(meaning, column)]
                 self.refuse_twins(meaning, fitting)
                 self.take(meaning, *([column for column in fitting if column.sample] or fitting)[:1])
+
+    def take_unit_by_cells(self) -> None:
+        """Under any header, `Gbit/s` alone in a cell is the unit of its row."""
+        if "unit" not in self.chosen:
+            units = (each for each in self.free if each.distinct and all(map(_is_unit, each.distinct)))
+            self.take("unit", *list(units)[:1])
 
     def _fits(self, meaning: str, column: TableColumn) -> bool:
         if meaning not in FITS or not column.sample:

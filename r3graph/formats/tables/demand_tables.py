@@ -82,6 +82,7 @@ def _read_list(table: HeadedTable, rates: Rates, options: Options, network: Draf
     other_names = choose_ends(choice)
     refuse_counters(choice, None if table.grid.verbatim else network)
     choice.take_by_header(("unit", "two-way", "one-way"))
+    choice.take_unit_by_cells()
     _choose_direction(choice)
     choose_volume(choice)
     choose_matrix(choice)

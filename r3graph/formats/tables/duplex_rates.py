@@ -6,10 +6,14 @@ from r3graph.formats.notes_and_faults import some
 from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.row_references import LinkRow
 from r3graph.formats.tables.table_columns import TableColumn
+from r3graph.formats.values.header_vocabulary import squeezed
+from r3graph.formats.values.records import NO, YES
 from r3graph.formats.values.units import converted
 
 _SPLIT = re.compile(r"(?:[DU]L ?)?(\d\d?) ?%? ?(?:[DU]L)? ?[/:] ?(?:[DU]L ?)?(\d\d?) ?%? ?(?:[DU]L)?", re.I)
-_NAMES_SPLIT = re.compile(r"tdd|duplex|duty|frame|split|[du]l\W*[du]l|tx\W*rx|down\w*\W*up", re.IGNORECASE)
+_NAMES_SPLIT = re.compile(
+    r"tdd|duplex|duty|frame|split|[du]l\W*[du]l|tx\W*rx|down\w*\W*up|up\w*\W*down", re.IGNORECASE
+)
 _TAKES_TURNS = re.compile(r"tdd|hdx|half[- ]?duplex|halbduplex", re.IGNORECASE)
 _SUM_OF_WAYS = re.compile(
     r"\b(tx|rx|ul|dl|up\w*|down\w*|in|out) ?\+ ?(tx|rx|ul|dl|up\w*|down\w*|in|out)\b|half[- ]?duplex|\btdd"
@@ -63,8 +67,10 @@ def share_between_ways(rows: list[LinkRow], choice: ColumnChoice) -> None:
 def _says_turns(column: TableColumn, text: str) -> bool:
     if "duplex" in column.header.text.lower() and text.lower() in ("half", "halb", "hd"):
         return True
+    if squeezed(column.header.text) == "fullduplex":
+        return text.lower() in NO
     if _TAKES_TURNS.fullmatch(column.header.text.rstrip("?")):
-        return text.lower() in ("yes", "y", "true", "x")
+        return text.lower() in YES
     return len(text) < 200 and bool(_SUM_OF_WAYS.search(text) or _TAKES_TURNS.fullmatch(text))
 
 

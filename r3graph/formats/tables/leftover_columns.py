@@ -23,7 +23,9 @@ _OTHER_WORDS = re.compile(
     r"|loss|error|\bber\b|jitter|snr|rssi|signal|mcs|modul|power|gain|margin|azimuth|temp",
     re.IGNORECASE,
 )
-_NAMES_FACTOR = re.compile(r"factor|faktor|ratio\b|multipl|oversub|contention|sampling", re.IGNORECASE)
+_NAMES_FACTOR = re.compile(
+    r"factor|faktor|ratio\b|multipl|oversub|contention|sampling|(number|no\.?|#) of ", re.IGNORECASE
+)
 _WRITTEN_AS_FACTOR = re.compile(r"[x×] ?[\d.,]+|[\d.,]+ ?[x×]|1 ?: ?\d+|\d+ ?: ?1", re.IGNORECASE)
 _MOST_MEMBERS = 16
 
@@ -88,7 +90,7 @@ def _factor(column: TableColumn) -> str | None:
 def _as_capacity(column: TableColumn, capacity: TableColumn) -> tuple[str, str] | None:
     header = column.header
     is_withheld = not {"reserved", "sold", "available", "avail"}.isdisjoint(header.stem)
-    if _is_other_figure(column) or header.says("other_time", "unbuilt", "gone", "faded"):
+    if _is_other_figure(column) or header.says("other_time", "gone", "faded") or "planned" in header.stem:
         return None
     is_counter = names_counter(header) or header.says("in", "out")
     if (is_counter or header.says("address")) and not is_withheld:

@@ -29,6 +29,7 @@ def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidate
     if "target port" in choice.chosen and "source port" not in choice.chosen:
         # A list of neighbours has `Interface` and `Neighbor interface`.
         choice.take("source port", *[each for each in choice.free if each.header.concepts == {"port"}][:1])
+    choice.take_unit_by_cells()
     _choose_ports_by_cells(choice)
     _choose_access_points(choice)
     choose_status(choice, options, of_links=True)

@@ -8,7 +8,6 @@ from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.row_references import LinkRow, RowNames
 from r3graph.formats.tables.table_columns import TableColumn
-from r3graph.formats.values.headers import UNKNOWN
 from r3graph.formats.values.names import is_port_name
 
 _CARRIES = re.compile(r"bearer|underl|carried|rides|runs o|\bover\b")
@@ -28,7 +27,7 @@ _BUNDLE_PORT = re.compile(
     r"(ae|be|po|lag|bond|trk|bundle-?ether|port-?channel|eth-?trunk)[- ]?\d+", re.IGNORECASE
 )
 _BUNDLE_WORD = re.compile(
-    r"lag|bundle|port-?channel|aggregate|(sub)?total|sum|link aggregation.*", re.IGNORECASE
+    r"lag|bundle|port-?channel|aggregate|(sub)?total|sum|logical|link aggregation.*", re.IGNORECASE
 )
 
 
@@ -133,8 +132,7 @@ def _is_bundle(row: LinkRow, choice: ColumnChoice) -> bool:
     names = (row.edge.id, row.edge.circuit, *(row.edge.ports or ()))
     if any(_BUNDLE_PORT.fullmatch(name or "") for name in names):
         return True
-    kinds = (each for each in choice.free if each.header.says_only(UNKNOWN, "physical", "link", "port"))
-    return any(_BUNDLE_WORD.fullmatch(row.text(each)) for each in kinds)
+    return any(_BUNDLE_WORD.fullmatch(row.text(each)) for each in choice.free)
 
 
 def _are_members(parts: list[LinkRow], whole: LinkRow, evidence: str, choice: ColumnChoice) -> bool:

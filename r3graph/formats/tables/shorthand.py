@@ -19,6 +19,7 @@ from r3graph.formats.values.names import is_total
 _DITTOS = {'"', "”", "〃", "''", '-"-', "ditto", "Ditto", "idem", "dito"}
 _OF_RATES = (*RATE_NOUNS, "committed", "physical", "traffic", "peak", "mean", "used")
 _WAYS = ("in", "out", "upward", "downward", "forward", "backward")
+_OF_SHARES = re.compile(r"ratio\b|split|%", re.IGNORECASE)
 _BETWEEN_NAMES = re.compile(r" ?[,;&\n] ?")
 _TWO_NAMES = re.compile(r"([^/(\[]+)/([^/(\[]+)([(\[].*)?")
 _TWO_FIGURES = re.compile(r"([\d.,]+) ?((?:[^\W\d]+(?:/s)?)?) ?/ ?([\d.,]+) ?((?:[^\W\d]+(?:/s)?)?)")
@@ -123,7 +124,7 @@ def _halves(column: TableColumn) -> tuple[Header, Header] | None:
     """The two headers in `CIR/Port (Mbps)`, above cells such as `2000/10000`."""
     text = re.sub(r"[(\[]([^()\[\]]+/[^()\[\]]{2,})[)\]]", r"\1", column.header.text)
     names = _TWO_NAMES.fullmatch(re.sub(r"(?<=bit)/s|(?<=b)/s\b", "ps", text))
-    if not names or not any(map(_TWO_FIGURES.fullmatch, column.distinct)):
+    if not names or _OF_SHARES.search(text) or not any(map(_TWO_FIGURES.fullmatch, column.distinct)):
         return None
     unit = f" ({column.header.unit})" if column.header.unit else ""
     texts = [name.strip() for name in names.groups()[:2]]

@@ -29,7 +29,7 @@ _SUM = (
 )
 _TOTAL = re.compile(rf"(?:{_SUM}|all)(?: (?:traffic|classes|services|sites))?:?|[Σ∑]", re.IGNORECASE)
 _MAY_BE_TOTAL = re.compile(
-    rf"\b(?:{_SUM}|alle?|any|tous|todos|overall|aggregate|combined)\b|^\*$", re.IGNORECASE
+    rf"\b(?:{_SUM}|alle?|any|tous|todos|overall|aggregate|combined)\b|^\*$|\w ?\+ ?\w", re.IGNORECASE
 )
 _LONGEST = 255
 

@@ -31,7 +31,7 @@ _PORT = re.compile(r"[A-Za-z-]+\d[\d/:.]*|\d+(/\d+)+")
 # `4G backup` is a mobile network, `300m` a length, and `10GBASE-LR` an optic.
 _RATE_IN_TEXT = re.compile(
     r"(?<![^\W_])(?<![.,])(?:\d+ ?[x×] ?)?\d+(?:[.,]\d+)? ?"
-    r"(?:(?i:[kmgt](?:bit/s|bps|b/s|bits?|b|be)|[mg]e|gig|meg)|[MG]|g(?<=\dg))"
+    r"(?:(?i:[kmgt](?:bit/s|bps|b/s|bits?|b|be)|[mg]e|gig|meg)|[MG]|(?<=\d)g|(?<=[_-]\d\d)m|(?<=[_-]\d{3})m)"
     r"(?![^\W_])(?!(?<=\b[2-5]G)[ /](?i:lte|nr|[2-5]g|mobile|cell|backup|modem|router|sim"
     r"|site|mast|fwa|ran|\w+haul))"
     r"(?!(?<=M) (?i:mast|tower|pole|cable|patch|high|long))"
