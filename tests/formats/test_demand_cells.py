@@ -54,6 +54,7 @@ def totals(network):
         ("From,To,Voice (Mbps),Data (Mbps),Total (Mbps)|a,b,100,200,300", "ab300", SURE),
         ("From,To,Protocol,Mbps|a,b,IPv4,400|a,b,IPv6,200|a,b,IPv4+IPv6,600", "ab600", SURE),
         ("From,To,Volume,Einheit|a,b,2,Gbit/s|b,c,500,Mbit/s", "ab2000 bc500", SURE),
+        ("From,To,Mbps,Notes|a,b,400,|a,b,200,including backups", "ab600", SURE),
         ("From,To,Metric,Mbps|a,b,avg,300|a,b,peak,900", "ab900", SURE),
         ("From,To,Mbps,Priority,Customer,VLAN|a,b,500,1,Acme,100|a,b,200,2,Beta,200", "ab700", SURE),
         (",a,b,c,Summe|a,,1G,2G,3G|b,,,1G,1G|Summe,,1G,3G,4G", "ab1000 ac2000 bc1000", TOLD),

@@ -78,6 +78,8 @@ from tests.formats.helpers import SURE, TOLD, assumed, circuit_rates, notes
         ("From,To,Capacity,QoS profile|a,b,1G,shape_200m", "ab200", TOLD),
         ("From,To,Mbps,Full duplex|a,b,600,no|b,c,600,yes", "ab300 bc600", TOLD),
         ("From,To,Mbps,Uplink/Downlink ratio|a,b,600,50/50", "ab300", TOLD),
+        ("Source,Start,Site A,Site B,Speed|LLDP,2024-01-01,a,b,1G|,,b,c,1G", "ab1000 bc1000", SURE),
+        ("From,To,Speed|a,b,1G|a,Total,1G", "ab1000 aTotal1000", SURE),
         ("Speed,To,From|1G,b,a|1G,c,", "ab1000 ac1000", TOLD),
         ("From,To,Speed,Notes|a,b,10G,5G backhaul from a 30M mast", "ab10000", SURE),
         ("From,To,Speed|a,b,1G|,c,1G|b,c,1G|a,d,1G|,e,1G", "ab1000 ac1000 bc1000 ad1000 ae1000", TOLD),

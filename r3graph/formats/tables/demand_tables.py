@@ -30,18 +30,7 @@ NO_DEMAND_HEADER = (
     "found no demands: a list needs a header such as source, target, volume, or --column to name those, "
     "and a matrix needs the vertices along its top and its left"
 )
-_UP_AND_DOWN = {
-    "up",
-    "down",
-    "ul",
-    "dl",
-    "upload",
-    "download",
-    "uplink",
-    "downlink",
-    "upstream",
-    "downstream",
-}
+_UP_OR_DOWN = re.compile(r"(up|down)(load|link|stream)?|[ud]l")
 _NOT_EACH = re.compile(r"\b(not|non|asymmetric)", re.IGNORECASE)
 _TWO_WAY_HEADERS = ("duplex", "fullduplex", "both", "return", "mirror", "mirrored", "reciprocal", "2way")
 
@@ -100,11 +89,7 @@ def _read_list(table: HeadedTable, rates: Rates, options: Options, network: Draf
     for _, cells, row in table.records(choice, options, without=repeated):
         if live_rows.why_not(row.place, cells):
             continue
-        if any(
-            each.cell(cells) in texts
-            for each, texts in both_ways.items()
-            if isinstance(each.cell(cells), str)
-        ):
+        if any(str(each.cell(cells)) in texts for each, texts in both_ways.items()):
             row.values = {"direction": "both", **row.values}
         for name, record in _by_matrix(row, cells, choice):
             if name not in by_name:
@@ -139,7 +124,7 @@ def _choose_direction(choice: ColumnChoice) -> None:
                 f"{column} may say that some demands run from the target to the source",
                 otherwise=choice.either("direction", column, "if so"),
             )
-        elif not words.isdisjoint(_UP_AND_DOWN):
+        elif any(map(_UP_OR_DOWN.fullmatch, words)):
             choice.log.assume(f"Demands run from their source to their target, whatever {column} says.")
         elif any(map(way_of, column.distinct)):
             choice.take("direction", column)

@@ -12,7 +12,7 @@ from r3graph.formats.tables.end_columns import possible_ends
 from r3graph.formats.tables.grids import HeadedTable
 from r3graph.formats.tables.netbox_exports import as_cables, with_circuit_units
 from r3graph.formats.tables.table_columns import TableColumn, quantity
-from r3graph.formats.values.header_vocabulary import RATE_NOUNS
+from r3graph.formats.values.header_vocabulary import PLACES, RATE_NOUNS
 from r3graph.formats.values.headers import Header, parse_header
 from r3graph.formats.values.names import is_total
 
@@ -78,6 +78,10 @@ def _with_repeats(table: HeadedTable, *, of_links: bool) -> HeadedTable:
     if outer and inner and inner[0].index < outer[0].index and None in inner[0].texts:
         outer, inner = inner, outer
     heads = [each for each in outer if _heads_blocks(each)]
+    if len(outer) > 1:
+        # A `Start` may hold dates, and a `Source` say where the row came from.
+        names = {name for each in inner for name in each.distinct}
+        heads = [each for each in heads if each.header.says(*PLACES) or not names.isdisjoint(each.distinct)]
     has_dittos = any(isinstance(cell, str) and cell in _DITTOS for _, cells in table.body for cell in cells)
     if has_dittos:
         log.note(f"In {log.file}, a ditto stands for the cell above it.")

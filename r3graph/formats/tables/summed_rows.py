@@ -9,7 +9,7 @@ from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.names import is_total, may_be_total
 
-_PART = re.compile(r"[-– ]*(of which|o/w|thereof|incl\b|including|davon|dont|waarvan|di cui)", re.IGNORECASE)
+_PART = re.compile(r"[-– ]*(of which|o/w|thereof|davon|dont|waarvan|di cui)\b", re.IGNORECASE)
 _STATISTIC = re.compile(
     r"avg|average|mean|median|(off.?)?peak|busy.?hour|m(in|ax)(imum)?|p?9[59](th)?( percentile)?",
     re.IGNORECASE,
@@ -63,27 +63,27 @@ def _margins(pairs: dict[tuple[str | None, ...], list[int]], volume: TableColumn
         return not totals.isdisjoint(ends[:2])
 
     margins = {key: rows for key, rows in pairs.items() if is_margin(key)}
-    sums: defaultdict[tuple[str | None, ...], float] = defaultdict(float)
+    parts: defaultdict[tuple[str | None, ...], list[int]] = defaultdict(list)
     for (source, target, *period), rows in pairs.items() if margins else ():
         if not is_margin((source, target)):
             for ends in ((source, None), (None, target), (None, None)):
-                sums[*ends, *period] += _total(rows, volume)
-    found = set()
+                parts[*ends, *period] += rows
+    found, most_parts = set(), 0
     for (source, target, *period), rows in margins.items():
         named = [_subject(str(end)) if end in totals else end for end in (source, target)]
-        expected = (sums.get((*ends, *period), 0) for ends in (named, (None, None)))
-        if any(math.isclose(_total(rows, volume), each, rel_tol=_ROUNDING) for each in expected):
-            found.update(rows)
-    return found
+        for summed in (parts[*ends, *period] for ends in (named, (None, None))):
+            if math.isclose(_total(rows, volume), _total(summed, volume), rel_tol=_ROUNDING):
+                found.update(rows)
+                most_parts = max(most_parts, len(summed))
+                break
+    # A row that equals one other is no sign of a sum.
+    return found if most_parts > 1 else set()
 
 
 def _subject(total: str) -> str | None:
     """`Paris`, of `Paris subtotal` or `Total Paris`."""
-    return (
-        None
-        if is_total(total)
-        else " ".join(word for word in total.split() if not may_be_total(word)) or None
-    )
+    words = [] if is_total(total) else total.split()
+    return " ".join(word for word in words if not may_be_total(word)) or None
 
 
 def _repeats(rows: list[int], label: TableColumn, volume: TableColumn, choice: ColumnChoice) -> list[int]:
@@ -98,7 +98,8 @@ def _repeats(rows: list[int], label: TableColumn, volume: TableColumn, choice: C
         if is_total(label.texts[at])
         or (may_be_total(label.texts[at]) and len(rows) > 2 and _is_sum(at, rows, volume))
     ]
-    parts = [at for at in rows if _PART.match(label.texts[at] or "")]
+    most = max(volume.rates[at] or 0 for at in rows)
+    parts = [at for at in rows if _PART.match(label.texts[at] or "") and (volume.rates[at] or 0) < most]
     classes = [at for at in rows if at not in totals and at not in parts]
     if not (totals and classes):
         return parts if totals or classes else []
