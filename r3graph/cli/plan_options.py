@@ -25,6 +25,15 @@ def add_scenario_options(parser: ArgumentParser, *, as_planned: bool = False) ->
     )
 
 
+def add_keep_routes(parser: ArgumentParser, *, as_planned: bool = False) -> None:
+    default = " (default: as planned)" if as_planned else ""
+    parser.add_argument(
+        "--keep-routes",
+        action=BooleanOptionalAction if as_planned else "store_true",
+        help=f"keep today's shortest paths, and plan only the detours{default}",
+    )
+
+
 def add_plan_options(parser: ArgumentParser, *, as_planned: bool = False) -> None:
     """With `as_planned`, each is None unless given, which stands for the stored plan's own."""
     default = " (default: as planned)" if as_planned else ""
@@ -34,6 +43,7 @@ def add_plan_options(parser: ArgumentParser, *, as_planned: bool = False) -> Non
         action=BooleanOptionalAction if as_planned else "store_true",
         help=f"keep the bound with any one vertex down too{default}",
     )
+    add_keep_routes(parser, as_planned=as_planned)
     parser.add_argument(
         "--limit",
         metavar="U",
@@ -50,6 +60,7 @@ def overridden(planned: Settings, args: Namespace) -> Settings:
         "unit": planned.chosen_unit,
         "vertex_failures": planned.vertex_failures,
         "limit": planned.limit,
+        "keep_routes": planned.keep_routes,
     }
     changes = {name: vars(args)[name] for name in own if vars(args).get(name) not in (None, own[name])}
     if changes.keys() - {"failures"}:  # The paper's model has no other option.

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.failures.bypasses import Bypasses, Turns
+from r3graph.failures.counted_loads import at_least_counted
 from r3graph.failures.proofs import Proofs
 from r3graph.failures.routing import Routing, Traffic
 from r3graph.failures.shortest_paths import ShortestPaths
@@ -38,6 +39,7 @@ class Scheme:
     # These can fail, yet nothing is promised for them: one-way links leave a needed bypass no path.
     unprotected_vertices: tuple[str, ...] = ()
     exceptions: tuple[GivenUp, ...] = ()
+    keeps_routes: bool = False  # the routing is today's shortest paths, so counters tell its loads
 
     @cached_property
     def traffic(self) -> Traffic:
@@ -52,6 +54,11 @@ class Scheme:
     def loads(self) -> Floats:
         """matrices x links, with nothing failed."""
         return self.traffic.weights @ self.flows
+
+    @cached_property
+    def reserved_loads(self) -> Floats:
+        """The loads that the promise is made for: with kept routes, at least the counters."""
+        return at_least_counted(self.loads, self.network, self.absent) if self.keeps_routes else self.loads
 
     @cached_property
     def detours(self) -> sparse.csr_array:

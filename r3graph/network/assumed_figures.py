@@ -14,6 +14,7 @@ CAPACITIES_ASSUMED = "Capacities are assumed"
 DEMANDS_MODELLED = "Demands are modelled"
 DEMANDS_FITTED = "Demands are scaled so that"
 DEMANDS_ESTIMATED = "Demands are estimated from counters"
+COUNTERS_OUTDATED = "Counters were measured on other routes"
 ALL_INVENTED = "This network is invented"
 
 _OPENINGS = {
@@ -34,6 +35,11 @@ def assumed_figures(network: Network) -> tuple[str, ...]:
 def is_estimated(network: Network) -> bool:
     """Whether its demands are only one of the matrices that fit its counters."""
     return any(sentence.startswith(DEMANDS_ESTIMATED) for sentence in network.assumptions)
+
+
+def has_outdated_counters(network: Network) -> bool:
+    """Whether its metrics or links have changed since its counters were read."""
+    return any(sentence.startswith(COUNTERS_OUTDATED) for sentence in network.assumptions)
 
 
 def assumptions_of(network: Network) -> tuple[str, ...]:

@@ -59,6 +59,7 @@ def plan_heading(plan: Plan) -> dict[str, object]:
         "unit": plan.unit,
         "failures": plan.failures,
         "vertex_failures": plan.vertex_failures,
+        "keep_routes": plan.keep_routes,
         "limit": plan.limit,
         "bound": plan.bound,
         "assumptions": assumptions_of(plan.network),

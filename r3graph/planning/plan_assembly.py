@@ -46,7 +46,7 @@ def assemble(
     scheme = replace(scheme, exceptions=tuple(_given_up(tunnels, *each) for each in exceptions.items()))
     promise: float | None
     if isinstance(model, Tight):
-        loads = loads_of(scheme, tunnels)
+        loads = loads_of(model.network, scheme.routing, tunnels, settings.keep_routes)
         worst = certify(replace(model.table, levels=None), arrays.usage, loads, protection)
         if worst is None:
             raise SolverError("the plan that was found could not be certified")
@@ -90,15 +90,18 @@ def assemble(
 def _scheme(model: Model, flows: Floats, protection: sparse.csr_array, settings: Settings) -> Scheme:
     """With no promise yet."""
     arrays, tunnels, routing = model.arrays, model.tunnels, model.commodities.routing
-    splits = np.empty((len(flows), arrays.link_count))
-    for batch in batches(*splits.shape):
-        loop_free = cancel_loops(arrays, flows[batch, : arrays.link_count])
-        splits[batch] = splits_of(arrays, routing.destinations[batch], loop_free, tunnels.up)
-    routing, detours = replace(routing, splits=splits), rows_of(protection, np.arange(arrays.link_count))
+    if not settings.keep_routes:
+        splits = np.empty((len(flows), arrays.link_count))
+        for batch in batches(*splits.shape):
+            loop_free = cancel_loops(arrays, flows[batch, : arrays.link_count])
+            splits[batch] = splits_of(arrays, routing.destinations[batch], loop_free, tunnels.up)
+        routing = replace(routing, splits=splits)
+    detours = rows_of(protection, np.arange(arrays.link_count))
     scheme = Scheme(model.network, routing, detours, ~tunnels.up, settings.chosen_unit, model.failures, None)
+    scheme = replace(scheme, keeps_routes=settings.keep_routes)
     if not settings.vertex_failures:
         return scheme
-    bypasses = _used_bypasses(tunnels, splits, protection)
+    bypasses = _used_bypasses(tunnels, routing.splits, protection)
     return replace(scheme, bypasses=bypasses, unprotected_vertices=_unprotected_vertices(tunnels, scheme))
 
 

@@ -94,6 +94,11 @@ class Plan:
         return self.settings.vertex_failures
 
     @property
+    def keep_routes(self) -> bool:
+        """Whether the base routing is today's shortest paths, so that only the detours are new."""
+        return self.settings.keep_routes
+
+    @property
     def limit(self) -> float | None:
         """The utilization that the operator accepts, if one was given."""
         return self.settings.limit
@@ -111,7 +116,7 @@ class Plan:
     @property
     def rest_utilization(self) -> float:
         """The highest utilization with nothing down, in the worst matrix."""
-        return self.network.arrays.peak(self.scheme.loads)
+        return self.network.arrays.peak(self.scheme.reserved_loads)
 
     @property
     def absent(self) -> tuple[str, ...]:
@@ -166,7 +171,7 @@ class Plan:
     def utilization(self) -> "pd.DataFrame":
         """`kind`, `id`, `utilization` and `worst_utilization` of every link and group, the worst first."""
         arrays = self.network.arrays
-        planned = arrays.utilization(self.scheme.loads[0])
+        planned = arrays.utilization(self.scheme.reserved_loads[0])
         return utilization_frame(arrays, utilization=planned, worst_utilization=self.worst)
 
     def fail(self, *ids: str) -> State:

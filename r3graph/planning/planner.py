@@ -55,6 +55,7 @@ def plan(
     gap: float | None = None,
     vertex_failures: bool = False,
     limit: float | None = None,
+    keep_routes: bool = False,
     down: Iterable[str] = (),
     start: Plan | None = None,
     progress: OnProgress = silent,
@@ -62,13 +63,14 @@ def plan(
     """A base routing and detours with the least bound under any `failures` units down. Needs no database.
 
     With `vertex_failures` it also holds with any one vertex down. Scenarios that cannot keep `limit` are
-    given up, and the room below it is spent on short routes.
+    given up, and the room below it is spent on short routes. With `keep_routes` the base routing is today's
+    shortest paths, and only detours are planned.
     `down` is what has failed already. `start` is an earlier plan to start from, even of a changed network.
     At `time_limit` seconds, within `gap` of the optimum, or on Ctrl-C, the best plan so far is returned.
     """
     if not isinstance(network, Network):
         raise InputError(f"plan takes a Network, such as r3graph.read gives, not {type(network).__name__}")
-    settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit)
+    settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit, keep_routes)
     return plan_with(network, settings, down=down, start=start, progress=progress)
 
 

@@ -25,6 +25,7 @@ class Settings:
     gap: float | None = None
     vertex_failures: bool = False
     limit: float | None = None
+    keep_routes: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "failures", check_failures(self.failures))
@@ -40,13 +41,16 @@ class Settings:
             )
         if self.gap is not None and not (isinstance(self.gap, int | float) and 0 <= self.gap < 1):
             raise InputError(f"the gap must be a share from 0 to below 1, such as 0.01, not {self.gap!r}")
-        if fault := flag(self.vertex_failures):
-            raise InputError(f"vertex_failures {fault}")
-        object.__setattr__(self, "vertex_failures", bool(self.vertex_failures))
+        for name in ("vertex_failures", "keep_routes"):
+            if fault := flag(getattr(self, name)):
+                raise InputError(f"{name} {fault}")
+            object.__setattr__(self, name, bool(getattr(self, name)))
         if self.limit is not None and above_zero(self.limit):
             raise InputError(f"the limit must be a utilization above zero, such as 0.8, not {self.limit!r}")
         if self.model == "paper" and (self.vertex_failures or self.limit):
             raise InputError("the paper's model knows neither vertex failures nor a limit")
+        if self.model == "paper" and self.keep_routes:
+            raise InputError("the paper's model plans new routes: keeping today's needs the model 'tight'")
 
     @staticmethod
     def among(values: Mapping[str, Any]) -> "Settings":

@@ -137,10 +137,11 @@ class Database:
         gap: float | None = None,
         vertex_failures: bool = False,
         limit: float | None = None,
+        keep_routes: bool = False,
         progress: OnProgress = silent,
     ) -> Plan:
         """Plan for `failures` more failures of the links that are up, and store the plan."""
-        settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit)
+        settings = Settings(failures, unit, model, time_limit, gap, vertex_failures, limit, keep_routes)
         return self.plan_with(name, settings, progress)
 
     def plan_with(self, name: str, settings: Settings, progress: OnProgress = silent) -> Plan:

@@ -21,7 +21,8 @@ class DetoursAlone:
     """
 
     def __init__(self, scheme: Scheme, *, exceptions: bool = True) -> None:
-        self._loads, self._detours, self._has_detour = scheme.loads, scheme.detours, scheme.has_detour
+        self._loads, self._detours = scheme.reserved_loads, scheme.detours
+        self._has_detour = scheme.has_detour
         self._tunnelling = _Tunnelling(scheme, scheme.turns) if scheme.turns else None
         self._given_up = {
             repair.scenario.failed.tobytes(): repair.chosen.loads

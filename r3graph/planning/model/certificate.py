@@ -8,10 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
+from r3graph.failures.counted_loads import at_least_counted
 from r3graph.failures.routing import Routing
 from r3graph.failures.scheme import Scheme
 from r3graph.failures.update import MAX_PASSES
 from r3graph.network.arrays import Floats, Ints
+from r3graph.network.model import Network
 from r3graph.planning.model.rows import LpRow, RowKind
 from r3graph.planning.model.scenario_table import ScenarioTable
 from r3graph.planning.model.tunnels import Tunnels
@@ -179,15 +181,15 @@ def certify(
     return None if room is None else worst_use(table, usage, loads, table.tunnels.detoured(room, protection))
 
 
-def loads_of(scheme: Scheme, tunnels: Tunnels) -> Floats:
-    """matrices x a flow's width: what its splits put on each link and turn."""
-    routing, traffic = scheme.routing, scheme.traffic
+def loads_of(network: Network, routing: Routing, tunnels: Tunnels, is_kept: bool) -> Floats:
+    """matrices x a flow's width: what the splits put on each link and turn, or the counters if more."""
+    traffic = routing.traffic(network.arrays)
     loads = np.zeros((len(traffic.weights), tunnels.count))
     for batch in batches(len(routing.splits), tunnels.count):
         part = Routing(routing.destinations[batch], routing.origins[batch], routing.splits[batch])
         flows = part.flows(tunnels.arrays, traffic.supply[batch])
         loads += traffic.weights[:, batch] @ tunnels.with_turns(flows)
-    return loads
+    return at_least_counted(loads, network, ~tunnels.up) if is_kept else loads
 
 
 def certified_bound(scheme: Scheme) -> float:
@@ -203,7 +205,7 @@ def certified_bound(scheme: Scheme) -> float:
             for each in scheme.exceptions
         ]
         table = table.without(np.isin(np.arange(len(table)), table.numbers(given_up)))
-    loads = loads_of(scheme, tunnels)
+    loads = loads_of(scheme.network, scheme.routing, tunnels, scheme.keeps_routes)
     protection = tunnels.protection(scheme.detours, scheme.bypasses)
     room = least_room(table, loads, protection)
     needed = slice(0 if scheme.failures else arrays.link_count, None)

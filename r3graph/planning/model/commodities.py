@@ -64,6 +64,12 @@ class Commodities:
             allowed = allowed & ~dead_ends(arrays, sets.blocks)[routing.destinations]
         return Commodities(Graph(arrays), tunnels, routing, supply, traffic.weights, allowed, direct)
 
+    def kept(self, routing: Routing, loads: Floats) -> "Commodities":
+        """For a routing that stays as it is. Only its loads matter then, so each matrix is one commodity."""
+        traffic = np.maximum(self.weights @ self.supply.sum(axis=1), loads.max(axis=1, initial=0))
+        weights, allowed = np.eye(len(loads)), np.zeros((len(loads), self.graph.link_count), dtype=bool)
+        return Commodities(self.graph, self.tunnels, routing, traffic[:, None], weights, allowed, None, loads)
+
     def __len__(self) -> int:
         return len(self.supply)
 

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from r3graph.clock import Clock
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.network.arrays import Bools, Floats, Ints
 from r3graph.network.failure_units import Units
 from r3graph.network.model import Network
 from r3graph.network.virtualization import parallel_links
-from r3graph.planning.model.certificate import Worst, certify, excess_rows, worst_landing
+from r3graph.planning.model.certificate import Worst, certify, excess_rows, loads_of, worst_landing
 from r3graph.planning.model.commodities import Commodities
 from r3graph.planning.model.fewest_hops import fewest_hops
 from r3graph.planning.model.index_sets import IndexSets
@@ -155,11 +156,18 @@ class Tight(Model):
         units = Units.of(network, settings.chosen_unit, absent)
         self.table = ScenarioTable.of(tunnels, units, self.failures, clock)
         self.protected = self.table.protected
+        if settings.keep_routes:
+            routing, _ = ShortestPaths(network, absent).reconverged(absent, self.commodities.routing)
+            flows = _rounded(loads_of(network, routing, tunnels, is_kept=True) / self.rate_unit)
+            self.commodities = self.commodities.kept(routing, flows)
+        else:
+            _, trees = self.commodities.trees(1 / self.capacity, None)
+            flows = self.commodities.along(trees)
+            self.commodities = replace(self.commodities, known_trees=trees)
         # The bound scales with demand, so it can be brought near 1, where tolerances mean something.
-        _, trees = self.commodities.trees(1 / self.capacity, None)
-        self.scale = float(self.resting_use(self.commodities.along(trees)).max(initial=0)) or 1.0
-        supply = self.commodities.supply / self.scale
-        self.commodities = replace(self.commodities, supply=supply, known_trees=trees)
+        self.scale = float(self.resting_use(flows).max(initial=0)) or 1.0
+        fixed = flows / self.scale if settings.keep_routes else None
+        self.commodities = replace(self.commodities, supply=self.commodities.supply / self.scale, fixed=fixed)
 
     def without_tunnels(self) -> "Tight":
         """For F = 0, where only the bound is wanted."""

@@ -43,6 +43,8 @@ def congestion_lengths(model: Model, use: Floats, sharpness: float) -> Floats:
 def _spread_trees(model: Model, count: int, clock: Clock) -> tuple[Floats, list[sparse.csr_array]]:
     """The mean of some trees, each of which avoids the load of those before it; and those trees."""
     commodities, known = model.commodities, model.commodities.known_trees
+    if commodities.fixed is not None:
+        return commodities.fixed, [from_dense(commodities.fixed)]
     first = commodities.trees(1 / model.capacity, None)[1] if known is None else known
     total = model.tunnels.with_turns(commodities.along(first))
     trees = [from_dense(total)]

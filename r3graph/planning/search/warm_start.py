@@ -1,5 +1,6 @@
 """An earlier plan, carried over to a network that may have changed since."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -46,14 +47,8 @@ def carry_over(earlier: Plan, model: Model, clock: Clock) -> Point | None:
     def rerouted(flows: Floats) -> Floats:
         return cancel_loops(arrays, reconfigure(arrays, detours, flows, absent)[0])
 
-    routing, supply, rows = model.commodities.routing, model.commodities.supply, _earlier_rows(earlier, model)
-    flows = np.empty((len(rows), model.tunnels.count))
-    for batch in batches(*flows.shape):
-        splits = _earlier_splits(earlier, rows[batch], old)
-        part = Routing(routing.destinations[batch], routing.origins[batch], splits)
-        splits = splits_of(arrays, part.destinations, rerouted(part.flows(arrays, supply[batch])), ~absent)
-        flows[batch] = model.tunnels.with_turns(replace(part, splits=splits).flows(arrays, supply[batch]))
-
+    fixed = model.commodities.fixed
+    flows = _earlier_flows(earlier, model, old, rerouted) if fixed is None else fixed
     protection = model.tunnels.protection(planned, _earlier_bypasses(earlier, arrays, new))
     protection = with_rows_changed(protection, np.flatnonzero(protection @ absent), rerouted)
     if not model.is_paper:
@@ -66,6 +61,19 @@ def carry_over(earlier: Plan, model: Model, clock: Clock) -> Point | None:
         fresh = blend_detours(model, disjoint_detours(model, broken, use, clock), use)
         protection = with_rows(protection, broken, fresh)
     return Point(flows, protection)
+
+
+def _earlier_flows(earlier: Plan, model: Model, old: Ints, rerouted: Callable[[Floats], Floats]) -> Floats:
+    """`old` is each link's earlier number."""
+    arrays, up = model.arrays, model.tunnels.up
+    routing, supply, rows = model.commodities.routing, model.commodities.supply, _earlier_rows(earlier, model)
+    flows = np.empty((len(rows), model.tunnels.count))
+    for batch in batches(*flows.shape):
+        splits = _earlier_splits(earlier, rows[batch], old)
+        part = Routing(routing.destinations[batch], routing.origins[batch], splits)
+        splits = splits_of(arrays, part.destinations, rerouted(part.flows(arrays, supply[batch])), up)
+        flows[batch] = model.tunnels.with_turns(replace(part, splits=splits).flows(arrays, supply[batch]))
+    return flows
 
 
 def _renumbered(

@@ -30,7 +30,11 @@ def give_up(draft: PlanDraft, job: Job) -> PlanDraft:
     """
     if not (job.settings.limit and job.exceeds_limit(draft)):
         return draft
-    is_hopeless = job.floors.exceeds_limit(())
+    kept = job.model.commodities.fixed
+    if kept is None:
+        is_hopeless = job.floors.exceeds_limit(())
+    else:
+        is_hopeless = bool(job.model.resting_use(kept).max(initial=0) > job.limit)
     if is_hopeless and draft.worst:
         return draft
     search, worth = job.search(draft), scenario_worth(draft.model, job.settings, job.clock)
@@ -47,7 +51,7 @@ def give_up(draft: PlanDraft, job: Job) -> PlanDraft:
             search.change_model(model.over(model.table.without(lost)), point)
     if search.draft.worst is None:
         raise NoPlan([])
-    if search.model is not draft.model and search.model.commodities.fixed is None:
+    if search.model is not draft.model and search.model.commodities.fixed is kept:
         with job.leaving_time(search) as clock:
             search.minimise_a_while(job.settings.chosen_gap, clock)
     return search.draft

@@ -61,8 +61,9 @@ class Job:
         return draft.bound > self.limit * WITHIN
 
     def has_room(self, draft: PlanDraft) -> bool:
-        """Whether the plan keeps a limit that was given."""
-        return bool(self.settings.limit) and not draft.model.is_levelled and not self.exceeds_limit(draft)
+        """Whether the plan keeps a limit that was given, and has routes of its own to spend the room on."""
+        may_shorten = bool(self.settings.limit) and not self.settings.keep_routes
+        return may_shorten and not draft.model.is_levelled and not self.exceeds_limit(draft)
 
     def search(self, draft: PlanDraft) -> Search:
         """One whose every better plan goes to the incumbent."""
@@ -76,7 +77,7 @@ class Job:
             if not search.draft.worst:
                 return bool(self.settings.limit)
             refines = bool(self.settings.limit) or self.exceeds_limit(search.draft)
-            return self.model.tunnels.has_turns or (refines and not self.bound_only)
+            return self.model.is_relaxed or (refines and not self.bound_only)
 
         try:
             yield self.clock.keeping(_LATER_SHARE, has_later_stages)

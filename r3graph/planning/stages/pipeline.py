@@ -68,5 +68,5 @@ def first_draft(model: Model, start: Plan | None, clock: Clock) -> PlanDraft:
 
 
 def stages_of(job: Job) -> tuple[Stage, ...]:
-    stages, refining = (WITH_TURNS, refine_base_routing) if job.model.tunnels.has_turns else (PLAIN, shorten)
+    stages, refining = (WITH_TURNS, refine_base_routing) if job.model.is_relaxed else (PLAIN, shorten)
     return stages[: stages.index(refining)] if job.bound_only else stages

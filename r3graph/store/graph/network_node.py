@@ -74,7 +74,7 @@ def asked_properties(settings: Settings, absent: tuple[str, ...]) -> Row:
 
 def format_needed(network: Network, settings: Settings) -> int:
     """The oldest format whose readers would not misread this, so that they can open all that they could."""
-    if network.uses_newest_attributes:
+    if network.uses_newest_attributes or settings.keep_routes:
         return 3
     parts = parts_of(network)
     later = (column.of(parts[column.kind]) for column in SNAPSHOT_COLUMNS if not column.is_in_format_1)

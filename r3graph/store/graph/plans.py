@@ -32,7 +32,7 @@ def planned_properties(plan: Plan) -> tuple[dict[str, Row], dict[str, Row]]:
     protection, bypasses = fractions.protection_lists(arrays, scheme.protection), bypass_lists(scheme)
     worst = [{"worst_utilization": value} for value in plan.worst.tolist()]
     links = {
-        link: {"position": number, "base_load": float(scheme.loads[0, number])}
+        link: {"position": number, "base_load": float(scheme.reserved_loads[0, number])}
         | worst[number]
         | splits[number]
         | protection[number]
@@ -110,6 +110,7 @@ def assemble_plan(network: Network, plan: Row, links: list[Row], groups: list[Ro
         bypasses=read_bypasses(arrays, links) if plan.get("has_bypasses") else None,
         unprotected_vertices=tuple(plan.get("unprotected_vertices", ())),
         exceptions=_exceptions(plan) if "exception_starts" in plan else (),
+        keeps_routes=bool(plan.get("keep_routes")),
     )
     scenarios = unflatten(plan["limit_scenarios"], plan["limit_starts"])
     limits = plan["limit_kinds"], plan["limit_ids"], scenarios, plan["limit_matrices"], plan["limit_shares"]
