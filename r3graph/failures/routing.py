@@ -92,10 +92,14 @@ class Routing:
 
     def fractions(self, arrays: Arrays) -> sparse.csr_array:
         """pairs x links: r_ab, for each of `arrays`' pairs."""
-        rows, step = self.rows_of_pairs(arrays), _NODES_AT_ONCE // max(arrays.vertex_count, 1) + 1
+        return self.fractions_from(arrays, arrays.origin, self.rows_of_pairs(arrays))
+
+    def fractions_from(self, arrays: Arrays, starts: Ints, rows: Ints) -> sparse.csr_array:
+        """starts x links: where a unit goes that enters at each of these vertices, and follows that row."""
+        step = _NODES_AT_ONCE // max(arrays.vertex_count, 1) + 1
         parts = [sparse.csr_array((0, arrays.link_count))]
         for first in range(0, len(rows), step):
-            own, origins = rows[first : first + step], arrays.origin[first : first + step]
+            own, origins = rows[first : first + step], starts[first : first + step]
             pair, link, share = self.carry(
                 arrays, Entering(np.arange(len(own)), origins, np.ones(len(own))), rows=own
             )

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from r3graph.failures.bypasses import changed_by
 from r3graph.failures.routing import ANY_ORIGIN, Routing
@@ -114,6 +115,12 @@ class ShortestPaths:
     @property
     def splits_at_rest(self) -> Floats:
         return self._at_rest.splits
+
+    def shares(self, origins: Ints, destinations: Ints, down: Bools) -> sparse.csr_array:
+        """these pairs x links: the share of each on each, with just these links down."""
+        roots, row = np.unique(destinations, return_inverse=True)
+        routing = Routing(roots, np.full(len(roots), ANY_ORIGIN), self._splits(roots, down)[1])
+        return routing.fractions_from(self.arrays, origins, row)
 
     @cached_property
     def loads_at_rest(self) -> Floats:

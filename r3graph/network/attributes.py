@@ -94,6 +94,8 @@ ATTRIBUTES: dict[type[Part], tuple[Attribute, ...]] = {
         _CAN_FAIL,
         _AVAILABILITY,
         Attribute("transit", bool, flag, default=True, stales_plan=True),
+        Attribute("sent", float, zero_or_more, "Mbit/s"),
+        Attribute("received", float, zero_or_more, "Mbit/s"),
     ),
     Link: (
         Attribute("capacity", float, above_zero, "Mbit/s", required=True, stales_plan=True),

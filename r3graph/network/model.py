@@ -24,6 +24,7 @@ class Network:
 
     `matrices` are demands that a plan must carry besides `demands`, one set at a time.
     With `gateway_failover`, a demand whose gateway is dead or cut off moves to the nearest one in reach.
+    `counter_tolerance` is the share by which a counter may be off, if that is more than the least that fits.
     `assumptions` are sentences that say which figures were not in the input.
     `notes` say how it was read, as `load` does. They are not stored. `source` names the file or key that
     it was read from, and `in_mbps` says that this stated units. None of the three counts in comparisons.
@@ -38,6 +39,7 @@ class Network:
     srlgs: tuple[Srlg, ...] = ()
     matrices: tuple[Matrix, ...] = ()
     gateway_failover: bool = False
+    counter_tolerance: float | None = None
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     source: str | None = field(default=None, compare=False)
@@ -97,6 +99,8 @@ class Network:
         return (
             self.gateway_failover
             or self.has_counters
+            or self.counter_tolerance is not None
+            or any((vertex.sent, vertex.received) != (None, None) for vertex in self.vertices)
             or not all(vertex.transit for vertex in self.vertices)
             or any(group.fails_both_ways for group in self.groups)
         )

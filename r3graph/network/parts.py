@@ -7,7 +7,8 @@ from dataclasses import KW_ONLY, dataclass
 class Vertex:
     """A router or site. `x` and `y` are longitude and latitude, or any plane coordinates.
 
-    Without `transit` it sends and receives, and forwards nobody else's traffic.
+    Without `transit` it sends and receives, and forwards nobody else's traffic. `sent` and `received`
+    are its measured totals: the traffic that starts at it, and that which ends at it.
     """
 
     id: str
@@ -19,6 +20,8 @@ class Vertex:
     can_fail: bool = True
     availability: float | None = None
     transit: bool = True
+    sent: float | None = None
+    received: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,1 @@
+"""What the counters on the links say of the demands: the matrices that fit, an estimate, and a bracket."""
