@@ -1,5 +1,7 @@
 from .analysis.availability.share_of_time import Availability as Availability
 from .analysis.availability.share_of_time import availability as availability
+from .analysis.check import Check as Check
+from .analysis.check import check as check
 from .analysis.comparison import compare as compare
 from .analysis.explanation import explain as explain
 from .analysis.upgrades.cheapest_upgrade import Upgrade as Upgrade

@@ -50,8 +50,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural}"
 
 
-def listed(items: Sequence[str], limit: int = 8) -> str:
-    shown = ", ".join(items[:limit])
+def listed(items: Sequence[str], limit: int = 8, between: str = ", ") -> str:
+    shown = between.join(items[:limit])
     return shown if len(items) <= limit else f"{shown} and {len(items) - limit:,} more"
 
 

@@ -16,7 +16,7 @@ from r3graph.cli.terminal import Terminal
 from r3graph.errors import InfeasibleError, InputError, R3GraphError
 
 _FINDING, _BAD_INPUT, _TROUBLE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 3, 130, 141
-_FIRST_IN_HELP = ("load", "plan", "verify", "fail", "restore", "status", "watch", "query", "cypher")
+_FIRST_IN_HELP = ("check", "load", "plan", "verify", "fail", "restore", "status", "watch", "query", "cypher")
 _OVERVIEW = """\
 usage: r3graph COMMAND [ARGUMENT ...]
 

@@ -6,6 +6,9 @@ from r3graph.cli.source_options import add_source_options, given_source_options,
 from r3graph.errors import InputError
 from r3graph.formats.reading import Reading, looks_like_source
 
+# The reading flags that hold for a further table of circuits too.
+_TABLE_OPTIONS = ("column", "decimal", "encoding", "rate_unit", "default_capacity")
+
 
 def add_network_argument(parser: ArgumentParser) -> None:
     parser.add_argument(
@@ -25,3 +28,12 @@ def read_if_source(args: Namespace) -> Reading | None:
             f"{', '.join(given)} can be used only with a source, and there is no file {args.network!r}"
         )
     return None
+
+
+def table_options(args: Namespace) -> dict[str, object]:
+    return {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name)) is not None}
+
+
+def without_table_options(args: Namespace) -> Namespace:
+    """Beside a stored network's name they can only be meant for the further table."""
+    return args if looks_like_source(args.network) else Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))

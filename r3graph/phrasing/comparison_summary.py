@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
-from r3graph.analysis.comparison import SHORTEST_PATHS, Comparison
+from r3graph.analysis.comparison import KEPT_ROUTES, SHORTEST_PATHS, TI_LFA, Comparison, own_scheme
 from r3graph.phrasing.naming import failures_in_words, thing_name, with_down
 from r3graph.phrasing.sections import Section, caveat, number_cell, percent_cell, records, without_empty_notes
 from r3graph.planning.plan_result import Plan
 from r3graph.text import counted, percent
 
-SCHEME_NAMES = {"tight": "tight", "paper": "paper", SHORTEST_PATHS: "shortest paths", "floor": "floor"}
+# From no change at all to the best that any could do.
+SCHEME_NAMES = {
+    TI_LFA: "TI-LFA",
+    SHORTEST_PATHS: "shortest paths",
+    KEPT_ROUTES: "kept routes",
+    "tight": "tight",
+    "paper": "paper",
+    "floor": "floor",
+}
 # Peaks that differ by less than this share are no reason to change how a network routes.
 _WORTH_A_CHANGE = 0.02
 # A peak this close to the floor is at it, as far as the solver can tell.
@@ -34,7 +42,7 @@ def comparison_section(plan: Plan, found: Comparison) -> Section:
             else "-",
             caveat(row.status),
         ]
-        for row in records(found.schemes)
+        for row in in_order(found)
     ]
     headers = [
         "Scheme",
@@ -59,6 +67,7 @@ def comparison_section(plan: Plan, found: Comparison) -> Section:
         f"{', and each vertex dead' if plan.vertex_failures else ''}; "
         "Overloaded and Lossy count them.",
         f"Shortest paths are by {found.weights}, with equal splits, after reconvergence.",
+        "TI-LFA is the first second before that. Kept routes are those paths, with planned detours.",
         "The floor routes each scenario optimally from scratch.",
     ]
     if found.cuts:
@@ -94,7 +103,9 @@ def _ranking(found: Comparison) -> list[str]:
 
 def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
     schemes = _by_name(found)
-    own, paths = schemes[plan.model], schemes[SHORTEST_PATHS]
+    own, paths = schemes[own_scheme(plan)], schemes[SHORTEST_PATHS]
+    first_second, kept = (percent_cell(schemes[name].worst_utilization) for name in (TI_LFA, KEPT_ROUTES))
+    yield f"Today's routes peak at {first_second} under TI-LFA" + ("." if kept == "-" else f", and at {kept} with detours.")
     at_rest = percent(own.rest_utilization), percent(paths.rest_utilization)
     yield f"At rest the plan is at {at_rest[0]}, and shortest paths at {at_rest[1]}."
     if found.scenarios == found.total and own.overloaded > paths.overloaded:
@@ -114,7 +125,7 @@ def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
 def routing_advice(plan: Plan, found: Comparison) -> tuple[str, str] | None:
     """Whether to route by the plan, and why. None if the comparison cannot tell."""
     schemes = _by_name(found)
-    own, paths = schemes[plan.model], schemes[SHORTEST_PATHS]
+    own, paths = schemes[own_scheme(plan)], schemes[SHORTEST_PATHS]
     if not plan.bottleneck or own.status == TIME_LIMIT or paths.status != COMPLETE:
         return None
     reason = (
@@ -144,6 +155,11 @@ def routing_advice(plan: Plan, found: Comparison) -> tuple[str, str] | None:
 
 def _is_lower(peak: float, other: float) -> bool:
     return peak < other * (1 - _WORTH_A_CHANGE)
+
+
+def in_order(found: Comparison) -> list[Any]:
+    """The rows, as they are shown."""
+    return list(map(_by_name(found).__getitem__, SCHEME_NAMES))
 
 
 def _by_name(found: Comparison) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Which network an answer is for, where something is down. It is said before anything else."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +9,10 @@ from r3graph.failures.causes import circuits_among
 from r3graph.network.model import Network
 from r3graph.phrasing.naming import things_in_words
 from r3graph.planning.plan_result import Plan
+from r3graph.text import listed
+
+if TYPE_CHECKING:
+    from r3graph.analysis.check import Check
 
 
 def subject_of(plan: Plan) -> list[str]:
@@ -27,6 +32,16 @@ def subject_lines(network: Network, absent: tuple[str, ...], down_now: tuple[str
         hint = "For the intact network, add --state intact."
         return [f"{now}. This is for the network as it is: the failures come on top. {hint}"]
     return []
+
+
+def check_subject(
+    found: "Check", down_already: tuple[str, ...], down_now: tuple[str, ...] | None, changes: Sequence[str]
+) -> list[str]:
+    network, taken_out = found.network, [link for link in found.absent if link not in down_already]
+    what = [f"without {down_in_words(network, taken_out)}"] if taken_out else []
+    what += [f"with the changes of {listed(changes)}"] if changes else []
+    asked = [f"This is for {network.name} {' and '.join(what)}."] if what else []
+    return [*subject_lines(network, down_already, down_now), *asked]
 
 
 def subject_fields(absent: tuple[str, ...], down_now: tuple[str, ...] | None) -> dict[str, object]:

@@ -9,7 +9,7 @@ from r3graph.analysis.explanation import Explanation
 from r3graph.failures.causes import cause_of
 from r3graph.failures.scenarios import Cause
 from r3graph.phrasing.availability_summary import availability_headline, availability_sections
-from r3graph.phrasing.comparison_summary import comparison_section
+from r3graph.phrasing.comparison_summary import comparison_section, in_order
 from r3graph.phrasing.naming import rate_in
 from r3graph.phrasing.sections import Section, explanation_sections, records
 from r3graph.planning.plan_result import Plan
@@ -48,9 +48,8 @@ def analysis_chapters(
             comparison_section(plan, comparison),
             "Most networks route on shortest paths, split evenly where several tie (ECMP), and take a while "
             "to reconverge after a failure. The best that any routing could do, even if it were made anew "
-            "for each failure, is called the floor. Tight and paper are r3graph's two ways to plan, and "
-            f"this plan is {'a tight one' if plan.model == 'tight' else 'by the paper'}.",
-            list(map(as_held, comparison.schemes["cause"])),
+            "for each failure, is called the floor. Tight and paper are r3graph's two ways to plan, and "f"this plan is {'a tight one' if plan.model == 'tight' else 'by the paper'}.",
+            [as_held(row.cause) for row in in_order(comparison)],
         ),
         Chapter(
             levels,

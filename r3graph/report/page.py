@@ -11,6 +11,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from r3graph.analysis.check import Checker
+from r3graph.report.overview import overview
 from r3graph.analysis.attempts import REPORT_SECONDS, check_plan
 from r3graph.analysis.availability.share_of_time import availability
 from r3graph.analysis.comparison import compare
@@ -80,12 +82,15 @@ def write_report(
         named = dict.fromkeys(each for chapter in chapters for each in chapter.scenarios)
         missing = [each for each in named if each and each not in failed]
         failed = by_harm(failed | finder.find(missing, clock.share(1 / 4), silent))
+        checker = Checker(plan.network, executor=executor, progress=progress)
+        today = checker.judge(plan.network, plan.scheme.absent, clock.share(1 / 3))
         purchases = find_purchases(plan, target or default_target(plan, comparison), clock, progress)
         progress(Progress("Drawing"))
         page = _render(
             plan,
             map_data(plan, found, failed, held.singles, finder.shortest_at_rest)
             | {"charts": chart_data(plan, found, comparison)},
+            overview=overview(plan, today, comparison, purchases),
             verdict=verdict_sentences(plan, summary.worst_singles(plan, failed)),
             facts=summary.facts(plan, failed),
             tiles=list(summary.tiles(plan, failed)),

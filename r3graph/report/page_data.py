@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from r3graph.analysis.comparison import Comparison
+from r3graph.analysis.comparison import Comparison, own_scheme
 from r3graph.analysis.explanation import Explanation
 from r3graph.failures.scenarios import Cause
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.phrasing.comparison_summary import SCHEME_NAMES
+from r3graph.phrasing.comparison_summary import SCHEME_NAMES, in_order
 from r3graph.phrasing.naming import NOUNS, radio_owner, short_name
 from r3graph.phrasing.sections import records
 from r3graph.planning.plan_result import Plan
@@ -184,8 +184,8 @@ def chart_data(plan: Plan, found: Explanation, comparison: Comparison) -> Data:
             {
                 "name": SCHEME_NAMES[row.scheme],
                 "value": row.worst_utilization,
-                "own": row.scheme == plan.model,
+                "own": row.scheme == own_scheme(plan),
             }
-            for row in records(comparison.schemes)
+            for row in in_order(comparison)
         ],
     }

@@ -1,4 +1,4 @@
-"""Set a plan's worst case beside the paper's model, shortest paths and the floor.
+"""Set a plan's worst case beside TI-LFA, shortest paths, kept routes, other plans and the floor.
 
 NETWORK is a stored network with a plan, or a source, which is planned here. Nothing is stored.
 """

@@ -1,0 +1,282 @@
+"""Whether a network survives as it is routed today: on shortest paths, with no plan."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from r3graph.analysis.accepted_risks import accepted_peaks
+from r3graph.analysis.attempts import DEFAULT_SECONDS
+from r3graph.analysis.prospects import Prospect, prospects
+from r3graph.clock import Clock
+from r3graph.errors import InputError
+from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.engine.outcomes import Outcomes
+from r3graph.failures.engine.scenario_rows import harm, scenario_rows
+from r3graph.failures.engine.selections import Selection, UpTo, UpToOrOneVertex
+from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.ways import Reconverging
+from r3graph.failures.scenarios import Cause, Scenarios
+from r3graph.failures.survey.dead_gateways import DeadGateway, dead_gateway
+from r3graph.failures.verification import MAX_ROWS, VERIFIED_UNITS
+from r3graph.network.arrays import Bools
+from r3graph.network.assumed_figures import assumptions_of
+from r3graph.network.demand_models import check_positive
+from r3graph.network.failure_units import Units, check_failures
+from r3graph.network.model import Network
+from r3graph.network.outage import resolve
+from r3graph.network.tolerance import exceeds
+from r3graph.progress import OnProgress, silent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from r3graph.counters.bracket import Bracket
+    from r3graph.formats.changes import ChangeTable
+
+_WORST_OF_A_KIND = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Checked:
+    """One scenario, after reconvergence. The peak is of the worst matrix, and the volumes of the first."""
+
+    scenario: Cause
+    down: tuple[str, ...]  # link ids
+    max_utilization: float
+    kind: str | None
+    id: str | None
+    lost: float  # as `fail` gives it
+    cut_off: float  # of that, what had a path before, and does not start or end at a dead vertex
+
+    @property
+    def failure_kind(self) -> str:
+        """That of the one thing that is down, or else `rest` or `several`."""
+        return self.scenario[0].partition(":")[0] if len(self.scenario) == 1 else "several" if self.scenario else "rest"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """What `check` found. docs/check.md describes the fields."""
+
+    network: Network  # with its changes
+    failures: int
+    unit: str | None
+    limit: float
+    absent: tuple[str, ...]  # the links that are down in every scenario
+    weights: str
+    rows: tuple[Checked, ...]  # the worst first. Not public: `each` has them.
+    new_risks: tuple[Checked, ...] | None  # with `accept`: above the limit, and new or worse
+    dead_gateway: DeadGateway | None
+    bracket: "Bracket | None"
+    prospects: tuple[Prospect, ...] = ()
+    each: "pd.DataFrame | None" = None
+    before: "Check | None" = None
+    notes: tuple[str, ...] = field(default=())  # how the changes were read
+
+    def __repr__(self) -> str:
+        outcome = "passed" if self.passed else "FAILED"
+        return f"<Check of {self.network.name!r}: {outcome}, at worst {self.worst_utilization:.4g}>"
+
+    @property
+    def worst(self) -> Checked:
+        """The highest peak, with the fewest things down."""
+        return max(self.rows, key=lambda row: (round(row.max_utilization, 9), -len(row.down)))
+
+    @property
+    def at_rest(self) -> Checked:
+        return next(row for row in self.rows if not row.scenario)
+
+    @property
+    def scenarios(self) -> int:
+        return len(self.rows)
+
+    @property
+    def rest_utilization(self) -> float:
+        return self.at_rest.max_utilization
+
+    @property
+    def worst_utilization(self) -> float:
+        return self.worst.max_utilization
+
+    @property
+    def worst_scenario(self) -> tuple[str, ...]:
+        return self.worst.down
+
+    @property
+    def worst_cause(self) -> Cause:
+        return self.worst.scenario
+
+    @property
+    def above_limit(self) -> int:
+        return sum(exceeds(row.max_utilization, self.limit) for row in self.rows)
+
+    @property
+    def cutting(self) -> int:
+        return sum(row.cut_off > 0 for row in self.rows)
+
+    @property
+    def passed(self) -> bool:
+        return not (self.above_limit if self.new_risks is None else self.new_risks)
+
+    @property
+    def headroom(self) -> float:
+        """The factor by which all demand can grow before some scenario passes the limit."""
+        return self.limit / self.worst_utilization if self.worst_utilization else np.inf
+
+    @property
+    def worst_failures(self) -> tuple[Checked, ...]:
+        """The few highest peaks of each kind of failure, the worst kind first."""
+        by_kind: dict[str, list[Checked]] = {}
+        for row in sorted(self.rows, key=lambda row: -round(row.max_utilization, 9)):
+            by_kind.setdefault(row.failure_kind, []).append(row)
+        return tuple(row for kind, rows in by_kind.items() if kind != "rest" for row in rows[:_WORST_OF_A_KIND])
+
+    @property
+    def at_least(self) -> float | None:
+        return self.bracket.at_least if self.bracket else None
+
+    @property
+    def at_most(self) -> float | None:
+        return self.bracket.at_most if self.bracket else None
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return assumptions_of(self.network)
+
+
+def check(
+    network: Network,
+    failures: int = 1,
+    unit: str | None = None,
+    *,
+    limit: float = 1.0,
+    each: bool = False,
+    down: str | Iterable[str] = (),
+    change: "ChangeTable | Sequence[ChangeTable]" = (),
+    accept: "Check | str | os.PathLike[str] | None" = None,
+    time_limit: float | None = None,
+    executor: AnyExecutor | None = None,
+    progress: OnProgress = silent,
+) -> Check:
+    """Judge today's shortest paths in every scenario. It needs no plan and no database.
+
+    With no `unit` it tries up to `failures` circuits or SRLGs, and each vertex. `down` takes things out first,
+    and `change` is tables of circuits to add or alter; `before` then has the figures without those.
+    `accept` is an earlier result, or the file of its JSON, whose risks do not count against `passed`.
+    Every scenario is tried whatever the `time_limit`, which is for the bracket and the prospects.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"check takes a Network, such as r3graph.read gives, not {type(network).__name__}")
+    checker = Checker(network, failures, unit, limit, each, executor, progress)
+    return checker.run((), down, change, accept, Clock.of(time_limit, DEFAULT_SECONDS))
+
+
+@dataclass(frozen=True)
+class Checker:
+    """`network` is the one that any counters were read on."""
+
+    network: Network
+    failures: int = 1
+    unit: str | None = None
+    limit: float = 1.0
+    each: bool = False
+    executor: AnyExecutor | None = None
+    progress: OnProgress = silent
+
+    def __post_init__(self) -> None:
+        check_failures(self.failures)
+        check_positive("the limit", self.limit)
+        if self.unit not in (None, *VERIFIED_UNITS):
+            raise InputError(f"unknown unit {self.unit!r}: choose from {', '.join(VERIFIED_UNITS)}")
+
+    def run(
+        self,
+        down_already: Sequence[str],
+        down: str | Iterable[str],
+        change: "ChangeTable | Sequence[ChangeTable]",
+        accept: "Check | str | os.PathLike[str] | None",
+        clock: Clock,
+        table_options: Mapping[str, object] | None = None,
+    ) -> Check:
+        """`down_already` are link ids, and count as down in `before` too."""
+        network, notes, before = self.network, list[str](), None
+        for table in change if isinstance(change, list | tuple) else [change]:
+            from r3graph.formats.changes import with_changes
+
+            network, more = with_changes(network, table, **table_options or {})  # type: ignore[arg-type]
+            notes += more
+        taken_out = [down] if isinstance(down, str) else list(down)
+        absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
+        accepted = {row.scenario: row.max_utilization for row in accept.rows} if isinstance(accept, Check) else None
+        accepted = accepted_peaks(accept) if accept is not None and not isinstance(accept, Check) else accepted
+        if taken_out or network is not self.network:
+            before = self.judge(self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted)
+        found = self.judge(network, absent, clock.share(0.9), accepted)
+        # Counters say nothing of what a link carries once the network has changed.
+        bare = network if network is self.network else _without_counters(network)
+        ahead = prospects(bare, absent, self.failures, self.unit, clock)
+        return replace(found, prospects=ahead, before=before, notes=tuple(notes))
+
+    def judge(
+        self, network: Network, absent: Bools, clock: Clock, accepted: Mapping[Cause, float] | None = None
+    ) -> Check:
+        selection, way = self._selection(network, absent), Reconverging(network, absent)
+        parts = sweep(selection, [way], _checked, executor=self.executor, progress=self.progress)
+        rows = sorted(chain(*parts), key=lambda row: harm(row.max_utilization, row.cut_off), reverse=True)
+        new_risks, bracketed, table = None, None, None
+        if accepted is not None:
+            peaks = {frozenset(cause): peak for cause, peak in accepted.items()}
+            allowed = (max(self.limit, peaks.get(frozenset(row.scenario), 0)) for row in rows)
+            new_risks = tuple(row for row, most in zip(rows, allowed, strict=True) if exceeds(row.max_utilization, most))
+        if self.network.has_counters:
+            from r3graph.counters.bracket import bracket
+
+            bracketed = bracket(self.network, network, selection, limit=self.limit, clock=clock, progress=self.progress)
+        if self.each:
+            import pandas as pd
+
+            table = pd.DataFrame(rows)
+        tries_vertices = self.unit in (None, "vertex") and self.failures
+        gateway = dead_gateway(network, absent, way, len(network.vertices)) if tries_vertices else None
+        return Check(
+            network,
+            self.failures,
+            self.unit,
+            self.limit,
+            network.arrays.name_links(np.flatnonzero(absent)),
+            way.paths.weights,
+            tuple(rows),
+            new_risks,
+            gateway,
+            bracketed,
+            each=table,
+        )
+
+    def _selection(self, network: Network, absent: Bools) -> Selection:
+        up_to = UpTo(network, absent, Units.of(network, self.unit or "srlg", absent), self.failures)
+        if up_to.count > MAX_ROWS:
+            raise InputError(
+                f"F = {self.failures} gives {up_to.count:,} scenarios, and check takes up to {MAX_ROWS:,}: "
+                "choose a smaller F"
+            )
+        return UpToOrOneVertex(network, up_to) if self.unit is None and self.failures else up_to
+
+
+def _checked(scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> list[Checked]:
+    volumes, rows = scenarios.arrays.volumes[0], []
+    for at, row in enumerate(scenario_rows(scenarios, outcomes)):
+        cut_off = 0.0
+        if not scenarios.covered[at]:
+            pairs = np.setdiff1d(scenarios.cut_off(at), scenarios.never_joined, assume_unique=True)
+            cut_off = float(volumes[pairs[~scenarios[at].is_own(pairs)]].sum())
+        rows.append(Checked(*row[:6], cut_off))
+    return rows
+
+
+def _without_counters(network: Network) -> Network:
+    links = tuple(replace(link, counter=None) for link in network.links)
+    return replace(network, links=links) if network.has_counters else network
