@@ -18,7 +18,9 @@ def accepted_peaks(path: str | os.PathLike[str]) -> dict[Cause, float]:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: not valid JSON. {_REMEDY}") from None
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: not valid JSON. {_REMEDY}"
+        ) from None
     except (ValueError, RecursionError):
         raise InputError(f"{path}: not valid JSON. {_REMEDY}") from None
     if not isinstance(document, dict) or not {"at_most", "each"} <= document.keys():

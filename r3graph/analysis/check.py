@@ -55,7 +55,13 @@ class Checked:
     @property
     def failure_kind(self) -> str:
         """That of the one thing that is down, or else `rest` or `several`."""
-        return self.scenario[0].partition(":")[0] if len(self.scenario) == 1 else "several" if self.scenario else "rest"
+        return (
+            self.scenario[0].partition(":")[0]
+            if len(self.scenario) == 1
+            else "several"
+            if self.scenario
+            else "rest"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +139,9 @@ class Check:
         by_kind: dict[str, list[Checked]] = {}
         for row in sorted(self.rows, key=lambda row: -round(row.max_utilization, 9)):
             by_kind.setdefault(row.failure_kind, []).append(row)
-        return tuple(row for kind, rows in by_kind.items() if kind != "rest" for row in rows[:_WORST_OF_A_KIND])
+        return tuple(
+            row for kind, rows in by_kind.items() if kind != "rest" for row in rows[:_WORST_OF_A_KIND]
+        )
 
     @property
     def at_least(self) -> float | None:
@@ -164,8 +172,8 @@ def check(
 ) -> Check:
     """Judge today's shortest paths in every scenario. It needs no plan and no database.
 
-    With no `unit` it tries up to `failures` circuits or SRLGs, and each vertex. `down` takes things out first,
-    and `change` is tables of circuits to add or alter; `before` then has the figures without those.
+    With no `unit` it tries up to `failures` circuits or SRLGs, and each vertex. `down` takes things out
+    first, and `change` is tables of circuits to add or alter; `before` then has the figures without those.
     `accept` is an earlier result, or the file of its JSON, whose risks do not count against `passed`.
     Every scenario is tried whatever the `time_limit`, which is for the bracket and the prospects.
     """
@@ -211,10 +219,16 @@ class Checker:
             notes += more
         taken_out = [down] if isinstance(down, str) else list(down)
         absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
-        accepted = {row.scenario: row.max_utilization for row in accept.rows} if isinstance(accept, Check) else None
-        accepted = accepted_peaks(accept) if accept is not None and not isinstance(accept, Check) else accepted
+        accepted = (
+            {row.scenario: row.max_utilization for row in accept.rows} if isinstance(accept, Check) else None
+        )
+        accepted = (
+            accepted_peaks(accept) if accept is not None and not isinstance(accept, Check) else accepted
+        )
         if taken_out or network is not self.network:
-            before = self.judge(self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted)
+            before = self.judge(
+                self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted
+            )
         found = self.judge(network, absent, clock.share(0.9), accepted)
         # Counters say nothing of what a link carries once the network has changed.
         bare = network if network is self.network else _without_counters(network)
@@ -231,11 +245,15 @@ class Checker:
         if accepted is not None:
             peaks = {frozenset(cause): peak for cause, peak in accepted.items()}
             allowed = (max(self.limit, peaks.get(frozenset(row.scenario), 0)) for row in rows)
-            new_risks = tuple(row for row, most in zip(rows, allowed, strict=True) if exceeds(row.max_utilization, most))
+            new_risks = tuple(
+                row for row, most in zip(rows, allowed, strict=True) if exceeds(row.max_utilization, most)
+            )
         if self.network.has_counters:
             from r3graph.counters.bracket import bracket
 
-            bracketed = bracket(self.network, network, selection, limit=self.limit, clock=clock, progress=self.progress)
+            bracketed = bracket(
+                self.network, network, selection, limit=self.limit, clock=clock, progress=self.progress
+            )
         if self.each:
             import pandas as pd
 

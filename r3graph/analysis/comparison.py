@@ -141,11 +141,17 @@ def compare(
 def _plans(plan: Plan, clock: Clock, progress: OnProgress) -> dict[str, Attempt]:
     """The plan itself, and the others for its scenarios. The paper's model has only an F."""
     tight = replace(plan.settings, model="tight", keep_routes=False)
-    wanted = {"tight": tight, KEPT_ROUTES: replace(tight, keep_routes=True), "paper": Settings(plan.failures, model="paper")}
+    wanted = {
+        "tight": tight,
+        KEPT_ROUTES: replace(tight, keep_routes=True),
+        "paper": Settings(plan.failures, model="paper"),
+    }
     plans = {own_scheme(plan): Attempt.of(plan)}
     for name in [name for name in wanted if name not in plans]:
         progress(Progress(f"Planning the scheme {name}"))
-        plans[name] = attempt(plan.network, wanted[name], clock.share(1 / (len(wanted) - len(plans))), plan.absent)
+        plans[name] = attempt(
+            plan.network, wanted[name], clock.share(1 / (len(wanted) - len(plans))), plan.absent
+        )
     return plans
 
 

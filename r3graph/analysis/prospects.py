@@ -1,6 +1,6 @@
 """What a plan would make of a network that is only being checked. It must not keep the user waiting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,18 +25,20 @@ class Prospect:
     complete: bool  # else a longer search may find lower ones
 
 
-def prospects(network: Network, absent: Bools, failures: int, unit: str | None, clock: Clock) -> tuple[Prospect, ...]:
+def prospects(
+    network: Network, absent: Bools, failures: int, unit: str | None, clock: Clock
+) -> tuple[Prospect, ...]:
     """With no unit, for circuits, and for SRLGs too if there are any."""
     arrays = network.arrays
     if arrays.vertex_count * arrays.link_count > _LARGEST or not arrays.volumes.size:
         return ()
     down, found = arrays.name_links(np.flatnonzero(absent)), []
     for each in [unit] if unit else ["circuit", *(["srlg"] if network.srlgs and failures else [])]:
-        scenarios = (0, None) if each == "vertex" else (failures, each)
+        settings = Settings(0, vertex_failures=failures > 0) if each == "vertex" else Settings(failures, each)
         made = [
             attempt(
                 network,
-                Settings(*scenarios, vertex_failures=each == "vertex" and failures > 0, keep_routes=keep),
+                replace(settings, keep_routes=keep),
                 Clock.start(min(clock.left, _SECONDS_EACH)),
                 down,
                 bound_only=True,

@@ -36,4 +36,6 @@ def table_options(args: Namespace) -> dict[str, object]:
 
 def without_table_options(args: Namespace) -> Namespace:
     """Beside a stored network's name they can only be meant for the further table."""
-    return args if looks_like_source(args.network) else Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
+    return (
+        args if looks_like_source(args.network) else Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
+    )

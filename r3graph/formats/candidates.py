@@ -1,6 +1,7 @@
 """Circuits that could be added to a network, from a table with the columns of links."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -49,52 +50,56 @@ def read_candidates(
     Each row is one, whatever its status. The options are those of `read`.
     """
     chosen = Options(**{"include": ("all",), **options})
-    grid = _grid(source, chosen)
-    log = grid.log
-    draft = Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
+    grid = grid_of(source, "candidates", chosen, find_links)
+    log, draft = grid.log, draft_beside(network, grid.log)
     _, choice = read_edges(grid, draft, chosen, are_candidates=True)
     choice.report()
     if not draft.edges:
         log.refuse_empty("there are no candidates")
     log.check_stated_columns()
-    _fit_to(network, draft)
-    edges = with_capacities(directed_links(draft, chosen), draft, chosen)
+    fit_ends(draft)
+    name_new_edges(network, draft)
+    circuits: dict[str, list[tuple[Edge, Link]]] = {}
+    for edge, link in checked_links(network, draft, chosen):
+        circuits.setdefault(link.circuit or link.id, []).append((edge, link))
     if network.in_mbps and not draft.in_mbps:
         log.note("The candidates' capacities have no unit, and are taken as Mbit/s.")
-    links = [link_of(edge) for edge in edges]
-    try:
-        Network("candidates", network.vertices, tuple(links))
-    except InvalidNetworkError as error:
-        log_problems(error.problems, draft, edges)
-    log.raise_faults()
-    circuits: dict[str, list[tuple[Edge, Link]]] = {}
-    for edge, link in zip(edges, links, strict=True):
-        circuits.setdefault(link.circuit or link.id, []).append((edge, link))
     candidates = tuple(_candidate(name, members) for name, members in circuits.items())
     return candidates, (*log.notes, *log.assumptions)
 
 
-def _grid(source: "PathLike | pd.DataFrame", options: Options) -> Grid:
+def grid_of(
+    source: "PathLike | pd.DataFrame", title: str, options: Options, has_header: Callable[[Grid], object]
+) -> Grid:
     if not isinstance(source, str | os.PathLike):
-        return frame_grid(source, Log("candidates", options.stated_columns))
+        return frame_grid(source, Log(title, options.stated_columns))
     log = Log(os.fspath(source), options.stated_columns)
     file = InputFile(Path(source), options, log)
     if file.is_workbook:
         return link_sheet(file)
-    grid = parse_delimited(file.text, file.path.stem, log, find_links)
-    return grid or log.refuse("", NO_LINK_HEADER)
+    return parse_delimited(file.text, file.path.stem, log, has_header) or log.refuse("", NO_LINK_HEADER)
 
 
-def _fit_to(network: Network, draft: Draft) -> None:
-    """Give each edge the network's ids for its ends, and an id of its own that the network lacks."""
+def draft_beside(network: Network, log: Log) -> Draft:
+    """For a table of further circuits."""
+    return Draft("table", log, lenient=False, vertices=list(network.vertices), srlgs=list(network.srlgs))
+
+
+def fit_ends(draft: Draft) -> None:
+    """Give each edge the network's ids for its ends."""
     names = VertexNames(draft)
-    taken = taken_circuit_ids(network)
-    in_use = taken | {name for edge in draft.edges for name in (edge.id, edge.circuit)}
-    for number, edge in enumerate(draft.edges, 1):
+    for edge in draft.edges:
         for end, name in (("source", edge.source), ("target", edge.target)):
             if edge.live and not names.find(name):
                 draft.log.fault(edge.place, f"the {end} {names.why_unknown(name)}")
         edge.source, edge.target = (names.find(name) or name for name in (edge.source, edge.target))
+
+
+def name_new_edges(network: Network, draft: Draft) -> None:
+    """Each gets an id that the network lacks."""
+    taken = taken_circuit_ids(network)
+    in_use = taken | {name for edge in draft.edges for name in (edge.id, edge.circuit)}
+    for number, edge in enumerate(draft.edges, 1):
         for clash in taken & {edge.id, edge.circuit}:
             cause = f"the network already has a circuit {shown(clash)}: choose another id"
             draft.log.fault(edge.place, cause)
@@ -104,7 +109,18 @@ def _fit_to(network: Network, draft: Draft) -> None:
                 edge.id += "x"
     draft.log.raise_faults()
     if any(edge.source_radio or edge.target_radio for edge in draft.edges):
-        draft.log.note("The candidates' radios are ignored: each is taken to have its own.")
+        draft.log.assume("The new circuits' radios are ignored: each is taken to have its own.")
+
+
+def checked_links(network: Network, draft: Draft, options: Options) -> list[tuple[Edge, Link]]:
+    edges = with_capacities(directed_links(draft, options), draft, options)
+    links = [link_of(edge) for edge in edges]
+    try:
+        Network("further circuits", network.vertices, tuple(links))
+    except InvalidNetworkError as error:
+        log_problems(error.problems, draft, edges)
+    draft.log.raise_faults()
+    return list(zip(edges, links, strict=True))
 
 
 def _candidate(name: str, members: list[tuple[Edge, Link]]) -> Candidate:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from r3graph.formats.candidates import checked_links, draft_beside, fit_ends, grid_of, name_new_edges
-from r3graph.formats.draft import Draft, Edge
+from r3graph.formats.draft import Edge
 from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options, PathLike
 from r3graph.formats.tables.grids import Grid, HeadedTable
@@ -32,7 +32,7 @@ def with_changes(network: Network, source: ChangeTable, **options: Any) -> tuple
     choice.report()
     for column in choice.chosen.get("status", ()):
         for (number, _), text in zip(column.rows, column.texts, strict=True):
-            if CONCEPTS.get(squeezed(text)) == "gone":
+            if CONCEPTS.get(squeezed(text or "")) == "gone":
                 log.fault(f"row {number}", f"{column} says {shown(text)}: take a circuit out with --down")
     if not draft.edges:
         log.refuse_empty("there are no changes")
@@ -67,7 +67,9 @@ def with_changes(network: Network, source: ChangeTable, **options: Any) -> tuple
         )
     except InvalidNetworkError as error:
         log.refuse("", str(error))
-    altered = {link.circuit or link.id: None for link in network.links if links[link.id] != link or link.id in risks}
+    altered = {
+        link.circuit or link.id: None for link in network.links if links[link.id] != link or link.id in risks
+    }
     added = [circuit for circuit in changed.circuits if circuit not in network.circuits]
     done = (
         f"{verb} {counted(len(names), 'circuit')}{f' ({some(list(map(shown, names)))})' if names else ''}"
@@ -82,9 +84,16 @@ def _with_ids(grid: Grid) -> HeadedTable | None:
 
 def _with_ends(grid: Grid, network: Network) -> Grid:
     """A table that only alters circuits need not repeat their ends."""
-    table = _with_ids(grid) or grid.log.refuse("", "the header needs a circuit's id, or its source and target")
+    table = _with_ids(grid) or grid.log.refuse(
+        "", "the header needs a circuit's id, or its source and target"
+    )
     choice = table.choice()
-    column = (choice.chosen.get("circuit") or choice.chosen.get("id") or choice.headed("circuit") or choice.headed("id"))[0]
+    column = (
+        choice.chosen.get("circuit")
+        or choice.chosen.get("id")
+        or choice.headed("circuit")
+        or choice.headed("id")
+    )[0]
     number, header = grid.rows[table.start]
     rows = [*grid.rows[: table.start], (number, ["source", "target", *header])]
     rows += [(number, [None, None, *cells]) for number, cells in grid.rows[table.start + 1 : table.end]]
@@ -113,7 +122,9 @@ def _links_meant(edge: Edge, network: Network, log: Log) -> list[Link]:
         joining = [link for link in named if {link.source, link.target} == ends]
         if named and not joining:
             where = f"{shown(named[0].source)} and {shown(named[0].target)}"
-            log.fault(edge.place, f"circuit {shown(name)} joins {where}: correct the ends, or choose a new id")
+            log.fault(
+                edge.place, f"circuit {shown(name)} joins {where}: correct the ends, or choose a new id"
+            )
         return joining or named
     joining = [link for link in network.links if {link.source, link.target} == ends]
     circuits = list({link.circuit or link.id: None for link in joining})
@@ -131,7 +142,9 @@ def _altered(link: Link, edge: Edge, is_forward: bool) -> Link:
     if not is_forward:
         back = {"capacity": edge.reverse_capacity, "metric": edge.reverse_metric}
         values |= {name: value for name, value in back.items() if value is not None}
-    return replace(link, **{name: value for name, value in values.items() if value is not None and name != "counter"})
+    return replace(
+        link, **{name: value for name, value in values.items() if value is not None and name != "counter"}
+    )
 
 
 def _with_risks(srlgs: tuple[Srlg, ...], risks: dict[str, tuple[str, ...]]) -> tuple[Srlg, ...]:
@@ -139,7 +152,10 @@ def _with_risks(srlgs: tuple[Srlg, ...], risks: dict[str, tuple[str, ...]]) -> t
     known = {srlg.id: srlg for srlg in srlgs}
     known |= {name: Srlg(name, ()) for names in risks.values() for name in names if name not in known}
     members = {
-        name: (*(link for link in srlg.links if link not in risks), *(link for link in risks if name in risks[link]))
+        name: (
+            *(link for link in srlg.links if link not in risks),
+            *(link for link in risks if name in risks[link]),
+        )
         for name, srlg in known.items()
     }
     return tuple(replace(known[name], links=links) for name, links in members.items() if links)

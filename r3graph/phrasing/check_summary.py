@@ -37,9 +37,8 @@ def check_verdict(found: Check) -> list[str]:
         share = f"{'up to ' * (found.cutting > 1)}{_share(found, cut.cut_off)}"
         losses.append(f"LOSES traffic in {_of_all(found, found.cutting)}, {share} of it.")
     is_grave = max(at_rest.lost, cut.cut_off) >= GRAVE_SHARE * _total(found)
-    clauses = [*losses, _load(found)] if is_grave or not found.above_limit else [_load(found), *losses]
-    if not is_grave and not found.above_limit and not at_rest.lost:
-        clauses = [_load(found), *losses]
+    leads = is_grave or (at_rest.lost and not found.above_limit)
+    clauses = [*losses, _load(found)] if leads else [_load(found), *losses]
     sentences = [f"{'It' if place else name} {clause}" for place, clause in enumerate(clauses)]
     if found.bracket:
         from r3graph.phrasing.bracket_summary import bracket_verdict
@@ -64,7 +63,8 @@ def _load(found: Check) -> str:
         return f"stays within {limit} on today's routes {tried}: at worst {peak}, {where}."
     fault = "OVERLOADED" if exceeds(worst.max_utilization) else f"ABOVE its limit of {limit}"
     if exceeds(found.rest_utilization, found.limit):
-        return f"is {fault} on today's routes: {peak} {where}, and {percent(found.rest_utilization)} even at rest."
+        at_rest = percent(found.rest_utilization)
+        return f"is {fault} on today's routes, to {peak} {where}, and to {at_rest} even at rest."
     count = f"{_of_all(found, found.above_limit)} {'is' if found.above_limit == 1 else 'are'} above {limit}"
     return f"is {fault} on today's routes, to {peak} {where}; {count}."
 
@@ -137,7 +137,9 @@ def growth_in_words(found: Check) -> str:
 
 def failure_table(found: Check, rows: "tuple[Checked, ...]") -> tuple[list[str], list[list[str]]]:
     """Its headers and its rows."""
-    earlier = {frozenset(row.scenario): row.max_utilization for row in found.before.rows} if found.before else {}
+    earlier = (
+        {frozenset(row.scenario): row.max_utilization for row in found.before.rows} if found.before else {}
+    )
 
     def cells(row: Checked) -> list[str]:
         was = earlier.get(frozenset(row.scenario))
@@ -153,7 +155,9 @@ def failure_table(found: Check, rows: "tuple[Checked, ...]") -> tuple[list[str],
         ]
 
     peak = "Estimate" if is_estimated(found.network) else "Peak"
-    return ["Down", peak, *(["Before"] if found.before else []), "Where", "Cut off", ""], list(map(cells, rows))
+    return ["Down", peak, *(["Before"] if found.before else []), "Where", "Cut off", ""], list(
+        map(cells, rows)
+    )
 
 
 def _place(found: Check, row: Checked) -> str:

@@ -105,7 +105,9 @@ def _other_rankings(plan: Plan, found: Comparison) -> Iterator[str]:
     schemes = _by_name(found)
     own, paths = schemes[own_scheme(plan)], schemes[SHORTEST_PATHS]
     first_second, kept = (percent_cell(schemes[name].worst_utilization) for name in (TI_LFA, KEPT_ROUTES))
-    yield f"Today's routes peak at {first_second} under TI-LFA" + ("." if kept == "-" else f", and at {kept} with detours.")
+    yield f"Today's routes peak at {first_second} under TI-LFA" + (
+        "." if kept == "-" else f", and at {kept} with detours."
+    )
     at_rest = percent(own.rest_utilization), percent(paths.rest_utilization)
     yield f"At rest the plan is at {at_rest[0]}, and shortest paths at {at_rest[1]}."
     if found.scenarios == found.total and own.overloaded > paths.overloaded:

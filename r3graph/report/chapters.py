@@ -48,7 +48,8 @@ def analysis_chapters(
             comparison_section(plan, comparison),
             "Most networks route on shortest paths, split evenly where several tie (ECMP), and take a while "
             "to reconverge after a failure. The best that any routing could do, even if it were made anew "
-            "for each failure, is called the floor. Tight and paper are r3graph's two ways to plan, and "f"this plan is {'a tight one' if plan.model == 'tight' else 'by the paper'}.",
+            "for each failure, is called the floor. Tight and paper are r3graph's two ways to plan, and "
+            f"this plan is {'a tight one' if plan.model == 'tight' else 'by the paper'}.",
             [as_held(row.cause) for row in in_order(comparison)],
         ),
         Chapter(

@@ -11,10 +11,9 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from r3graph.analysis.check import Checker
-from r3graph.report.overview import overview
 from r3graph.analysis.attempts import REPORT_SECONDS, check_plan
 from r3graph.analysis.availability.share_of_time import availability
+from r3graph.analysis.check import Checker
 from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
 from r3graph.clock import Clock
@@ -35,6 +34,7 @@ from r3graph.report.failure_table import failure_table
 from r3graph.report.first_steps import first_steps
 from r3graph.report.held_failures import choose_failures
 from r3graph.report.map_states import MapStateFinder, by_harm
+from r3graph.report.overview import overview
 from r3graph.report.page_data import chart_data, map_data
 from r3graph.report.purchases import default_target, find_purchases
 from r3graph.text import printable

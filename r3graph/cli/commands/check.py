@@ -10,7 +10,12 @@ from r3graph.analysis.attempts import DEFAULT_SECONDS
 from r3graph.cli.arguments import add_time_limit, utilization, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
-from r3graph.cli.network_argument import add_network_argument, read_if_source, table_options, without_table_options
+from r3graph.cli.network_argument import (
+    add_network_argument,
+    read_if_source,
+    table_options,
+    without_table_options,
+)
 from r3graph.cli.terminal import Terminal
 from r3graph.clock import Clock
 from r3graph.failures.verification import VERIFIED_UNITS
@@ -43,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--accept",
         metavar="FILE",
-        help="an earlier `check --each --json`: fail only for what is new above the limit, or worse than there",
+        help="an earlier `check --each --json`: fail only for what is new above the limit, or worse",
     )
     parser.add_argument(
         "--down",
@@ -78,12 +83,16 @@ def run(args: Namespace, terminal: Terminal) -> int:
     network, down_now = _subject(args, terminal)
     down_already = (down_now or ()) if args.state == "now" else ()
     with open_executor(args) as executor:
-        checker = Checker(network, args.failures, args.unit, args.limit, args.each, executor, terminal.progress)
+        checker = Checker(
+            network, args.failures, args.unit, args.limit, args.each, executor, terminal.progress
+        )
         clock = Clock.of(args.time_limit, DEFAULT_SECONDS)
         found = checker.run(down_already, args.down, args.change, args.accept, clock, table_options(args))
     terminal.notes(found.notes)
     terminal.json(words.check_document(found) | {"down_now": down_now})
-    terminal.lines([*check_subject(found, down_already, down_now, args.change), " ".join(words.check_verdict(found))])
+    terminal.lines(
+        [*check_subject(found, down_already, down_now, args.change), " ".join(words.check_verdict(found))]
+    )
     headers, rows = words.failure_table(found, found.rows if args.each else found.worst_failures)
     if rows:
         terminal.line()
@@ -97,7 +106,9 @@ def run(args: Namespace, terminal: Terminal) -> int:
         terminal.table(words.PROSPECT_HEADERS, words.prospect_rows(found))
         terminal.line("`r3graph plan --keep-routes` makes the first, and `r3graph plan` the second.")
     else:
-        terminal.line("`r3graph compare` shows what kept routes with detours, and a full plan, would make of it.")
+        terminal.line(
+            "`r3graph compare` shows what kept routes with detours, and a full plan, would make of it."
+        )
     return 0 if found.passed else 1
 
 

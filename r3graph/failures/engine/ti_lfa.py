@@ -48,7 +48,6 @@ class TiLfa:
 
     def _by_vertex(self, per_link: Floats, end: Ints) -> Floats:
         row, link = np.nonzero(per_link)
-        count = self._arrays.vertex_count
-        return np.bincount(row * count + end[link], per_link[row, link], len(per_link) * count).reshape(
-            -1, count
-        )
+        sums = np.zeros((len(per_link), self._arrays.vertex_count))
+        np.add.at(sums, (row, end[link]), per_link[row, link])
+        return sums
