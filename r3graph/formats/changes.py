@@ -48,10 +48,12 @@ def with_changes(network: Network, source: ChangeTable, **options: Any) -> tuple
     for edge, old in meant:
         # Where each end has a row, each tells of its own direction.
         is_paired = any(other.source == edge.target and its == old for other, its in meant)
+        if old and not edge.srlgs and not _values(edge, is_forward=False):
+            log.fault(edge.place, "it gives nothing to alter, such as a capacity, a metric or an SRLG")
         for link in old:
             is_forward = link.source == edge.source
             if is_forward or not (is_paired or edge.two_way is False):
-                links[link.id] = _altered(links[link.id], edge, is_forward)
+                links[link.id] = replace(links[link.id], **_values(edge, is_forward=is_forward))
             risks |= {link.id: edge.srlgs} if edge.srlgs else {}
     draft.edges = [edge for edge, old in meant if not old]
     name_new_edges(network, draft)
@@ -137,14 +139,12 @@ def _links_meant(edge: Edge, network: Network, log: Log) -> list[Link]:
     return joining
 
 
-def _altered(link: Link, edge: Edge, is_forward: bool) -> Link:
+def _values(edge: Edge, *, is_forward: bool) -> dict[str, Any]:
     values = {"capacity": edge.capacity, "metric": edge.metric, **edge.attributes}
     if not is_forward:
         back = {"capacity": edge.reverse_capacity, "metric": edge.reverse_metric}
         values |= {name: value for name, value in back.items() if value is not None}
-    return replace(
-        link, **{name: value for name, value in values.items() if value is not None and name != "counter"}
-    )
+    return {name: value for name, value in values.items() if value is not None and name != "counter"}
 
 
 def _with_risks(srlgs: tuple[Srlg, ...], risks: dict[str, tuple[str, ...]]) -> tuple[Srlg, ...]:
