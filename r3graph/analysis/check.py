@@ -219,12 +219,7 @@ class Checker:
             notes += more
         taken_out = [down] if isinstance(down, str) else list(down)
         absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
-        accepted = (
-            {row.scenario: row.max_utilization for row in accept.rows} if isinstance(accept, Check) else None
-        )
-        accepted = (
-            accepted_peaks(accept) if accept is not None and not isinstance(accept, Check) else accepted
-        )
+        accepted = None if accept is None else _peaks(accept)
         if taken_out or network is not self.network:
             before = self.judge(
                 self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted
@@ -282,6 +277,12 @@ class Checker:
                 "choose a smaller F"
             )
         return UpToOrOneVertex(network, up_to) if self.unit is None and self.failures else up_to
+
+
+def _peaks(accept: "Check | str | os.PathLike[str]") -> Mapping[Cause, float]:
+    if isinstance(accept, Check):
+        return {row.scenario: row.max_utilization for row in accept.rows}
+    return accepted_peaks(accept)
 
 
 def _checked(scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> list[Checked]:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from r3graph.analysis.check import Check, Checked
 from r3graph.analysis.prospects import Prospect
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE
-from r3graph.network.assumed_figures import is_estimated
+from r3graph.network.assumed_figures import assumed_figures, is_estimated
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, things_in_words, with_down
-from r3graph.phrasing.risk_facts import Fact, dead_gateway_in_words, marked
-from r3graph.phrasing.verdict import dead_gateway_warning, doubtful_figures
+from r3graph.phrasing.risk_facts import Fact, dead_gateway_in_words, dead_gateway_warning, marked
 from r3graph.text import counted, listed, percent
 
 _FIELDS = (
@@ -18,12 +17,16 @@ _FIELDS = (
     *("rest_utilization", "worst_utilization", "worst_scenario", "worst_cause", "worst_failures", "headroom"),
     *("at_least", "at_most", "new_risks", "dead_gateway", "prospects", "each", "assumptions"),
 )
-_BRACKET_FIELDS = ("in_doubt", "tolerance", "worst_fitting", "unknown", "complete")
 _NAMED = 3
 
 
 def check_document(found: Check) -> dict[str, object]:
-    counters = found.bracket and {name: getattr(found.bracket, name) for name in _BRACKET_FIELDS}
+    counters = found.bracket and {
+        name: each for name, each in vars(found.bracket).items() if name != "witness"
+    }
+    if counters:
+        for name in ("in_doubt", "overloaded", "worst_fitting"):
+            counters[name] = [each._asdict() for each in counters[name]]
     document = {"network": found.network.name} | {name: getattr(found, name) for name in _FIELDS}
     return document | {"bracket": counters, "before": found.before and check_document(found.before)}
 
@@ -51,7 +54,10 @@ def check_verdict(found: Check) -> list[str]:
             if count
             else "No risk is new or worse than accepted."
         )
-    return [*sentences, *dead_gateway_warning(found.dead_gateway), *doubtful_figures(found.network)]
+    sentences += dead_gateway_warning(found.dead_gateway)
+    if assumed := assumed_figures(found.network):
+        sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
+    return sentences
 
 
 def _load(found: Check) -> str:

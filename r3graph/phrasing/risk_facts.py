@@ -169,6 +169,14 @@ def _dead_gateway(plan: Plan) -> Iterator[Fact]:
         )
 
 
+def dead_gateway_warning(found: DeadGateway | None) -> Iterator[str]:
+    """For a headline."""
+    if found and found.is_marked:
+        peak = found.failover_utilization or 0
+        moved = f": moved to another, that OVERLOADS it, to {percent(peak)}" if exceeds(peak) else ""
+        yield f"A dead gateway DROPS up to {percent(found.share)} of the traffic{moved}."
+
+
 def dead_gateway_in_words(network: Network, found: DeadGateway) -> str:
     name, peak = thing_name(network, "vertex", found.id), found.failover_utilization
     dropped = f"{name} takes {percent(found.share)} of the traffic with it, and no figure here counts that"

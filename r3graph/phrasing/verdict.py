@@ -8,6 +8,7 @@ from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import NOUNS, failures_in_words, thing_name, with_down
 from r3graph.phrasing.risk_facts import (
+    dead_gateway_warning,
     joint_cuts,
     joint_cuts_in_words,
     marked,
@@ -107,10 +108,7 @@ def _caveats(plan: Plan) -> Iterator[str]:
     if others and (not planned or others[0].lost > planned[0].lost):
         worst = thing_name(plan.network, others[0].kind, others[0].id)
         yield f"It is not planned for {worst}, which CUTS off {percent(others[0].share)} of the traffic."
-    if (gateway := plan.risks.dead_gateway) and gateway.is_marked:
-        peak = gateway.failover_utilization or 0
-        moved = f": moved to another, that OVERLOADS it, to {percent(peak)}" if exceeds(peak) else ""
-        yield f"A dead gateway DROPS up to {percent(gateway.share)} of the traffic{moved}."
+    yield from dead_gateway_warning(plan.risks.dead_gateway)
     if plan.unreachable and plan.network.gateway_failover and (state := plan.fail()).moved:
         yield f"Failover has MOVED traffic that no bound covers, which gives {marked(state.max_utilization)}."
     if assumed := assumed_figures(plan.network):

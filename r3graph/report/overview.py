@@ -81,7 +81,6 @@ def _leading(today: Check) -> tuple[Checked, ...]:
 
 
 def _purchases(purchases: Purchases) -> Iterator[tuple[str, str]]:
-    yield "On today's routes", _shopping(purchases.for_today)
     yield "With this plan", _shopping(purchases.for_plan)
     if purchases.building:
         yield "Against cuts", _shopping(purchases.building)

@@ -30,9 +30,13 @@ _BUILDING = (
 
 @dataclass(frozen=True)
 class Purchases:
-    widening: Upgrade | None
+    for_plan: Upgrade | str  # or why there is none
     building: Upgrade | None
     chapters: list[Chapter]
+
+    @property
+    def widening(self) -> Upgrade | None:
+        return None if isinstance(self.for_plan, str) else self.for_plan
 
 
 def default_target(plan: Plan, comparison: Comparison) -> float:
@@ -52,7 +56,7 @@ def find_purchases(plan: Plan, target: float, clock: Clock, progress: OnProgress
     widening = _upgrade(plan, target, clock.left, None, progress)
     if isinstance(widening, str):
         section = Section("upgrade", f"What to buy for a bound of {percent(target)}", [widening])
-        return Purchases(None, None, [Chapter(section, _WIDENING)])
+        return Purchases(widening, None, [Chapter(section, _WIDENING)])
     chapters = [Chapter(upgrade_section(widening, TABLE_ROWS), _WIDENING)]
     if not 0 < len(plan.risks.single_points) <= _MAX_SINGLE_POINTS:
         return Purchases(widening, None, chapters)

@@ -37,10 +37,15 @@ def file(tmp_path):
 def test_each_row_is_that_of_forwarding_hop_by_hop(seed, failures):
     network = random_network(seed, (3, 6), (3, 7), capacities=(4, 6, 10, 20))
     found = Checker(network, failures).judge(network, network.arrays.link_mask([]), Clock.start(9))
-    units = [*(f"circuit:{each}" for each in network.circuits), *(f"srlg:{each.id}" for each in network.srlgs)]
+    units = [
+        *(f"circuit:{each}" for each in network.circuits),
+        *(f"srlg:{each.id}" for each in network.srlgs),
+    ]
     linked = {end for link in network.links for end in (link.source, link.target)}
     causes = [each for size in range(failures + 1) for each in combinations(units, size)]
-    assert sorted(row.scenario for row in found.rows) == sorted([*causes, *((f"vertex:{v}",) for v in linked)])
+    assert sorted(row.scenario for row in found.rows) == sorted(
+        [*causes, *((f"vertex:{v}",) for v in linked)]
+    )
     volumes = oracle.volumes(network.demands)
     for row in found.rows:
         routes = {pair: on_shortest_paths(network, row.down, *pair) for pair in volumes}
@@ -66,7 +71,9 @@ def test_the_limit_decides_the_status(cli, file):
     assert found["worst_scenario"] == ["ab+", "ab-"]
     assert [found[name] for name in ("each", "at_least", "at_most", "before")] == [None] * 4
     cli("check", file, "--unit", "circuit", "--limit", "80%")
-    assert "ABOVE its limit of 79.0%" in cli("check", file, "--unit", "circuit", "--limit", "79%", status=1).out
+    assert (
+        "ABOVE its limit of 79.0%" in cli("check", file, "--unit", "circuit", "--limit", "79%", status=1).out
+    )
 
 
 def test_taking_a_circuit_out_is_shown_beside_before(cli, file):
@@ -110,9 +117,15 @@ def changed(tmp_path, *texts):
 
 
 def test_changes_add_circuits_and_alter_only_what_they_give(tmp_path):
-    found = changed(tmp_path, "Circuit ID;ISIS Metric\nab;9\n", "id,from,to,capacity,metric\nnew,a,b,16,1\nad,d,a,8,\n")
+    found = changed(
+        tmp_path, "Circuit ID;ISIS Metric\nab;9\n", "id,from,to,capacity,metric\nnew,a,b,16,1\nad,d,a,8,\n"
+    )
     links = {link.id: (link.capacity, link.metric) for link in found.network.links}
-    assert [links[name] for name in ("ab+", "ab-", "ad+", "ad-", "new-")] == [*[(20, 9)] * 2, *[(8, 3)] * 2, (16, 1)]
+    assert [links[name] for name in ("ab+", "ab-", "ad+", "ad-", "new-")] == [
+        *[(20, 9)] * 2,
+        *[(8, 3)] * 2,
+        (16, 1),
+    ]
     assert (found.rest_utilization, found.worst_utilization, found.before.worst_utilization) == (0.5, 0.8, 2)
 
 
@@ -140,7 +153,7 @@ def test_a_change_moves_a_circuit_to_another_duct_or_alters_one_direction(tmp_pa
     ],
 )
 def test_a_doubtful_change_is_asked_about(tmp_path, text, cause):
-    with pytest.raises(r3graph.InputError, match="change0.csv") as error:
+    with pytest.raises(r3graph.InputError, match=r"change0\.csv") as error:
         changed(tmp_path, text)
     assert cause in str(error.value)
 

@@ -57,12 +57,19 @@ def test_it_equals_forwarding_hop_by_hop(seed, is_compiled):
             assert (*found.loads[at, 0], found.trapped[at]) == pytest.approx((*loads, trapped), abs=1e-9)
 
 
-@pytest.mark.parametrize(("name", "worst"), [("rediris", 0.8765), ("synthetic-35-0", 1.0879), ("mesh-bremen", 1.086)])
+@pytest.mark.parametrize(
+    ("name", "worst"), [("rediris", 0.8765), ("synthetic-35-0", 1.0879), ("mesh-bremen", 1.086)]
+)
 def test_the_reference_values(name, worst):
     network = r3graph.read(case_file(name))
     absent = np.zeros(len(network.links), dtype=bool)
-    singles, way = UpTo(network, absent, Units.of(network, "circuit"), 1), TiLfa(ShortestPaths(network, absent))
-    assert total(sweep(singles, [way], tally_of, cuts=Scenarios.with_bridges_up)).peak == pytest.approx(worst, abs=1e-4)
+    singles, way = (
+        UpTo(network, absent, Units.of(network, "circuit"), 1),
+        TiLfa(ShortestPaths(network, absent)),
+    )
+    assert total(sweep(singles, [way], tally_of, cuts=Scenarios.with_bridges_up)).peak == pytest.approx(
+        worst, abs=1e-4
+    )
 
 
 def test_the_isps_ladder():
