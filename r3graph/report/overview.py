@@ -64,7 +64,7 @@ def overview(plan: Plan, today: Check, comparison: Comparison, purchases: Purcha
         check_verdict(today),
         not today.passed or bool(today.cutting or today.at_rest.lost),
         *failure_table(today, _leading(today)),
-        list(check_facts(today)),
+        [fact for fact in check_facts(today) if fact.label],
         failures_in_words(plan.failures, plan.unit, plan.vertex_failures),
         ladder,
         1 / longest,

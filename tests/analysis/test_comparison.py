@@ -52,8 +52,8 @@ def test_a_worked_example():
     # ECMP by inverse capacity puts all on the widest circuit that is up: 5 of 6 without c1.
     found = compare(planned("parallel-pair"))
     schemes = found.schemes.set_index("scheme")
-    assert list(schemes.index) == ["tight", "paper", "ecmp", "floor"]
-    assert list(schemes["worst_utilization"].drop("paper")) == pytest.approx([0.5, 5 / 6, 0.5])
+    assert list(schemes.index) == ["tight", "paper", "ecmp", "floor", "ti-lfa", "kept-routes"]
+    assert list(schemes["worst_utilization"].drop("paper"))[:3] == pytest.approx([0.5, 5 / 6, 0.5])
     assert list(schemes.loc["ecmp", ["id", "scenario"]]) == ["c3+", ("c1+", "c1-")]
     assert (found.scenarios, found.total, found.cuts, found.weights) == (4, 4, 0, "inverse capacity")
     # The paper's virtualized links have no detours, so a failure loses their whole load.
@@ -61,7 +61,7 @@ def test_a_worked_example():
     lost = [loads[f"{circuit}+"] + loads[f"{circuit}-"] for circuit in ("c1", "c2", "c3")]
     assert schemes.loc["paper", "lost"] == pytest.approx(max(lost))
     assert schemes.loc["paper", "lossy"] == np.count_nonzero(lost)
-    assert list(schemes["lost"].drop("paper")) == [0, 0, 0]
+    assert list(schemes["lost"].drop("paper")) == [0] * 5
 
 
 @pytest.mark.parametrize("model", ["tight", "paper"])
@@ -124,27 +124,34 @@ def test_few_scenarios_need_a_solve(monkeypatch):
 def test_the_worst_matrix_counts_for_every_scheme():
     night = Matrix("night", [Demand("b", "a", 7)])
     schemes = schemes_of(r3graph.plan(build({"ab": 10, "bc": 10, "ac": 10}, {"ab": 2}, matrices=[night])))
-    assert list(schemes["worst_utilization"]) == pytest.approx([0.7] * 4)
+    assert list(schemes["worst_utilization"]) == pytest.approx([0.7] * 6)
 
 
 def test_links_that_are_down_stay_down_and_cuts_are_counted():
     found = compare(r3graph.plan(planned("triangle").network, down=["c1"]))
     assert (found.total, found.cuts) == (3, 2)
-    assert list(found.schemes["worst_utilization"]) == pytest.approx([0.4] * 4)
+    assert list(found.schemes["worst_utilization"]) == pytest.approx([0.4] * 6)
+
+
+def test_a_plan_that_keeps_routes_is_set_beside_a_full_one():
+    network = build({"ab": 10, "ac": 10, "cb": 10}, {"ab": 6})
+    kept, full = (schemes_of(r3graph.plan(network, 0, keep_routes=keep)) for keep in (True, False))
+    for schemes in (kept, full):
+        assert list(schemes["worst_utilization"][["kept-routes", "tight"]]) == pytest.approx([0.6, 0.3])
 
 
 def test_an_infeasible_model_keeps_its_row():
     network = build({"ab": 10, "ac": 10}, {"ab": 8, "ac": 8}, groups=[Group("radio", ["ab+", "ac+"], 10)])
     schemes = schemes_of(r3graph.plan(network, 0))
-    assert list(schemes["status"]) == ["complete", "infeasible", "complete", "complete"]
-    assert list(schemes["worst_utilization"]) == pytest.approx([1.6, np.nan, 1.6, 1.6], nan_ok=True)
+    assert list(schemes["status"]) == ["complete", "infeasible", *["complete"] * 4]
+    assert list(schemes["worst_utilization"]) == pytest.approx([1.6, np.nan, *[1.6] * 4], nan_ok=True)
 
 
 def test_what_the_time_limit_cuts_short_is_marked():
     found = compare(planned("ducts"), time_limit=1e-9)
     assert found.scenarios == 1 < found.total
     assert set(found.schemes["status"]) == {"time limit"}
-    assert list(found.schemes["worst_utilization"].isna()) == [False, True, False, True]
+    assert list(found.schemes["worst_utilization"].isna()) == [False, True] * 3
 
 
 def test_an_executor_gives_the_same_figures():
@@ -162,4 +169,4 @@ def test_the_load_at_rest_and_dead_routers_are_compared():
         assert list(plain.loc[scheme, ["vertex", "vertex_overloaded"]]) == ["b", 1]
         assert plain.loc[scheme, "vertex_utilization"] == pytest.approx(1.5)
     assert plain.loc["floor", "worst_utilization"] == pytest.approx(6 / 14)
-    assert list(bypassed["worst_utilization"].drop("paper")) == pytest.approx([1.5] * 3)
+    assert list(bypassed["worst_utilization"].drop("paper")) == pytest.approx([1.5] * 5)

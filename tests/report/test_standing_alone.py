@@ -43,7 +43,7 @@ def test_it_has_its_date_and_source_and_only_a_unit_that_was_stated(
     (tmp_path / "peak.csv").write_text(f"source,target,volume\na,d,{volume}\n")
     plan = r3graph.plan(r3graph.read(tmp_path / "backbone.csv", demands=tmp_path / "peak.csv"))
     text = written(plan)
-    assert text().startswith(verdict(plan))
+    assert text().startswith("backbone LOSES traffic") and verdict(plan) in text()
     assert f"{date.today().day} {date.today():%B %Y}, from backbone.csv, peak.csv" in text()
     assert str(tmp_path) not in text()
     for part in ("steps", "failures", "single-points"):
