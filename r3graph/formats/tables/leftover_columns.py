@@ -2,7 +2,7 @@
 
 import re
 
-from r3graph.formats.notes_and_faults import shown
+from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.tables.column_choice import ColumnChoice
 from r3graph.formats.tables.counter_columns import names_counter
 from r3graph.formats.tables.table_columns import TableColumn, quantity
@@ -26,7 +26,8 @@ _OTHER_WORDS = re.compile(
 _NAMES_FACTOR = re.compile(
     r"factor|faktor|ratio\b|multipl|oversub|contention|sampling|(number|no\.?|#) of ", re.IGNORECASE
 )
-_WRITTEN_AS_FACTOR = re.compile(r"[x×] ?[\d.,]+|[\d.,]+ ?[x×]|1 ?: ?\d+|\d+ ?: ?1", re.IGNORECASE)
+_WRITTEN_AS_FACTOR = re.compile(r"[x×] ?[\d.,]+|[\d.,]+ ?[x×]|1 ?: ?\d+|\d+ ?: ?1|1/[2-9]", re.IGNORECASE)
+_NAMES_WAYPOINT = re.compile(r"\b(via|through|thru|intermediate|express)\b", re.IGNORECASE)
 _MOST_MEMBERS = 16
 
 
@@ -45,6 +46,9 @@ def judge_leftovers(choice: ColumnChoice, meaning: str) -> None:
         if column.index in choice.explained or not column.header.text or not column.sample:
             continue
         found = _as_capacity(column, chosen) if meaning == "capacity" else _as_volume(column, chosen)
+        if not found and meaning == "capacity":
+            found = _as_members(column, choice)
+            _doubt_waypoints(column, choice)
         if not found and meaning == "volume" and any(set(column.distinct) < each for each in ids):
             found = "", column.distinct[0]
         if found:
@@ -108,12 +112,33 @@ def _as_capacity(column: TableColumn, capacity: TableColumn) -> tuple[str, str] 
         return None
     if _are_counts(column):
         return next((("factor", text) for text, rate, _ in figures if rate > 1), None)
-    # Without a unit, rates show by being round and near the capacity, in Mbit/s, kbit/s or bit/s.
+    # Without a unit, rates show by being near the capacity, in Mbit/s, kbit/s or bit/s, or by being round.
     are_round = all(rate % 10 == 0 and rate == float(f"{rate:.2g}") for _, rate, _ in figures)
-    for scale in (1, 1e3, 1e6) if are_round else ():
-        if all(limit / 200 <= rate / scale <= limit for _, rate, limit in figures):
+    for scale in (1, 1e3, 1e6):
+        if all(limit / (200 if are_round else 10) <= rate / scale <= limit for _, rate, limit in figures):
             return next((("capacity", text) for text, rate, limit in figures if rate / scale < limit), None)
     return None
+
+
+def _as_members(column: TableColumn, choice: ColumnChoice) -> tuple[str, str] | None:
+    """`Members up`, beside `Members`."""
+    members = choice.first("members")
+    if not (members and column.header.says("members", "counted", "several") and members.exceeds(column)):
+        return None
+    rows = zip(column.texts, column.rates, members.rates, strict=True)
+    return next((("members", text) for text, own, all_ in rows if text and own and own < (all_ or 0)), None)
+
+
+def _doubt_waypoints(column: TableColumn, choice: ColumnChoice) -> None:
+    """A circuit that runs through a third site fails with it, and may share its circuits' ducts."""
+    if not _NAMES_WAYPOINT.search(column.header.text):
+        return
+    ends = {name for end in ("source", "target") for name in choice.chosen[end][0].distinct}
+    if sites := [shown(text) for text in column.distinct if text in ends]:
+        choice.log.assume(
+            f"Links do not fail with the vertex that they name under {column} ({some(sites)}), "
+            "nor with its circuits; an SRLG would say so."
+        )
 
 
 def _are_counts(column: TableColumn) -> bool:

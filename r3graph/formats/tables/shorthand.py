@@ -15,12 +15,16 @@ from r3graph.formats.tables.table_columns import TableColumn, quantity
 from r3graph.formats.values.header_vocabulary import PLACES, RATE_NOUNS
 from r3graph.formats.values.headers import Header, parse_header
 from r3graph.formats.values.names import is_total
+from r3graph.formats.values.numbers import rates_in
 
 _DITTOS = {'"', "”", "〃", "''", '-"-', "ditto", "Ditto", "idem", "dito"}
 _OF_RATES = (*RATE_NOUNS, "committed", "physical", "traffic", "peak", "mean", "used")
 _WAYS = ("in", "out", "upward", "downward", "forward", "backward")
 _OF_SHARES = re.compile(r"ratio\b|split|%", re.IGNORECASE)
 _BETWEEN_NAMES = re.compile(r" ?[,;&\n] ?")
+_SERVICE_ON_PORT = re.compile(
+    r"\b(on|over|auf|sur|c[di]r|commit\w*|bearer|port|polic\w+|shaped)\b", re.IGNORECASE
+)
 _TWO_NAMES = re.compile(r"([^/(\[]+)/([^/(\[]+)([(\[].*)?")
 _TWO_FIGURES = re.compile(r"([\d.,]+) ?((?:[^\W\d]+(?:/s)?)?) ?/ ?([\d.,]+) ?((?:[^\W\d]+(?:/s)?)?)")
 
@@ -32,7 +36,31 @@ def spelt_out(table: HeadedTable, options: Options, *, of_links: bool) -> Headed
     for column in reversed(table.choice().free):
         if halves := _halves(column):
             table = _split(table, column.index, halves)
-    return with_circuit_units(_with_a_row_each(table), options) if of_links else table
+    return with_circuit_units(_with_a_row_each(_with_limits(table)), options) if of_links else table
+
+
+def _with_limits(table: HeadedTable) -> HeadedTable:
+    """`2G on 10G` and `10G (CIR 2G)` are a service and its port, and the lower is what gets through."""
+    for column in (each for each in table.columns if each.header.says(*RATE_NOUNS, "committed")):
+        pairs = {text: rates_in(text) for text in column.distinct if _SERVICE_ON_PORT.search(text[:200])}
+        if limits := {text: f"{min(rates):f} Mbit/s" for text, rates in pairs.items() if len(rates) == 2}:
+            table.grid.log.assume(
+                f"Of two rates in a cell under {column}, the lower is the capacity "
+                f"({some(list(map(shown, limits)))})."
+            )
+            at = column.index
+            table = table.with_body(
+                [
+                    (
+                        number,
+                        [*cells[:at], limit, *cells[at + 1 :]]
+                        if (limit := limits.get(str(column.cell(cells))))
+                        else cells,
+                    )
+                    for number, cells in table.body
+                ]
+            )
+    return table
 
 
 def _with_a_row_each(table: HeadedTable) -> HeadedTable:

@@ -129,7 +129,7 @@ def rates_in(remark: str) -> list[float]:
 
 def factor_of(text: str, header: str = "", *, of_demands: bool = False) -> float | None:
     """Of `1.3`, `x2`, `80%`, `1:4`, or a radio link's `2+0`. The header tells a share from a surcharge."""
-    first, is_ratio, second = re.sub(r"(?<=\d)\+\d$", "", text).partition(":")
+    first, is_ratio, second = re.sub(r"(?<=\d)\+\d$", "", text).replace("/", ":").partition(":")
     try:
         number, unit = parse_quantity(first.strip("x×X "), EITHER_MARK)
         low, high = sorted([number, parse_quantity(second, EITHER_MARK).number if is_ratio else 1])
