@@ -109,15 +109,18 @@ def update_link_by_link(loads, protection, order):
 
 
 class FullLp:
-    """The tight model with a variable per pair and link, and a row per resource and scenario."""
+    """The tight model with a variable per pair and link, and a row per resource and scenario.
 
-    def __init__(self, network, failures, unit):
+    With `kept`, each matrix's loads by link, only the detours are variables.
+    """
+
+    def __init__(self, network, failures, unit, kept=None):
         network = with_transit_spelt_out(network)
         self.network, self.columns, self.equal, self.below = network, {}, [], []
         matrices = [volumes(network.demands), *(volumes(matrix.demands) for matrix in network.matrices)]
         graph = surviving(network)
         pairs = sorted({pair for matrix in matrices for pair in matrix if nx.has_path(graph, *pair)})
-        for pair in pairs:
+        for pair in () if kept else pairs:
             self._flow(pair, *pair, "one", None)
         sets = sorted({repairable for _, repairable in scenarios(network, failures, unit)}, key=sorted)
         for link in network.links:
@@ -125,10 +128,11 @@ class FullLp:
                 self._flow(link.id, link.source, link.target, ("room", link.id), link.id)
         self.uses = []
         for failed in sets:
-            for matrix in matrices:
+            for matrix in kept or matrices:
 
                 def x(link, failed=failed, matrix=matrix):
                     base = [((pair, link), matrix.get(pair, 0)) for pair in pairs]
+                    base = [("one", matrix.get(link, 0))] if kept else base
                     return base + [((other, link), 1) for other in failed if other != link]
 
                 self.below += [[*x(link), (("room", link), -1)] for link in failed]

@@ -43,6 +43,12 @@ def with_clients(network, seed):
     return replace(network, vertices=[replace(v, transit=draw.random() > 0.35) for v in network.vertices])
 
 
+def with_metrics(network, seed):
+    """Few different ones, so that paths often tie."""
+    draw = random.Random(seed)
+    return replace(network, links=[replace(link, metric=draw.randint(1, 3)) for link in network.links])
+
+
 def networks(**shape):
     return st.integers(0, 10**6).map(lambda seed: random_network(seed, **shape))
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from r3graph.analysis.attempts import COMPLETE, Attempt, attempt
 from r3graph.clock import Clock
 from r3graph.network.model import Network
+from r3graph.network.routing_metrics import with_pinned_metrics
 from r3graph.planning.plan_result import Binding, Plan
 from r3graph.progress import OnProgress, Progress
 
@@ -43,13 +44,17 @@ def find_bottlenecks(plan: Plan, clock: Clock, progress: OnProgress) -> Bottlene
     if plan.model == "paper":
         return Bottlenecks(found, "paper model")
     # A limit that is met decides the bound: added capacity would go to shorter routes or fewer exceptions.
-    if plan.limit is not None and plan.bound * _SAME <= plan.limit:
+    is_limited = bool(plan.exceptions) or not plan.keep_routes
+    if plan.limit is not None and plan.bound * _SAME <= plan.limit and is_limited:
         return Bottlenecks([_at_the_bound(plan)], "limit")
     latest, settings = Attempt.of(plan), replace(plan.settings, limit=None)
+    narrow = plan.network
+    if plan.keep_routes:
+        narrow = replace(narrow, links=with_pinned_metrics(narrow.links))
     while latest.status == COMPLETE:
         progress(Progress("Finding bottlenecks", len(found)))
         known = {(limit.kind, limit.id) for bottleneck in found for limit in bottleneck}
-        network = _widened(plan.network, known)
+        network = _widened(narrow, known)
         latest = attempt(network, settings, clock, plan.absent, latest.plan, bound_only=True)
         if latest.plan and latest.plan.bound < plan.bound * _SAME:
             return Bottlenecks(found, COMPLETE)

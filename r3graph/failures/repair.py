@@ -234,7 +234,10 @@ class Repair:
         stale = (flows != scheme.flows).any(axis=1) | base.splits[:, self._down].any(axis=1)
         stale |= self._has_returned
         splits = base.splits.copy()
-        new = splits_of(self._arrays, base.destinations[stale], flows[stale], ~self._down)
+        idle = None
+        if scheme.keeps_routes:
+            idle = scheme.shortest_paths.reconverged(self._down, base)[0].splits[stale]
+        new = splits_of(self._arrays, base.destinations[stale], flows[stale], ~self._down, idle)
         # Away from the detours only rounding differs, and that must not count as a change to be stored.
         splits[stale] = np.where(abs(new - splits[stale]) <= 1e-13 * new, splits[stale], new)
         return replace(base, splits=splits)

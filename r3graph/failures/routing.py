@@ -139,11 +139,14 @@ class Traffic:
     weights: Floats  # matrices x rows
 
 
-def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> Floats:
+def splits_of(
+    arrays: Arrays, destinations: Ints, flows: Floats, up: Bools, shortest: Floats | None = None
+) -> Floats:
     """Next-hop splits in proportion to loop-free flows.
 
     Flow into a dead end is ignored. A vertex left with none takes a shortest path, where there is one.
     That makes no loop: such paths only get closer, and end on flow that reaches the destination.
+    They go by capacity, unless their splits are given as `shortest`.
     """
     count = arrays.vertex_count
     row, link = np.nonzero(flows)
@@ -159,6 +162,8 @@ def splits_of(arrays: Arrays, destinations: Ints, flows: Floats, up: Bools) -> F
         kept &= routed[head]
     splits = np.zeros(flows.shape)
     splits[row[kept], link[kept]] = flows[row[kept], link[kept]] / sent[tail[kept]]
+    if shortest is not None:
+        return np.where(routed.reshape(len(flows), count)[:, arrays.source], splits, shortest)
     if not routed.all():
         idle_row, idle = np.divmod(np.flatnonzero(~routed), count)
         ends, end = np.unique(destinations[idle_row], return_inverse=True)

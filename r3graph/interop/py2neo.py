@@ -12,6 +12,7 @@ from r3graph.network.parts import Demand, Group, Link, Srlg, Vertex
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row
+from r3graph.store.graph.counted_routes import checked_against
 from r3graph.store.graph.demands import split_matrices
 from r3graph.store.graph.network_node import FORMAT, format_needed
 from r3graph.store.graph.networks import description_from, description_of
@@ -70,7 +71,7 @@ def to_subgraph(source: Network | Plan) -> MultiSubgraph:
     ]
     if plan:
         nodes.append(Node("R3Plan", network=name, **plan_properties(plan)))
-        nodes.append(Node("R3Snapshot", network=name, **snapshot_of(network)))
+        nodes.append(Node("R3Snapshot", network=name, **snapshot_of(network, plan.keep_routes)))
 
     def joining(kind: str, ends: Link | Demand, properties: Row) -> Relationship:
         return Relationship(vertices[ends.source], kind, vertices[ends.target], **properties)
@@ -111,7 +112,8 @@ def plan_from_subgraph(subgraph: Subgraph, name: str | None = None) -> Plan:
     demands_fit = all(
         sent[row["id"]]["planned_demands"] == row.get("planned_demands") for row in contents.nodes("Vertex")
     )
-    rest_fits = all(snapshots[0].get(name) == value for name, value in snapshot_of(network).items())
+    expected = snapshot_of(network, bool(summaries[0].get("keep_routes")))
+    rest_fits = all(snapshots[0].get(name) == value for name, value in expected.items())
     if not (demands_fit and rest_fits):
         raise InputError(
             f"the plan no longer fits network {network.name!r}, which was edited or is incomplete"
@@ -169,7 +171,7 @@ class _Contents:
             for row in self.relationships(kind)
         ]
         demands, matrices = split_matrices(rows, head.get("matrices", ()))
-        return Network(
+        network = Network(
             self.name,
             parts_from(Vertex, self.nodes("Vertex")),
             parts_from(Link, self.relationships("LINK")),
@@ -179,6 +181,7 @@ class _Contents:
             matrices=matrices,
             **description_from(head),
         )
+        return checked_against(network, head.get("counted_routes"))
 
     def _is_own(self, node: Node, label: str) -> bool:
         return bool(node.has_label(label)) and node["network"] in (None, self.name)
@@ -204,6 +207,6 @@ def _planned_properties(plan: Plan) -> dict[tuple[str, str], Row]:
     rows |= {("P2MPGroup", group): row for group, row in groups.items()}
     for row, now in zip(rows.values(), (plan.network.arrays.usage @ scheme.loads[0]).tolist(), strict=True):
         row["utilization"] = now
-    for row, is_absent in zip(links.values(), scheme.absent.tolist(), strict=True):
-        row |= {"up": not is_absent, "load": row["base_load"]}
+    for row, is_absent, load in zip(links.values(), scheme.absent, scheme.loads[0].tolist(), strict=True):
+        row |= {"up": not is_absent, "load": load}
     return rows | {("Vertex", vertex): row for vertex, row in demands_by_origin(plan.network).items()}

@@ -103,10 +103,9 @@ class Replanner:
                     self._report_judgement(f"not worth a replan yet: {task.edits}")
                 return None
         old = self._hopeless
-        is_new = (
-            not old or is_overtaken(old, task.node, task.flags) or edits_between(old.network, task.network)
-        )
-        return task if is_new else None
+        if not old or is_overtaken(old, task.node, task.flags):
+            return task
+        return task if edits_between(old.network, task.network, task.node.asked.keep_routes) else None
 
     def _replan(self, task: Inspection) -> None:
         asked, sees_through = task.node.asked, self._rates.are_restless
@@ -134,7 +133,7 @@ class Replanner:
 
         def is_edited() -> bool:
             current = operation.client.read(operation.name, read_network)
-            edits = edits_between(task.network, current)
+            edits = edits_between(task.network, current, task.node.asked.keep_routes)
             if not edits.only_rates or not sees_through:
                 return bool(edits)
             is_judgeable = task.plan and (task.only_rates or not task.edits) and not done.is_set()

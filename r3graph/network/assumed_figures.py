@@ -5,6 +5,7 @@ and no other module matches them.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from r3graph.network.model import Network
 from r3graph.network.routing_metrics import with_all_metrics
@@ -40,6 +41,14 @@ def is_estimated(network: Network) -> bool:
 def has_outdated_counters(network: Network) -> bool:
     """Whether its metrics or links have changed since its counters were read."""
     return any(sentence.startswith(COUNTERS_OUTDATED) for sentence in network.assumptions)
+
+
+def with_outdated_counters(network: Network) -> Network:
+    """For a network whose routes may have moved."""
+    if not network.has_counters or has_outdated_counters(network):
+        return network
+    sentence = f"{COUNTERS_OUTDATED}: links or metrics have changed since, so they prove nothing."
+    return replace(network, assumptions=(*network.assumptions, sentence))
 
 
 def assumptions_of(network: Network) -> tuple[str, ...]:

@@ -73,7 +73,7 @@ class Attribute:
     default: bool | None = None
     required: bool = False
     stales_plan: bool = False  # a plan's guarantee depends on it
-    steers: bool = False  # no plan depends on it, but the routing that a link failure leads to may
+    steers: bool = False  # shortest paths depend on it, and so does a plan only if it keeps those
 
     def fault(self, value: object) -> str | None:
         if value is None:

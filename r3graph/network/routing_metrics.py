@@ -22,6 +22,17 @@ def routing_lengths(links: Sequence[Link]) -> tuple[str, Floats]:
     return measure, np.maximum(lengths, _SHORTEST * lengths.max(initial=0))
 
 
+def with_pinned_metrics(links: Sequence[Link], new: Sequence[Link] = ()) -> tuple[Link, ...]:
+    """Each with its present length as its metric, so that a new capacity moves no route.
+
+    Without metrics, the widest link gets 1. The `new` links follow, with metrics that match.
+    """
+    if any(link.metric for link in links):
+        return tuple(with_all_metrics([*with_all_metrics(links)[0], *new])[0])
+    widest = max((link.capacity for link in links), default=1.0)
+    return tuple(replace(link, metric=widest / link.capacity) for link in (*links, *new))
+
+
 def with_all_metrics(links: Sequence[Link]) -> tuple[Sequence[Link], tuple[str, ...]]:
     """If only some have a metric, the others get one too, and a sentence says so.
 

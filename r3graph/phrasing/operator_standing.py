@@ -75,6 +75,7 @@ def changed_settings(before: Settings | None, now: Settings) -> str | None:
             "--unit": each.chosen_unit,
             "--model": each.model,
             "--vertex-failures": "on" if each.vertex_failures else "off",
+            "--keep-routes": "on" if each.keep_routes else "off",
             "--limit": "none" if each.limit is None else percent(each.limit),
         }
         for each in (before, now)

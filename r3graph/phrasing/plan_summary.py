@@ -60,6 +60,7 @@ def plan_heading(plan: Plan) -> dict[str, object]:
         "failures": plan.failures,
         "vertex_failures": plan.vertex_failures,
         "keep_routes": plan.keep_routes,
+        "proved_by_counters": plan.proved_by_counters,
         "limit": plan.limit,
         "bound": plan.bound,
         "assumptions": assumptions_of(plan.network),
@@ -134,7 +135,8 @@ def _stretch(plan: Plan, stretch: Stretch) -> str:
 
 
 def _could_be_shorter(plan: Plan, stretch: Stretch) -> bool:
-    return plan.model == "tight" and plan.limit is None and plan.bound < 0.8 and stretch.worst > 2
+    is_free = plan.model == "tight" and plan.limit is None and not plan.keep_routes
+    return is_free and plan.bound < 0.8 and stretch.worst > 2
 
 
 def _without_demand(plan: Plan) -> list[str]:
@@ -164,7 +166,7 @@ def _tight_bound(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def on_short_routes(plan: Plan) -> str:
     """What qualifies the headroom under a limit, up to which spare room was spent on short routes."""
-    if plan.limit is None or misses_limit(plan):
+    if not plan.settings.shortens_routes or misses_limit(plan):
         return ""
     most = f"; no plan allows more than {number(1 / plan.lower_bound)}" if plan.lower_bound > 0 else ""
     return f" on these short routes{most}"
@@ -178,7 +180,7 @@ def _paper_bound(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def _quality(plan: Plan) -> str:
     if plan.stopped == "optimal":
-        return "optimal"
+        return "optimal for today's routes" if plan.keep_routes else "optimal"
     if plan.stopped == "within limit":
         return "within the limit, and not pressed lower, so that routes stay short"
     why = _WHY_STOPPED.get(plan.stopped, plan.stopped)

@@ -104,7 +104,7 @@ def _cuts(plan: Plan) -> Iterator[Fact]:
 
 def _at_rest(plan: Plan) -> Iterator[Fact]:
     arrays = plan.network.arrays
-    utilization = arrays.utilization(plan.scheme.loads).max(axis=0)
+    utilization = arrays.utilization(plan.scheme.reserved_loads).max(axis=0)
     if utilization.any():
         place = thing_name(plan.network, *arrays.name_resource(int(utilization.argmax())))
         yield Fact("At rest", f"{marked(utilization.max())} on {place}", exceeds(utilization.max()))

@@ -136,6 +136,7 @@ def _levels(plan: Plan, found: Explanation) -> Section:
     )
     each = f"Each F below has a plan of its own, with the unit {plan.unit}"
     each += ", vertex failures" if plan.vertex_failures else ""
+    each += ", today's routes" if plan.keep_routes else ""
     each += f", and without the limit of {percent(plan.limit)}." if plan.limit else "."
     return Section("levels", "How much room there is", [*_headroom_in_words(plan, found), each], [table])
 

@@ -6,6 +6,7 @@ from r3graph.failures.survey.risks import Failure
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
 from r3graph.network.assumed_figures import assumed_figures
 from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, thing_name, with_down
 from r3graph.phrasing.risk_facts import (
     dead_gateway_warning,
@@ -72,7 +73,7 @@ def headline(
         sentences = [f"{name} {overload}", f"It {result}", *others]
     else:
         sentences = [f"{name} {result}", *others]
-    return [*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_caveats(plan)]
+    return [*sentences, *_missing_unit(plan, unit), *warnings, *no_path, *_kept(plan), *_caveats(plan)]
 
 
 def is_gravely_cut(plan: Plan) -> bool:
@@ -100,6 +101,13 @@ def _missing_unit(plan: Plan, unit: str) -> Iterator[str]:
         yield "The network has NO SRLG, so only circuits fail."
     if unit == "group" and not plan.network.groups:
         yield "The network has NO GROUP, so only circuits fail."
+
+
+def _kept(plan: Plan) -> Iterator[str]:
+    if plan.keep_routes:
+        yield f"It keeps today's routes, with detours, so the bound {UNSEEN_BY_THE_IGP}."
+    if plan.keep_routes and (plan.network.has_counters or plan.vertex_failures):
+        yield basis_in_words(plan.network, plan.scheme.absent, plan.vertex_failures)
 
 
 def _caveats(plan: Plan) -> Iterator[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from r3graph.execution.jobs import AnyExecutor
+from r3graph.failures.counted_loads import why_matrix_is_needed
 from r3graph.failures.routing_frames import bypass_frame, fractions_frame, protection_frame, utilization_frame
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.failures.state import State
@@ -97,6 +98,12 @@ class Plan:
     def keep_routes(self) -> bool:
         """Whether the base routing is today's shortest paths, so that only the detours are new."""
         return self.settings.keep_routes
+
+    @property
+    def proved_by_counters(self) -> bool:
+        """Whether the bound holds for every matrix that fits the links' counters."""
+        absent = self.scheme.absent
+        return self.keep_routes and not why_matrix_is_needed(self.network, absent, self.vertex_failures)
 
     @property
     def limit(self) -> float | None:

@@ -151,7 +151,7 @@ def _solve(
 def _why_stopped(plan: Plan, was_cut_short: bool) -> str:
     if plan.gap <= 2 * DEFAULT_GAP:
         return "optimal"
-    if plan.settings.limit and not exceeds(plan.bound, plan.settings.limit):
+    if plan.settings.shortens_routes and not exceeds(plan.bound, plan.limit or 0):
         return "within limit"
     if plan.gap <= plan.settings.chosen_gap + DEFAULT_GAP:
         return "gap"

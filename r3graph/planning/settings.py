@@ -65,6 +65,11 @@ class Settings:
         return "link" if self.model == "paper" else "circuit"
 
     @property
+    def shortens_routes(self) -> bool:
+        """Whether room below the limit is spent on that."""
+        return bool(self.limit) and not self.keep_routes
+
+    @property
     def seconds(self) -> float:
         return DEFAULT_TIME_LIMIT if self.time_limit is None else self.time_limit
 

@@ -77,7 +77,10 @@ class NextHops(WeightedChoices):
         return scheme.flows[self.row, self.link]
 
     def applied_to(self, scheme: Scheme) -> Scheme:
-        return replace(scheme, routing=self.as_routing())
+        routing = self.as_routing()
+        # Where too few weights make equal splits unequal, the counters no longer tell the loads.
+        is_kept = scheme.keeps_routes and np.allclose(routing.splits, scheme.routing.splits)
+        return replace(scheme, routing=routing, keeps_routes=is_kept)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,10 @@ from r3graph.network.attributes import Part
 from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.model import Network
 from r3graph.network.parts import Group, Link, Srlg, Vertex
+from r3graph.network.routing_metrics import routing_lengths
 from r3graph.store.graph.demands import columns_by_matrix
 from r3graph.store.graph.parts_as_properties import parts_of
-from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
+from r3graph.store.graph.snapshot_columns import columns_for
 
 _SHOWN = 5
 _NOUNS: dict[type[Part], str] = {Vertex: "vertex", Link: "link", Group: "group", Srlg: "SRLG"}
@@ -24,7 +25,7 @@ class Edits:
 
     first: tuple[str, ...]
     count: int
-    only_rates: bool  # nothing but capacities and demands differs, so the plan's routes still exist
+    only_rates: bool  # only capacities, counters and demands differ, so the plan's routes still stand
 
     def __bool__(self) -> bool:
         return bool(self.count) or not self.only_rates
@@ -35,8 +36,8 @@ class Edits:
         return "; ".join(shown) or "a vertex or link was deleted and created again"
 
 
-def edits_between(planned: Network, current: Network) -> Edits:
-    old, new = _elements(planned), _elements(current)
+def edits_between(planned: Network, current: Network, keep_routes: bool = False) -> Edits:
+    old, new = _elements(planned, keep_routes), _elements(current, keep_routes)
     lines = list(_part_edits(old, new))
     count = len(lines)
     before, now = columns_by_matrix(planned), columns_by_matrix(current)
@@ -45,15 +46,19 @@ def edits_between(planned: Network, current: Network) -> Edits:
         changed, sentences = _demand_edits(ids, matrix, before.get(matrix), now.get(matrix))
         count += changed
         lines += sentences
-    shapes = ([(name, values | {"capacity": None}) for name, values in each.items()] for each in (old, new))
-    return Edits(tuple(lines[:_SHOWN]), count, next(shapes) == next(shapes) and list(before) == list(now))
+    rates = dict.fromkeys(["capacity", "counter"])
+    shapes = ([(name, values | rates) for name, values in each.items()] for each in (old, new))
+    only_rates = next(shapes) == next(shapes) and list(before) == list(now)
+    if only_rates and keep_routes:  # Where a metric is missing, a capacity stands in for it.
+        only_rates = np.array_equal(routing_lengths(planned.links)[1], routing_lengths(current.links)[1])
+    return Edits(tuple(lines[:_SHOWN]), count, only_rates)
 
 
-def _elements(network: Network) -> dict[str, dict[str, object]]:
+def _elements(network: Network, keep_routes: bool) -> dict[str, dict[str, object]]:
     elements = {}
     for kind, parts in parts_of(network).items():
         names = _ENDS_OR_LINKS[kind] + [
-            column.attribute.name for column in SNAPSHOT_COLUMNS if column.kind is kind
+            column.attribute.name for column in columns_for(keep_routes) if column.kind is kind
         ]
         for part in parts:
             elements[f"{_NOUNS[kind]} {part.id!r}"] = {name: getattr(part, name) for name in names}

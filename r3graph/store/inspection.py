@@ -96,7 +96,7 @@ def inspect_planned(tx: Transaction, node: NetworkNode, remembered: Plan | None)
             network = read_network(tx)
         except InputError as invalid:
             return Inspection(node, flags, planned, steering, str(invalid), invalid)
-        edits = edits_between(planned, network)
+        edits = edits_between(planned, network, node.asked.keep_routes)
         return Inspection(node, flags, network, steering, str(edits), only_rates=edits.only_rates)
 
     if topology is None or not (check.result() if check else snapshots.fits(tx)):
@@ -105,15 +105,15 @@ def inspect_planned(tx: Transaction, node: NetworkNode, remembered: Plan | None)
         return Inspection(node, flags, planned, plan)
     if not (network := _with_demands_of(planned, topology) if is_in_order else None):
         network = read_network(tx)
-        if edits_between(planned, network).count:
+        if edits_between(planned, network, node.asked.keep_routes).count:
             return stale()
     return Inspection(node, flags, network, plan and _moved_to(network, plan), None if plan else _DAMAGED)
 
 
 def with_weights(plan: Plan, flags: Flags) -> Plan:
-    """The snapshot has no metrics, and a plan in memory may have old ones."""
+    """With the graph's metrics, unless the plan keeps the routes: that is for its own, and else stale."""
     network = plan.network
-    if (links := tuple(map(flags.weighted, network.links))) == network.links:
+    if plan.keep_routes or (links := tuple(map(flags.weighted, network.links))) == network.links:
         return plan
     return _moved_to(replace(network, links=links, demands=network.demand_columns), plan)  # type: ignore[arg-type]
 

@@ -22,6 +22,7 @@ from r3graph.store.driver.client import Transaction
 from r3graph.store.driver.database_errors import UnreachableError
 from r3graph.store.edits import edits_between
 from r3graph.store.graph import history, snapshots
+from r3graph.store.graph.counted_routes import counted_routes
 from r3graph.store.graph.index_set_queries import read_index_sets
 from r3graph.store.graph.network_node import (
     NetworkNode,
@@ -135,7 +136,7 @@ def publish(
         write_plan(tx, plan)
         if is_new:
             number_nodes(tx, plan.network)
-            snapshots.write_snapshot(tx, plan.network)
+            snapshots.write_snapshot(tx, plan.network, plan.keep_routes)
         fits = operation.client.last_commit() == task.last_commit or snapshots.fits(tx)
         if not (fits or _has_only_new_rates(tx, plan, despite)):
             raise OvertakenError(tx.network)
@@ -152,6 +153,8 @@ def publish(
         )
         request = asked_properties(asked, plan.absent) if asked else {}
         request["format"] = format_needed(plan.network, asked or node.asked)
+        if "counted_routes" not in node.properties:  # Its counters, if any, were set by Cypher.
+            request["counted_routes"] = counted_routes(plan.network)
         failed = sorted(flags.failed)
         update_node(tx, plan=token, **state_properties(state), failed=failed, **request)
 
@@ -185,12 +188,13 @@ def _has_only_new_rates(tx: Transaction, plan: Plan, despite: Callable[[Network]
         current = read_network(tx)
     except InputError:
         return False
-    return edits_between(plan.network, current).only_rates and despite(current)
+    return edits_between(plan.network, current, plan.keep_routes).only_rates and despite(current)
 
 
 def _detail(plan: Plan) -> str:
     parts = [plan.model, f"F = {plan.failures}", f"unit {plan.unit}"]
     parts += ["vertex failures"] * plan.vertex_failures + [f"limit {plan.limit}"] * bool(plan.limit)
+    parts += ["routes kept"] * plan.keep_routes
     return ", ".join([*parts, f"{len(plan.absent)} links down"])
 
 

@@ -179,3 +179,15 @@ def test_a_wrong_password_exits_with_three(cli, name, monkeypatch):
 def test_planning_again_says_which_options_were_dropped(cli, name, plan):
     assert plan("ducts", "--unit", "srlg", "--json").json["changed"] is None
     assert re.search("Changed +--unit was srlg and is now circuit", cli("plan", name).out.splitlines()[1])
+
+
+@pytest.mark.slow
+def test_the_analyses_keep_the_routes_as_planned(cli, name, plan):
+    planned = plan("geant2009", "--keep-routes", "--json").json
+    assert planned["keep_routes"] and not planned["proved_by_counters"]
+    kept, free = (
+        cli("explain", name, *flag, "--max-failures", 1, "--json").json for flag in ([], ["--no-keep-routes"])
+    )
+    assert (kept["keep_routes"], kept["bound"]) == (True, planned["bound"])
+    assert not free["keep_routes"] and free["bound"] < kept["bound"]
+    assert "--keep-routes was on and is now off" in cli("plan", name).out

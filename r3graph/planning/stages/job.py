@@ -62,8 +62,7 @@ class Job:
 
     def has_room(self, draft: PlanDraft) -> bool:
         """Whether the plan keeps a limit that was given, and has routes of its own to spend the room on."""
-        may_shorten = bool(self.settings.limit) and not self.settings.keep_routes
-        return may_shorten and not draft.model.is_levelled and not self.exceeds_limit(draft)
+        return self.settings.shortens_routes and not draft.model.is_levelled and not self.exceeds_limit(draft)
 
     def search(self, draft: PlanDraft) -> Search:
         """One whose every better plan goes to the incumbent."""

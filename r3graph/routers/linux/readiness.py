@@ -10,6 +10,7 @@ from r3graph.errors import InfeasibleError, InputError, SolverError
 from r3graph.failures.loops import cancel_loops
 from r3graph.failures.routing import ANY_ORIGIN, Routing, splits_of
 from r3graph.failures.scheme import GivenUp, Scheme
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.failures.state import State
 from r3graph.failures.update import reconfigure
 from r3graph.network.arrays import Arrays, Bools, Floats, Ints
@@ -32,9 +33,9 @@ def ready_scheme(plan: Plan, outage: Outage, progress: OnProgress) -> Scheme:
     It routes to every vertex, since replies need a way back. Its tunnels have no cycles, so that each
     router on the way can split them by itself.
     """
-    planned, arrays, state = plan.scheme, plan.network.arrays, State(plan.scheme, outage)
+    planned, state = plan.scheme, State(plan.scheme, outage)
     down = state.down_mask
-    scheme = replace(planned, routing=_to_every_vertex(arrays, state.routing, ~down))
+    scheme = replace(planned, routing=_to_every_vertex(planned, state.routing, down))
     tunnels = _with_spare_bypasses(planned, scheme.routing)
     scheme = _updated(planned, tunnels, down).applied_to(scheme)
     if np.array_equal(down, planned.absent):
@@ -71,9 +72,14 @@ def _planned_afresh(plan: Plan, state: State, progress: OnProgress) -> Scheme | 
     return ready_scheme(fresh, state.outage, progress)
 
 
-def _to_every_vertex(arrays: Arrays, routing: Routing, up: Bools) -> Routing:
+def _to_every_vertex(planned: Scheme, routing: Routing, down: Bools) -> Routing:
+    arrays = planned.network.arrays
     idle = np.setdiff1d(np.arange(arrays.vertex_count), routing.destinations[routing.origins == ANY_ORIGIN])
-    shortest = splits_of(arrays, idle, np.zeros((len(idle), arrays.link_count)), up)
+    if planned.keeps_routes:
+        today, _ = ShortestPaths(planned.network, down, idle).reconverged(down)
+        shortest = today.splits[np.searchsorted(today.destinations, idle)]
+    else:
+        shortest = splits_of(arrays, idle, np.zeros((len(idle), arrays.link_count)), ~down)
     return Routing(
         np.concatenate([routing.destinations, idle]),
         np.concatenate([routing.origins, np.full(len(idle), ANY_ORIGIN)]),

@@ -8,7 +8,7 @@ from r3graph.network.model import Network
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.parts_as_properties import parts_of
-from r3graph.store.graph.snapshot_columns import SNAPSHOT_COLUMNS
+from r3graph.store.graph.snapshot_columns import columns_for
 from r3graph.store.refusals import NothingPlannedError, given_settings, plan_command
 
 FORMAT = 3
@@ -77,7 +77,8 @@ def format_needed(network: Network, settings: Settings) -> int:
     if network.uses_newest_attributes or settings.keep_routes:
         return 3
     parts = parts_of(network)
-    later = (column.of(parts[column.kind]) for column in SNAPSHOT_COLUMNS if not column.is_in_format_1)
+    columns = columns_for(keep_routes=False)
+    later = (column.of(parts[column.kind]) for column in columns if not column.is_in_format_1)
     return 2 if any(later) or given_settings(settings).keys() - _SETTINGS_OF_FORMAT_1 else 1
 
 

@@ -11,6 +11,7 @@ from r3graph.network.parts import Group, Link, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError
 from r3graph.network.virtualization import parallel_links, virtualize
 from r3graph.store.driver.client import Row, Transaction
+from r3graph.store.graph.counted_routes import checked_against, counted_routes
 from r3graph.store.graph.demands import clear_demands, columns_by_matrix, create_demands, read_demands
 from r3graph.store.graph.parts_as_properties import (
     ATTRIBUTE_NAMES,
@@ -59,7 +60,8 @@ def description_of(network: Network) -> Row:
     matrices = [matrix.id for matrix in network.matrices]
     origin = {"source": network.source and printable(network.source), "in_mbps": network.in_mbps}
     failover = {"gateway_failover": bool(network.gateway_failover) or None}
-    return {"matrices": matrices, "assumptions": list(network.assumptions)} | failover | origin
+    own = {"matrices": matrices, "assumptions": list(network.assumptions)}
+    return own | failover | origin | {"counted_routes": counted_routes(network)}
 
 
 def description_from(node: Row) -> Row:
@@ -128,7 +130,7 @@ def read_network(tx: Transaction, *, with_demands: bool = True) -> Network:
     ids = tuple(vertex.id for vertex in vertices)
     demands, matrices = read_demands(tx, ids, row["matrices"] or ()) if with_demands else ((), ())
     try:
-        return Network(
+        network = Network(
             tx.network,
             vertices,
             parts(Link),
@@ -140,6 +142,7 @@ def read_network(tx: Transaction, *, with_demands: bool = True) -> Network:
         )
     except InvalidNetworkError as error:
         raise InputError(f"network {tx.network!r} is invalid as it stands in the graph:\n{error}") from error
+    return checked_against(network, row["counted_routes"])
 
 
 def _owners(network: Network, group: Group) -> list[int]:

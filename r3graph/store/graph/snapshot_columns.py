@@ -44,7 +44,7 @@ class SnapshotColumn:
             getattr(part, self.attribute.name) if isinstance(part, self.kind) else None for part in parts
         )
         values = [blank if value is None else self.attribute.type(value) for value in found]
-        return values if self.is_in_format_1 or set(values) - {blank} else None
+        return values if self.is_in_format_1 or self.attribute.steers or set(values) - {blank} else None
 
     def value(self, stored: Sequence[object] | None, place: int) -> object:
         is_blank = stored is None or stored[place] == self._blank[0]
@@ -57,11 +57,21 @@ class SnapshotColumn:
             value = f"CASE WHEN {'' if self.kind is Srlg else 'NOT '}x:SRLG THEN {value} END"
         value = f"coalesce({value}, {blank})" + (" IN [true, 1]" if self.attribute.type is bool else "")
         stored = f"s.{self.name}"
+        if self.attribute.steers:
+            return f"AND ({stored} IS NULL OR {stored} = [x IN {parts} | ({value})])"
         if not self.is_in_format_1:
             stored = f"coalesce({stored}, [x IN {parts} | {blank}])"
         return f"AND {stored} = [x IN {parts} | ({value})]"
 
 
+def columns_for(keep_routes: bool) -> list[SnapshotColumn]:
+    """Only a plan that keeps the routes depends on what steers them."""
+    return [column for column in SNAPSHOT_COLUMNS if keep_routes or not column.attribute.steers]
+
+
 SNAPSHOT_COLUMNS = [
-    SnapshotColumn(kind, each) for kind, table in ATTRIBUTES.items() for each in table if each.stales_plan
+    SnapshotColumn(kind, each)
+    for kind, table in ATTRIBUTES.items()
+    for each in table
+    if each.stales_plan or each.steers
 ]

@@ -15,22 +15,23 @@ from r3graph.store.driver.client import Row, Transaction
 from r3graph.store.graph.demands import DemandFields, by_origin, columns_by_matrix, demand_fields
 from r3graph.store.graph.nested_lists import flatten, unflatten
 from r3graph.store.graph.parts_as_properties import parts_from
-from r3graph.store.graph.snapshot_columns import LISTS, SNAPSHOT_COLUMNS
+from r3graph.store.graph.snapshot_columns import LISTS, SNAPSHOT_COLUMNS, columns_for
 
 
-def write_snapshot(tx: Transaction, network: Network) -> None:
-    tx.run("store/write_snapshot", properties=snapshot_of(network))
+def write_snapshot(tx: Transaction, network: Network, keep_routes: bool) -> None:
+    tx.run("store/write_snapshot", properties=snapshot_of(network, keep_routes))
     tx.run("store/topology/write_nodes", nodes={"Vertex": demands_by_origin(network)}, create=False)
 
 
-def snapshot_of(network: Network) -> Row:
+def snapshot_of(network: Network, keep_routes: bool) -> Row:
     """All but the demands that a plan depends on, in the lists that store/check.cypher compares."""
     sets: Sequence[Group | Srlg] = (*network.groups, *network.srlgs)
     parts: dict[str, Sequence[Part]] = {"vertices": network.vertices, "links": network.links, "sets": sets}
     members, starts = flatten([each.links for each in sets])
     return {
         **{name: [part.id for part in each] for name, each in parts.items()},
-        **{column.name: column.of(parts[LISTS[column.kind]]) for column in SNAPSHOT_COLUMNS},
+        **dict.fromkeys(column.name for column in SNAPSHOT_COLUMNS),
+        **{column.name: column.of(parts[LISTS[column.kind]]) for column in columns_for(keep_routes)},
         "tails": [link.source for link in network.links],
         "heads": [link.target for link in network.links],
         "srlg": [isinstance(each, Srlg) for each in sets],
