@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from r3graph.counters.bracket import Bracket
-    from r3graph.formats.changes import ChangeTable
+    from r3graph.formats.changes import Changed, ChangeTable
 
 _WORST_OF_A_KIND = 3
 
@@ -81,7 +81,7 @@ class Check:
     prospects: tuple[Prospect, ...] = ()
     each: "pd.DataFrame | None" = None
     before: "Check | None" = None
-    notes: tuple[str, ...] = field(default=())  # how the changes were read
+    changes: "tuple[Changed, ...]" = ()  # Not public.
 
     def __repr__(self) -> str:
         outcome = "passed" if self.passed else "FAILED"
@@ -211,12 +211,12 @@ class Checker:
         table_options: Mapping[str, object] | None = None,
     ) -> Check:
         """`down_already` are link ids, and count as down in `before` too."""
-        network, notes, before = self.network, list[str](), None
+        network, changes, before = self.network, [], None
         for table in change if isinstance(change, list | tuple) else [change]:
             from r3graph.formats.changes import with_changes
 
-            network, more = with_changes(network, table, **table_options or {})  # type: ignore[arg-type]
-            notes += more
+            changes.append(with_changes(network, table, **table_options or {}))  # type: ignore[arg-type]
+            network = changes[-1].network
         taken_out = [down] if isinstance(down, str) else list(down)
         absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
         accepted = None if accept is None else _peaks(accept)
@@ -228,7 +228,7 @@ class Checker:
         # Counters say nothing of what a link carries once the network has changed.
         bare = network if network is self.network else _without_counters(network)
         ahead = prospects(bare, absent, self.failures, self.unit, clock)
-        return replace(found, prospects=ahead, before=before, notes=tuple(notes))
+        return replace(found, prospects=ahead, before=before, changes=tuple(changes))
 
     def judge(
         self, network: Network, absent: Bools, clock: Clock, accepted: Mapping[Cause, float] | None = None

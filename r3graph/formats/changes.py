@@ -1,7 +1,7 @@
 """A network with some circuits added or altered, from a table with the columns of links."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from r3graph.formats.candidates import checked_links, draft_beside, fit_ends, grid_of, name_new_edges
 from r3graph.formats.draft import Edge
@@ -15,7 +15,6 @@ from r3graph.network.model import Network
 from r3graph.network.near_names import nearest_name
 from r3graph.network.parts import Link, Srlg
 from r3graph.network.validation import InvalidNetworkError
-from r3graph.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,8 +22,14 @@ if TYPE_CHECKING:
 ChangeTable: TypeAlias = "PathLike | pd.DataFrame"
 
 
-def with_changes(network: Network, source: ChangeTable, **options: Any) -> tuple[Network, list[str]]:
-    """And notes on how the table was read. An empty cell changes nothing. The options are those of `read`."""
+class Changed(NamedTuple):
+    network: Network
+    summary: str  # what the table did
+    notes: list[str]  # how it was read
+
+
+def with_changes(network: Network, source: ChangeTable, **options: Any) -> Changed:
+    """An empty cell changes nothing. The options are those of `read`."""
     chosen = Options(**{"include": ("all",), **options})
     grid = grid_of(source, "changes", chosen, lambda grid: find_links(grid) or _with_ids(grid))
     log, draft = grid.log, draft_beside(network, grid.log)
@@ -74,10 +79,11 @@ def with_changes(network: Network, source: ChangeTable, **options: Any) -> tuple
     }
     added = [circuit for circuit in changed.circuits if circuit not in network.circuits]
     done = (
-        f"{verb} {counted(len(names), 'circuit')}{f' ({some(list(map(shown, names)))})' if names else ''}"
+        f"{verb} {some(list(map(shown, names)))}"
         for verb, names in (("adds", added), ("alters", list(altered)))
+        if names
     )
-    return changed, [f"{log.file} {' and '.join(done)}.", *(f"  {note}" for note in log.notes)]
+    return Changed(changed, f"{log.file} {' and '.join(done) or 'changes nothing'}", log.notes)
 
 
 def _with_ids(grid: Grid) -> HeadedTable | None:
@@ -127,6 +133,10 @@ def _links_meant(edge: Edge, network: Network, log: Log) -> list[Link]:
             log.fault(
                 edge.place, f"circuit {shown(name)} joins {where}: correct the ends, or choose a new id"
             )
+        alike = [each for each in network.circuits if squeezed(each) == squeezed(name)] if not named else []
+        if alike:
+            cause = f"the network has no circuit {shown(name)}, but {shown(alike[0])}"
+            log.fault(edge.place, f"{cause}: write that to alter it, or choose another id")
         return joining or named
     joining = [link for link in network.links if {link.source, link.target} == ends]
     circuits = list({link.circuit or link.id: None for link in joining})

@@ -1,6 +1,6 @@
 """Which network an answer is for, where something is down. It is said before anything else."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +9,6 @@ from r3graph.failures.causes import circuits_among
 from r3graph.network.model import Network
 from r3graph.phrasing.naming import things_in_words
 from r3graph.planning.plan_result import Plan
-from r3graph.text import listed
 
 if TYPE_CHECKING:
     from r3graph.analysis.check import Check
@@ -35,11 +34,11 @@ def subject_lines(network: Network, absent: tuple[str, ...], down_now: tuple[str
 
 
 def check_subject(
-    found: "Check", down_already: tuple[str, ...], down_now: tuple[str, ...] | None, changes: Sequence[str]
+    found: "Check", down_already: tuple[str, ...], down_now: tuple[str, ...] | None
 ) -> list[str]:
     network, taken_out = found.network, [link for link in found.absent if link not in down_already]
     what = [f"without {down_in_words(network, taken_out)}"] if taken_out else []
-    what += [f"with the changes of {listed(changes)}"] if changes else []
+    what += [f"with changes: {'; '.join(each.summary for each in found.changes)}"] if found.changes else []
     asked = [f"This is for {network.name} {' and '.join(what)}."] if what else []
     return [*subject_lines(network, down_already, down_now), *asked]
 

@@ -126,6 +126,7 @@ def test_changes_add_circuits_and_alter_only_what_they_give(tmp_path):
         *[(8, 3)] * 2,
         (16, 1),
     ]
+    assert found.changes[1].summary.endswith("change1.csv adds 'new' and alters 'ad'")
     assert (found.rest_utilization, found.worst_utilization, found.before.worst_utilization) == (0.5, 0.8, 2)
 
 
@@ -146,6 +147,7 @@ def test_a_change_moves_a_circuit_to_another_duct_or_alters_one_direction(tmp_pa
         ("from,to,capacity\na,b,40\n", "row 2: 'ab' already joins these vertices"),
         ("circuit,from,to,capacity\nab,a,c,40\n", "row 2: circuit 'ab' joins 'a' and 'b'"),
         ("circuit,metric\nAB,4\n", "row 2: the network has no circuit 'AB'"),
+        ("circuit,from,to,capacity\nA-B,a,b,40\n", "row 2: the network has no circuit 'A-B', but 'ab'"),
         ("from,to,metric\nc,d,4\n", "row 2: the capacity is missing"),
         ("circuit,from,to,status\nab,a,b,Ceased\n", "take a circuit out with --down"),
         ("circuit,capacity\nab,0\n", "must be above zero"),

@@ -88,11 +88,9 @@ def run(args: Namespace, terminal: Terminal) -> int:
         )
         clock = Clock.of(args.time_limit, DEFAULT_SECONDS)
         found = checker.run(down_already, args.down, args.change, args.accept, clock, table_options(args))
-    terminal.notes(found.notes)
+    terminal.notes(f"  {note}" for each in found.changes for note in each.notes)
     terminal.json(words.check_document(found) | {"down_now": down_now})
-    terminal.lines(
-        [*check_subject(found, down_already, down_now, args.change), " ".join(words.check_verdict(found))]
-    )
+    terminal.lines([*check_subject(found, down_already, down_now), " ".join(words.check_verdict(found))])
     headers, rows = words.failure_table(found, found.rows if args.each else found.worst_failures)
     if rows:
         terminal.line()
