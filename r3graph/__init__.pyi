@@ -1,9 +1,9 @@
 from .analysis.availability.share_of_time import Availability as Availability
 from .analysis.availability.share_of_time import availability as availability
-from .analysis.check import Check as Check
-from .analysis.check import check as check
 from .analysis.comparison import compare as compare
 from .analysis.explanation import explain as explain
+from .analysis.today.check_result import Check as Check
+from .analysis.today.checker import check as check
 from .analysis.upgrades.cheapest_upgrade import Upgrade as Upgrade
 from .analysis.upgrades.cheapest_upgrade import upgrade as upgrade
 from .errors import DatabaseError as DatabaseError

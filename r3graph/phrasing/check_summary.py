@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from r3graph.analysis.check import Check, Checked
-from r3graph.analysis.prospects import Prospect
+from r3graph.analysis.today.check_result import Check, Checked
+from r3graph.analysis.today.prospects import Prospect
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE
 from r3graph.network.assumed_figures import assumed_figures, is_estimated
 from r3graph.network.tolerance import exceeds

@@ -11,7 +11,7 @@ from r3graph.phrasing.naming import things_in_words
 from r3graph.planning.plan_result import Plan
 
 if TYPE_CHECKING:
-    from r3graph.analysis.check import Check
+    from r3graph.analysis.today.check_result import Check
 
 
 def subject_of(plan: Plan) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from r3graph.analysis.attempts import COMPLETE
-from r3graph.analysis.check import Check, Checked
 from r3graph.analysis.comparison import KEPT_ROUTES, SHORTEST_PATHS, TI_LFA, Comparison
+from r3graph.analysis.today.check_result import Check, Checked
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.check_summary import check_facts, check_verdict, failure_table

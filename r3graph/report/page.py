@@ -13,9 +13,9 @@ from markupsafe import Markup
 
 from r3graph.analysis.attempts import REPORT_SECONDS, check_plan
 from r3graph.analysis.availability.share_of_time import availability
-from r3graph.analysis.check import Checker
 from r3graph.analysis.comparison import compare
 from r3graph.analysis.explanation import explain
+from r3graph.analysis.today.checker import Checker
 from r3graph.clock import Clock
 from r3graph.execution.jobs import AnyExecutor
 from r3graph.network.assumed_figures import assumptions_of

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import r3graph
 from r3graph import Srlg, check
-from r3graph.analysis.check import Checker
+from r3graph.analysis.today.checker import Checker
 from r3graph.clock import Clock
 from tests import oracle
 from tests.analysis.test_availability import on_shortest_paths

@@ -50,6 +50,10 @@ def test_without_failover_the_verdict_warns():
     assert "DROPS up to 80.0% of the traffic: moved to another, that OVERLOADS it, to 150.0%" in verdict(plan)
 
 
+def test_traffic_for_the_internet_needs_no_warning():
+    assert r3graph.plan(r3graph.with_demands(chain(False).network, "internet")).risks.dead_gateway is None
+
+
 def test_one_gateway_is_refused(tmp_path):
     r3graph.save(chain(False).network, tmp_path / "chain.json")
     with pytest.raises(r3graph.InputError, match="--gateway-failover needs two gateways"):

@@ -75,7 +75,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace, terminal: Terminal) -> int:
-    from r3graph.analysis.check import Checker
+    from r3graph.analysis.today.checker import Checker
     from r3graph.cli.analysed_plan import show_assumptions
     from r3graph.phrasing import check_summary as words
     from r3graph.phrasing.subject import check_subject
@@ -102,7 +102,9 @@ def run(args: Namespace, terminal: Terminal) -> int:
     terminal.line()
     if found.prospects:
         terminal.table(words.PROSPECT_HEADERS, words.prospect_rows(found))
-        terminal.line("`r3graph plan --keep-routes` makes the first, and `r3graph plan` the second.")
+        terminal.line(
+            "Today's peak is after reconvergence. The bounds hold at once: see `r3graph plan --keep-routes`."
+        )
     else:
         terminal.line(
             "`r3graph compare` shows what kept routes with detours, and a full plan, would make of it."

@@ -9,6 +9,7 @@ from r3graph.failures.engine.selections import Listed
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.tally import tally_of, total
 from r3graph.network.arrays import Bools
+from r3graph.network.internet import added_vertex
 from r3graph.network.model import Network
 from r3graph.network.tolerance import exceeds
 
@@ -31,7 +32,8 @@ class DeadGateway:
 def dead_gateway(network: Network, absent: Bools, way: Way, most_tried: int) -> DeadGateway | None:
     """None if the network has failover, or if no gateway's traffic matters."""
     arrays = network.arrays
-    if network.gateway_failover or not arrays.volumes.size:
+    # Traffic for an Internet vertex goes by any gateway already.
+    if network.gateway_failover or added_vertex(network) or not arrays.volumes.size:
         return None
     totals = arrays.volumes.sum(axis=1, keepdims=True)
     ends, shares = np.append(arrays.origin, arrays.destination), arrays.volumes / np.where(totals, totals, 1)

@@ -1,0 +1,1 @@
+"""The network as it is routed today."""
