@@ -69,3 +69,10 @@ def _adjacency(source: Ints, target: Ints, size: int) -> sparse.csr_array:
     return sparse.csr_array(
         (np.ones(len(keys)), (keys % max(size, 1)).astype(np.int32), starts), (size, size)
     )
+
+
+def pathless_pairs(arrays: Arrays, down: Bools) -> tuple[tuple[str, str], ...]:
+    """The origin and destination of each pair that has traffic and no path."""
+    cut = ~Reach(arrays, ~down).joins(arrays.origin, arrays.destination)
+    ids = np.array(arrays.vertex_ids, dtype=object)
+    return tuple(zip(ids[arrays.origin[cut]], ids[arrays.destination[cut]], strict=True))

@@ -5,7 +5,7 @@ from r3graph.network.arrays import Bools
 from r3graph.network.assumed_figures import is_estimated
 from r3graph.network.model import Network
 
-UNSEEN_BY_THE_IGP = "holds only while the IGP does not see the failure and reconverge"
+UNSEEN_BY_THE_IGP = "holds only while the IGP does not see the failure"
 
 
 def basis_in_words(network: Network, absent: Bools, vertex_failures: bool) -> str:

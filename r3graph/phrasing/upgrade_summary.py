@@ -5,11 +5,21 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
-from r3graph.network.assumed_figures import assumed_figures
+import numpy as np
+
+from r3graph.analysis.upgrades.cheapest_upgrade import KEPT_ROUTES, NEW_PLAN, SHORTEST_PATHS, Upgrade
+from r3graph.network.assumed_figures import assumed_figures, is_estimated
+from r3graph.network.tolerance import exceeds
+from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, vertex_name
 from r3graph.phrasing.sections import Section, Table, records
 from r3graph.text import counted, listed, number, percent
+
+_ROUTINGS = {
+    NEW_PLAN: "That assumes a NEW PLAN's routes on every router.",
+    KEPT_ROUTES: f"That assumes today's routes with DETOURS, and {UNSEEN_BY_THE_IGP}.",
+    SHORTEST_PATHS: "That assumes today's shortest paths, once they have reconverged.",
+}
 
 
 def upgrade_document(found: Upgrade) -> dict[str, object]:
@@ -18,16 +28,38 @@ def upgrade_document(found: Upgrade) -> dict[str, object]:
         "network": found.network.name,
         "assumptions": found.assumptions,
         "survives": found.survives,
+        "proved_by_counters": found.proved_by_counters,
     }
 
 
 def upgrade_headline(found: Upgrade) -> str:
-    sentences = [_outcome(found)]
+    sentences = [_outcome(found), _ROUTINGS[found.routing], *_on_shortest_paths(found), *_basis(found)]
     if not found.survives:
         sentences.append("But traffic can STILL be cut off.")
     if assumed := assumed_figures(found.network):
         sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
     return " ".join(sentences)
+
+
+def _on_shortest_paths(found: Upgrade) -> Iterator[str]:
+    if found.routing == SHORTEST_PATHS:
+        return
+    peak, there = found.shortest_paths_utilization, "" if found.additions.empty else "then "
+    figure = percent(peak) if found.shortest_paths_complete else f"at least {percent(peak)}"
+    if exceeds(peak, found.target):
+        harm = "OVERLOAD it, to" if exceeds(peak) else "MISS the target, at"
+        yield f"Today's shortest paths would {there}{harm} {figure}: --shortest-paths buys for those."
+    else:
+        partly = "" if found.shortest_paths_complete else ": there was no time for all scenarios"
+        yield f"Today's shortest paths would {there}reach {figure}{partly}."
+
+
+def _basis(found: Upgrade) -> Iterator[str]:
+    network = found.network
+    if found.routing == KEPT_ROUTES and network.has_counters:
+        yield basis_in_words(network, np.zeros(len(network.links), dtype=bool), found.vertex_failures)
+    elif is_estimated(network):
+        yield "It rests on the ESTIMATED matrix: another that fits the counters may need more."
 
 
 def _outcome(found: Upgrade) -> str:

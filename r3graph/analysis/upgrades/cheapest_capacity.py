@@ -117,7 +117,7 @@ class Shopper:
             if solution.value >= ceiling:
                 return self._quote(solution, cutoff if is_exact else None, None)
             if overflow <= SLACK:
-                if search.model.tunnels.has_turns:
+                if search.model.is_relaxed:
                     self._make_real(solution, objective, patience, clock)
                 return self._quote(
                     solution, float(self._catalogue.price @ amounts) if is_exact else None, amounts

@@ -16,6 +16,7 @@ from r3graph.analysis.upgrades.cheapest_capacity import LEEWAY, Catalogue
 from r3graph.analysis.upgrades.modules import Module, cheapest_mix
 from r3graph.formats.candidates import Candidate
 from r3graph.network.arrays import Bools, Floats
+from r3graph.network.assumed_figures import with_outdated_counters
 from r3graph.network.model import Network
 from r3graph.network.parts import Srlg
 from r3graph.network.paths import Graph
@@ -55,7 +56,8 @@ class Purchase:
 
 class Market:
     def __init__(self, network: Network, candidates: Sequence[Candidate], modules: Sequence[Module]) -> None:
-        self.network, self.candidates, self.in_modules = network, candidates, bool(modules)
+        self.network, self.candidates = network, candidates
+        self.modules, self.in_modules = modules, bool(modules)
         self.prices = np.array([candidate.cost for candidate in candidates], dtype=float)
         self.whole = _with_candidates(network, candidates)
         self.arrays = arrays = self.whole.arrays
@@ -157,7 +159,9 @@ class Market:
         added = {(item.kind, item.id): item.order(amount)[0] for item, amount in orders if amount}
         if added:
             network = _widened(network, added)
-        return _with_candidates(network, list(compress(self.candidates, purchase.built)))
+        network = _with_candidates(network, list(compress(self.candidates, purchase.built)))
+        moves_routes = purchase.built.any() or (added and not all(link.metric for link in network.links))
+        return with_outdated_counters(network) if moves_routes else network
 
 
 def _item(kind: str, name: str, size: float, cost: float | None, modules: Sequence[Module]) -> Item:

@@ -5,9 +5,8 @@ shows that it will do, and then nothing is cheaper, or yields a need that it doe
 """
 
 import math
-import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from r3graph.analysis.upgrades.dual_needs import DualNeeds
 from r3graph.analysis.upgrades.market import Market, Purchase
 from r3graph.analysis.upgrades.proposals import Proposer
 from r3graph.analysis.upgrades.purchase_program import SAVING, Need
+from r3graph.analysis.upgrades.search_state import CheapestSoFar, ProvenPurchase
 from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
 from r3graph.errors import InfeasibleError, SolverError
@@ -25,12 +25,8 @@ from r3graph.network.model import Network
 from r3graph.planning.plan_result import Plan
 from r3graph.planning.planner import plan_with
 from r3graph.planning.settings import Settings
-from r3graph.progress import OnProgress, Progress
-from r3graph.text import number
+from r3graph.progress import OnProgress
 
-# With no time limit given, the search for a cheaper answer ends this many seconds after the start, or
-# after this many times what the first answer took, if that is later.
-_PATIENCE, _TIMES_THE_FIRST = 35.0, 2
 # From this many links on, the last percents of an LP take most of its time. So a set of candidates first
 # gets a rough look: a plan within this gap, and shopping until a few rounds save less than this share.
 _LARGE, _ROUGH_GAP, _ROUGH_SAVING = 40, 0.2, 0.01
@@ -38,23 +34,21 @@ _LARGE, _ROUGH_GAP, _ROUGH_SAVING = 40, 0.2, 0.01
 _FAR = 1.03
 _NEARLY_FULL = 0.85
 _KEPT_SHOPPERS = 8
+_PROOF_SECONDS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class ProvenPurchase:
-    purchase: Purchase
-    cost: float
-    routing: Plan  # for its links, and within the target once they are widened
-
-
-class PurchaseSearch:
-    """`best` and `lower` are true at every moment, so it can be stopped at any time."""
-
+class PurchaseSearch(CheapestSoFar):
     def __init__(
-        self, market: Market, settings: Settings, target: float, survival: Survival, progress: OnProgress
+        self,
+        market: Market,
+        settings: Settings,
+        target: float,
+        survival: Survival,
+        progress: OnProgress,
+        clock: Clock,
     ) -> None:
-        self._market, self._settings, self._target, self._progress = market, settings, target, progress
-        self._proposer = Proposer(market, CutNeeds(market, settings, target, survival), survival)
+        proposer = Proposer(market, CutNeeds(market, settings, target, survival), survival)
+        super().__init__(market, settings, target, proposer, progress)
         self._program = self._proposer.program
         # With bypasses the rows have another form, and only cuts speak of the candidates not yet tried.
         learns = not settings.vertex_failures and bool(market.candidates or market.has_overlaps)
@@ -64,35 +58,22 @@ class PurchaseSearch:
         self._seen: set[bytes] = set()  # sets of candidates
         self._tried: set[bytes] = set()  # whole purchases
         self._margin = 1.0  # by how much plans have needed more than cuts show
-        self._closed_lower = math.inf  # of the sets of candidates that are proposed no more
-        self.best: ProvenPurchase | None = None
+        self._before: Plan | None = None  # of the network as it is
+        try:
+            self._before = plan_bound(market.network, settings, clock)
+            self.bound_before = self._before.bound
+        except InfeasibleError as error:
+            if not market.candidates:
+                raise InfeasibleError(f"no added capacity reaches the target, because {error}") from None
 
-    @property
-    def cost(self) -> float:
-        return self.best.cost if self.best else math.inf
-
-    @property
-    def lower(self) -> float:
-        return min(self._proposer.lower, self._closed_lower, self.cost)
-
-    def sure_lower(self, seconds: float) -> float:
-        """`lower`, even if the search had no time for one, or gave some item too little credit."""
-        if self.cost == 0 or (self.lower > 0 and not self._market.has_overlaps):
-            return self.lower
-        return self._proposer.sure_lower(self.cost, Clock.start(seconds))
-
-    def run(self, before: Plan | None, started: float, clock: Clock) -> None:
-        """`before` is the plan of the network as it is, if it has one."""
-        proposer, nothing = self._proposer, self._market.nothing
+    def run(self, started: float, clock: Clock) -> None:
+        proposer, nothing, before = self._proposer, self._market.nothing, self._before
         if before is None:
             self._close(nothing.built, math.inf)
         elif proposer.survives(nothing.built):
             self._try(nothing, clock, before)
-        is_patient = self._settings.time_limit is None
         while not proposer.has_none_below(self.cost):
-            if is_patient and self.best:
-                seconds = max(_PATIENCE, _TIMES_THE_FIRST * (time.monotonic() - started))
-                clock, is_patient = replace(clock, deadline=min(clock.deadline, started + seconds)), False
+            clock = self._with_patience(started, clock)
             self._report()
             if purchase := proposer.cheapest(self.cost, clock):
                 self._try(purchase, clock)
@@ -100,6 +81,15 @@ class PurchaseSearch:
                 if self._margin < _FAR or self.lower * _FAR > self.cost or not self._try_with_caution(clock):
                     break
         self._drop_free_candidates(clock)
+
+    def proved_bound(self, upgraded: Network, clock: Clock) -> float:
+        """The routing that the purchase was made for starts the new plan, so a short search is enough."""
+        routing = self.best.routing if self.best else None
+        if routing and routing.network == upgraded and routing.stopped != "gap":
+            return routing.bound
+        seconds = max(_PROOF_SECONDS, 2 * self._before.seconds["solve"] if self._before else 0)
+        settings = replace(self._settings, time_limit=max(min(clock.left, seconds), 0.1))
+        return plan_with(upgraded, settings, start=routing, bound_only=True, progress=self._progress).bound
 
     def _try(self, purchase: Purchase, clock: Clock, plan: Plan | None = None) -> None:
         market, built, key = self._market, purchase.built, purchase.built.tobytes()
@@ -226,12 +216,8 @@ class PurchaseSearch:
             self.best = ProvenPurchase(purchase, cost, routing)
 
     def _close(self, built: Bools, lower: float) -> None:
-        """Propose these candidates no more. No purchase with just them costs less than `lower`."""
-        self._closed_lower = min(self._closed_lower, max(lower, self._proposer.lower))
+        super()._close(built, lower)
         self._shoppers.pop(built.tobytes(), None)
-        self._program.exclude(built)
-        if not self._market.candidates:
-            self._proposer.lower = math.inf
 
     def _drop_free_candidates(self, clock: Clock) -> None:
         """Its price does not keep out one that costs nothing and does no good."""
@@ -244,10 +230,6 @@ class PurchaseSearch:
                 if self._proposer.survives(fewer.built):
                     plan = plan_bound(self._market.network_with(fewer), self._settings, clock)
                     self.best = ProvenPurchase(fewer, best.cost, plan) if self._is_enough(plan) else best
-
-    def _report(self) -> None:
-        so_far = f": {number(self.cost)} so far, and at least {number(self.lower)}" if self.best else ""
-        self._progress(Progress(f"Looking for the cheapest upgrade{so_far}"))
 
 
 def plan_bound(network: Network, settings: Settings, clock: Clock) -> Plan:

@@ -1,6 +1,7 @@
 """Find what to build or widen, at the least cost, to bring the bound down to a target.
 
-NETWORK is a stored network or a source. The answer is proved by planning the upgraded network.
+NETWORK is a stored network or a source. The answer is proved by planning the upgraded network,
+or with --shortest-paths by replaying it.
 Nothing stored changes: -o saves the upgraded network as a file.
 """
 
@@ -15,11 +16,12 @@ from r3graph.cli.arguments import add_time_limit, utilization
 from r3graph.cli.connecting import open_database
 from r3graph.cli.network_argument import add_network_argument, read_if_source
 from r3graph.cli.output_file import output_path
-from r3graph.cli.plan_options import add_scenario_options, overridden
+from r3graph.cli.plan_options import add_keep_routes, add_scenario_options, overridden
 from r3graph.cli.state_option import add_state_option
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
 from r3graph.formats.reading import looks_like_source
+from r3graph.network.assumed_figures import with_outdated_counters
 from r3graph.network.model import Network
 from r3graph.network.outage import without_links
 from r3graph.phrasing.subject import subject_fields, subject_lines
@@ -47,6 +49,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--vertex-failures",
         action=BooleanOptionalAction,
         help="reach the target with any one vertex down too (default: as planned)",
+    )
+    add_keep_routes(parser, as_planned=True)
+    parser.add_argument(
+        "--shortest-paths",
+        action="store_true",
+        help="buy for today's routing after it has reconverged, with no plan and no detours",
     )
     parser.add_argument(
         "--module",
@@ -96,9 +104,11 @@ def run(args: Namespace, terminal: Terminal) -> int:
     from r3graph.formats.readers.native import save
     from r3graph.phrasing import upgrade_summary as words
 
+    if args.shortest_paths and args.keep_routes:
+        raise InputError("--keep-routes and --shortest-paths are two routings to buy for: choose one")
     whole, planned, down_now = _subject(args, terminal)
     absent = (down_now or ()) if args.state == "now" else ()
-    network = without_links(whole, absent) if absent else whole
+    network = with_outdated_counters(without_links(whole, absent)) if absent else whole
     target = planned.limit if args.target is None else args.target
     if target is None:
         if not args.survive:
@@ -107,7 +117,14 @@ def run(args: Namespace, terminal: Terminal) -> int:
     settings = replace(overridden(planned, args), time_limit=args.time_limit)
     candidates = _candidates(args, network, terminal)
     found = upgrade_with(
-        network, target, settings, args.module, candidates, args.survive or (), terminal.progress
+        network,
+        target,
+        settings,
+        args.module,
+        candidates,
+        args.survive or (),
+        terminal.progress,
+        shortest_paths=args.shortest_paths,
     )
     if args.output:
         # Under its old name, loading it would replace the real network.

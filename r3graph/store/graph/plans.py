@@ -7,7 +7,7 @@ import numpy as np
 
 from r3graph.failures.scheme import GivenUp, Scheme
 from r3graph.network.model import Network
-from r3graph.network.reach import Reach
+from r3graph.network.reach import pathless_pairs
 from r3graph.planning.plan_result import Binding, LpSize, Plan
 from r3graph.planning.settings import Settings
 from r3graph.store.driver.client import Row, Transaction
@@ -124,7 +124,8 @@ def assemble_plan(network: Network, plan: Row, links: list[Row], groups: list[Ro
         bottleneck=tuple(plan["bottleneck"]) if plan.get("bottleneck") else None,
         bottleneck_scenario=tuple(plan["bottleneck_scenario"]),
         unprotected=tuple(plan["unprotected"]),
-        unreachable=_unreachable(scheme),
+        # Found again and not stored, since a network in two halves can have a million such pairs.
+        unreachable=pathless_pairs(arrays, scheme.absent),
         limits=tuple(map(Binding, *limits)),
         size=LpSize(**{field.name: plan[f"size_{field.name}"] for field in fields(LpSize)}),
         stopped=plan["stopped"],
@@ -136,11 +137,3 @@ def _exceptions(plan: Row) -> tuple[GivenUp, ...]:
     scenarios = unflatten(plan["exception_links"], plan["exception_starts"])
     rows = zip(scenarios, plan["exception_unavoidable"], plan["exception_vertices"], strict=True)
     return tuple(GivenUp(down, unavoidable, vertex or None) for down, unavoidable, vertex in rows)
-
-
-def _unreachable(scheme: Scheme) -> tuple[tuple[str, str], ...]:
-    """Found again and not stored, since a network in two halves can have a million such pairs."""
-    arrays = scheme.network.arrays
-    cut = ~Reach(arrays, ~scheme.absent).joins(arrays.origin, arrays.destination)
-    ids = np.array(arrays.vertex_ids, dtype=object)
-    return tuple(zip(ids[arrays.origin[cut]], ids[arrays.destination[cut]], strict=True))
