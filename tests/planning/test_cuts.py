@@ -10,6 +10,7 @@ import r3graph
 from r3graph.planning.search import strategy
 from r3graph.planning.search.generation import Search
 from tests import oracle
+from tests.failures import packets
 from tests.random_networks import networks
 
 
@@ -34,6 +35,18 @@ def test_both_bounds_are_true(network, unit):
     for link in network.links:
         if route := oracle.fractions(plan.protection).get(link.id):
             oracle.assert_unit_flow(network, link.source, link.target, route)
+
+
+@pytest.mark.slow
+@settings(max_examples=10)
+@given(networks(vertices=(5, 7), circuits=(9, 14)))
+def test_both_bounds_are_true_for_kept_routes(network):
+    network = replace(network, groups=())
+    plan = by_cuts_alone(network, keep_routes=True)
+    loads = packets.on_shortest_paths(network, network.demands, ())
+    optimum = oracle.FullLp(network, 1, "circuit", [loads]).bound()
+    assert plan.lower_bound <= optimum * (1 + 1e-6) <= plan.bound * (1 + 2e-6)
+    assert plan.verify().worst_utilization <= plan.bound * (1 + 1e-7)
 
 
 @pytest.mark.slow
