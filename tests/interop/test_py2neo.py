@@ -74,6 +74,14 @@ def test_matrices_labels_and_links_that_are_down_come_back():
     assert_same_plan(plan_from_subgraph(subgraph), plan)
 
 
+def test_a_plan_that_keeps_the_routes_fits_only_its_own_metrics():
+    subgraph = to_subgraph(r3graph.plan(r3graph.read(case_file("triangle")), keep_routes=True))
+    assert plan_from_subgraph(subgraph).keep_routes
+    next(link for link in subgraph.relationships if link["id"] == "c2+")["metric"] = 40
+    with pytest.raises(InputError, match="no longer fits"):
+        plan_from_subgraph(subgraph)
+
+
 def test_create_keeps_parallel_links_and_gives_a_network_to_plan(graph, database, network):
     plan = r3graph.plan(network)
     subgraph = to_subgraph(plan)

@@ -18,7 +18,8 @@ from r3graph.routers.linux import readiness
 from r3graph.routers.linux.linux_tables import linux_tables, tables_of
 from r3graph.routers.linux.prediction import predict
 from r3graph.routers.linux.script_folder import file_names
-from tests.random_networks import random_network
+from tests.failures import packets
+from tests.random_networks import random_network, with_metrics
 from tests.routers.script_reading import Routers
 from tests.support import case_file, two_way
 
@@ -46,11 +47,15 @@ def assert_holds(network, routers, down, bound):
         assert (network.arrays.usage @ loads).max() <= bound * (1 + 1e-6), down
 
 
-def check_single_failures(seed, vertex_failures, matrices):
-    network = meshed(seed, matrices)
-    plan = r3graph.plan(network, vertex_failures=vertex_failures)
+def check_single_failures(seed, vertex_failures, matrices, keep_routes=False):
+    network = with_metrics(meshed(seed, matrices), seed) if keep_routes else meshed(seed, matrices)
+    plan = r3graph.plan(network, vertex_failures=vertex_failures, keep_routes=keep_routes)
     tables = linux_tables(plan)
     routers = Routers(network, tables.scripts)
+    if keep_routes:
+        anything = [Demand(*pair, 1) for pair in permutations(network.arrays.vertex_ids, 2)]
+        today = packets.on_shortest_paths(network, anything, ())
+        assert routers.carry(anything, ())[0] == pytest.approx([today[link.id] for link in network.links])
     assert plan.lower_bound * (1 - 1e-6) <= tables.bound <= plan.bound * 1.05
     scenarios = [(), *(links for name, links in network.circuits.items() if plan.fail(name).guaranteed)]
     if vertex_failures:
@@ -80,6 +85,12 @@ def test_the_scripts_keep_their_bound_in_every_single_failure(seed, vertex_failu
 @pytest.mark.parametrize("seed", range(24))
 def test_the_scripts_keep_their_bound_on_more_networks(seed):
     check_single_failures(seed, seed % 4 > 0, seed % 3 == 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_the_scripts_for_kept_routes_are_today_s_paths_and_keep_their_bound(seed):
+    check_single_failures(seed, seed % 2 > 0, seed % 3 == 0, keep_routes=True)
 
 
 @pytest.mark.parametrize("vertex_failures", [False, True])
