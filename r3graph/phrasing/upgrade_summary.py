@@ -33,7 +33,7 @@ def upgrade_document(found: Upgrade) -> dict[str, object]:
 
 
 def upgrade_headline(found: Upgrade) -> str:
-    sentences = [_outcome(found), _ROUTINGS[found.routing], *_on_shortest_paths(found), *_basis(found)]
+    sentences = [_outcome(found), _ROUTINGS[found.routing], *_basis(found), *_on_shortest_paths(found)]
     if not found.survives:
         sentences.append("But traffic can STILL be cut off.")
     if assumed := assumed_figures(found.network):

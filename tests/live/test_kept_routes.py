@@ -8,6 +8,8 @@ from tests.live.test_replanner import stepper
 from tests.planning.test_kept_routes import next_hops, todays_next_hops, triangle, with_values
 from tests.store.helpers import LINKS, assert_graph_holds, edit, link_properties, store
 
+pytestmark = pytest.mark.slow
+
 MEASURED = with_values(triangle(ab=7), "metric", {}, 1)
 
 
@@ -19,7 +21,6 @@ def is_stale(db, name):
     return next(each.stale for each in db.networks() if each.name == name)
 
 
-@pytest.mark.slow
 def test_the_graph_holds_the_plan_and_the_loads_that_it_was_proved_for(db):
     name, plan = store(db, MEASURED, keep_routes=True)
     with r3graph.connect() as other:
@@ -34,7 +35,7 @@ def test_the_graph_holds_the_plan_and_the_loads_that_it_was_proved_for(db):
     assert_graph_holds(db, name, state)
 
 
-@pytest.mark.parametrize("network", [MEASURED, pytest.param(triangle(), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("network", [MEASURED, triangle()])
 def test_a_metric_makes_it_stale_and_no_other_plan(db, network):
     name, _ = store(db, network, keep_routes=True)
     assert edit(db, name, "MATCH (n:R3Network {name: $network}) RETURN n.format AS f")["f"][0] == 3
@@ -50,7 +51,6 @@ def test_a_metric_makes_it_stale_and_no_other_plan(db, network):
     assert not is_stale(db, name) and len(db.query("busiest", name))
 
 
-@pytest.mark.slow
 def test_the_watcher_replans_for_new_metrics_and_for_the_links_that_are_up(db):
     name, _ = store(db, MEASURED, keep_routes=True)
     step = stepper(db, name)
@@ -70,7 +70,6 @@ def test_the_watcher_replans_for_new_metrics_and_for_the_links_that_are_up(db):
     assert next_hops(plan.network, plan.scheme.routing) == todays_next_hops(plan.network, "bc", plan.absent)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("network", "change", "standing"),
     [(MEASURED, "counter = 7.5", 0.95), (MEASURED, "capacity = 9", 1.0), (triangle(), "capacity = 2", None)],
@@ -83,7 +82,6 @@ def test_it_is_judged_on_new_rates_unless_they_move_the_routes(db, network, chan
     assert error.value.standing_bound == pytest.approx(standing)
 
 
-@pytest.mark.slow
 def test_counters_that_were_set_by_cypher_are_of_the_routes_at_the_next_plan(db):
     name, _ = store(db, triangle(), keep_routes=True)
     edit(db, name, f"{LINKS} SET l.counter = l.load")

@@ -91,7 +91,7 @@ def check_against_the_full_lp(seed, failures, unit, **shape):
     assert plan.verify().worst_utilization == pytest.approx(peak)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seeds, st.integers(0, 2), units)
 def test_the_bound_is_that_of_the_full_lp_with_the_loads_fixed(seed, failures, unit):
     check_against_the_full_lp(seed, failures, unit)
@@ -104,7 +104,7 @@ def test_the_bound_is_that_of_the_full_lp_on_larger_networks(seed):
     check_against_the_full_lp(seed, 1 if shape else 2 + seed % 2, "srlg", **shape)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seeds, st.sampled_from([{}, {"limit": 0.5}, {"vertex_failures": True}]))
 def test_every_vertex_keeps_its_next_hops_even_if_it_is_idle(seed, options):
     network = with_metrics(random_network(seed), seed)

@@ -205,15 +205,14 @@ def upgrade_with(
         worst, is_complete = worst_after_reconvergence(upgraded, settings, seconds, progress)
         reconverged = float(worst.max(initial=0))
     is_proven = lower >= best.cost * (1 - 5 * SAVING)
+    is_relaxed = settings.vertex_failures and routing == NEW_PLAN
     return Upgrade(
         additions=additions,
         cost=best.cost,
         bound_before=search.bound_before,
         bound=bound,
         proven_cheapest=is_proven,
-        caveat=None
-        if is_proven
-        else stopped or _why_unproven(market, settings.vertex_failures and routing == NEW_PLAN),
+        caveat=None if is_proven else stopped or _why_unproven(market, is_relaxed),
         network=replace(upgraded, assumptions=(*upgraded.assumptions, *assumed)) if assumed else upgraded,
         cost_lower_bound=best.cost if is_proven else lower,
         target=target,

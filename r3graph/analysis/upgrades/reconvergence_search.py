@@ -119,9 +119,8 @@ class ReconvergenceSearch(CheapestSoFar):
         else:
             excess, cost = 0.0, market.cost(Purchase(built, amounts))
         score = self._scores[built.tobytes()] = excess, cost, int(built.sum())
-        if amounts is not None and (
-            not self.best or score < self._scores[self.best.purchase.built.tobytes()]
-        ):
+        to_beat = self._scores[self.best.purchase.built.tobytes()] if self.best else _CUTS_OFF
+        if amounts is not None and score < to_beat:
             self.best = ProvenPurchase(Purchase(built, amounts), cost, None)
         self._close(built, cost)
         if market.has_overlaps:  # Some other widening may then be cheaper, and these needs bound it.
