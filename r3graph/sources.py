@@ -1,4 +1,4 @@
-"""The readers of `formats`, joined to the solver that their option `utilization` needs."""
+"""The readers of `formats`, joined to the solver that `utilization` and counters need."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -19,10 +19,22 @@ def _best_utilization(network: Network) -> float:
     return plan(network, failures=0).bound
 
 
+def _with_estimate(network: Network) -> Network:
+    from r3graph.counters.demands import with_estimate
+
+    return with_estimate(network)
+
+
+def _agreement(network: Network) -> str:
+    from r3graph.counters.demands import agreement
+
+    return agreement(network)
+
+
 def _with_solver(reader: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     @wraps(reader)
     def joined(*args: Arguments.args, **options: Arguments.kwargs) -> Result:
-        options["best_utilization"] = _best_utilization
+        options.update(best_utilization=_best_utilization, with_estimate=_with_estimate, agreement=_agreement)
         return reader(*args, **options)
 
     # Where pickle looks for it, when it is sent to another process.

@@ -81,6 +81,10 @@ def utilization(word: str) -> float:
     return share
 
 
+def tolerance(word: str) -> float:
+    return _share(word, lambda share: 0 <= share <= 1, "a share from 0 to 1, such as 0.05 or 5%")
+
+
 def gap(word: str) -> float:
     return _share(word, lambda share: 0 <= share < 1, "a share from 0 to below 1, such as 0.01 or 1%")
 

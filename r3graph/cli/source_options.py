@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from r3graph.cli.arguments import utilization
+from r3graph.cli.arguments import tolerance, utilization
 from r3graph.formats.options import DECIMAL_MARKS, DEMAND_MODEL_CHOICES, DIRECTIONS
 from r3graph.formats.reading import Reading
 from r3graph.sources import read_with_notes
@@ -51,13 +51,23 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ),
         ("--two-way-demands", "send each listed volume back as well", {"action": "store_true"}),
         (
+            "--counters",
+            "a table of ports with their traffic; with no demands, those are estimated from it",
+            {"metavar": "FILE"},
+        ),
+        (
+            "--counter-tolerance",
+            "how far a counter may be off, such as 0.05 or 5%% (default: the least that fits)",
+            {"metavar": "SHARE", "type": tolerance},
+        ),
+        (
             "--demand-model",
-            "model the demands (default: pagerank, if there are none)",
+            "model the demands (default: pagerank, if there are neither demands nor counters)",
             {"choices": DEMAND_MODEL_CHOICES},
         ),
         (
             "--demand-scale",
-            "the model's scale, or a factor on given demands",
+            "the model's scale, or a factor on given demands and counters",
             {"metavar": "X", "type": float},
         ),
         (

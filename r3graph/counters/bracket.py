@@ -65,7 +65,7 @@ def bracket(
 ) -> Bracket:
     """The counters were taken on `measured`. What is judged is `network`, which `selection` is of."""
     progress(Progress("Fitting the counters"))
-    fit = Fit(measured)
+    fit = Fit(measured, clock.with_grace())
     shares = ScenarioShares(fit, network, selection.absent)
     found, done = Extremes(fit, shares.at_rest, limit, clock), 0
 

@@ -6,7 +6,7 @@ from scipy import linalg, sparse
 from r3graph.counters.fit import Fit
 from r3graph.network.arrays import Floats
 
-_STEPS, _CLOSE_ENOUGH = 200, 1e-9
+_STEPS, _ROUGH, _CLOSE_ENOUGH = 200, 1e-3, 1e-9
 # Further rounds move the worst utilization by under a point.
 _GRAVITY_ROUNDS = 5
 
@@ -25,15 +25,15 @@ def estimate(fit: Fit) -> Floats:
     spare = sparse.csr_array(sparse.eye_array(len(target)))[:, ~rows.is_known]
     matrix = sparse.csr_array(sparse.hstack([shares, spare]))[~is_idle]
     volumes = is_free * fit.fitted[rows.is_known].sum() / ((rows.is_known @ rows.shares) @ is_free or 1)
-    for _ in range(1 + _GRAVITY_ROUNDS):
+    for accuracy in (*[_ROUGH] * _GRAVITY_ROUNDS, _CLOSE_ENOUGH):
         prior = np.append(volumes, np.ones(spare.shape[1]))
-        found = _scaled(prior, matrix, target[~is_idle])[:count]
+        found = _scaled(prior, matrix, target[~is_idle], accuracy)[:count]
         sent, received = (np.bincount(end, found)[end] for end in (rows.origin, rows.destination))
         volumes = is_free * sent * received / (found.sum() or 1)
     return found
 
 
-def _scaled(prior: Floats, matrix: sparse.csr_array, target: Floats) -> Floats:
+def _scaled(prior: Floats, matrix: sparse.csr_array, target: Floats, accuracy: float) -> Floats:
     """`prior * exp(factors @ matrix)`, with the factors at which the rows meet their targets.
 
     Iterative scaling ends there too, but crawls where the counters force a volume to zero. This is Newton's
@@ -42,7 +42,7 @@ def _scaled(prior: Floats, matrix: sparse.csr_array, target: Floats) -> Floats:
     volumes = prior
     for _ in range(_STEPS):
         missing = target - matrix @ volumes
-        if np.abs(missing).max(initial=0) < _CLOSE_ENOUGH:
+        if np.abs(missing).max(initial=0) < accuracy:
             break
         curvature = ((matrix * volumes) @ matrix.T).toarray()
         # Rows may depend on each other, as those of parallel links do.

@@ -45,13 +45,14 @@ class Extremes:
         self.most = Peaks(count)  # what some matrix reaches
         self.unsettled = Peaks(count)  # bounds on the maxima that there was no time for
         self.witness = fit.closest  # it reaches the top of `most`
-        self.complete = True
+        self.complete = fit.complete
 
     def take(self, shifts: Sequence[Shift], causes: Sequence[Cause], on_solve: Callable[[], None]) -> None:
         changes = sparse.csr_array(sparse.vstack([shift.change for shift in shifts]))
         ceiling = np.array([shift.ceiling for shift in shifts])
         # No minimum is above what any one matrix gives.
         reached = np.full(ceiling.shape, np.inf)
+        is_tightened = np.zeros(ceiling.shape, dtype=bool)
         self.least.offer(np.array([shift.floor for shift in shifts]), causes)
 
         def try_matrix(volumes: Floats) -> Floats:
@@ -67,7 +68,12 @@ class Extremes:
                 scenario, resource = divmod(int(np.where(left, bounds, -1).argmax()), bounds.shape[1])
                 change = shifts[scenario].change
                 weights = (self._at_rest[[resource]] + change[[resource]]).toarray()[0]
-                figure = try_matrix(self._fit.least(sign * weights, self._clock))[scenario, resource]
+                # A far smaller LP often shows that this one need not be solved.
+                if sign < 0 and not is_tightened[scenario, resource]:
+                    is_tightened[scenario, resource] = True
+                    ceiling[scenario, resource] = self._fit.ceiling(weights, self._clock)
+                    continue
+                figure = try_matrix(self._fit.extreme(weights, sign, self._clock))[scenario, resource]
                 if sign > 0:
                     self.least.offer(np.eye(1, bounds.shape[1], resource) * figure, [causes[scenario]])
                 # Its figure is in the peaks now.

@@ -1,15 +1,14 @@
 """The matrices that fit the counters, within the least tolerance that lets any do so."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from r3graph.clock import Clock
+from r3graph.clock import Clock, Stopped
 from r3graph.counters.measurements import Measurements
-from r3graph.counters.pair_program import PairProgram, Solution
+from r3graph.counters.pair_program import NOTHING, PairProgram, Solution
 from r3graph.network.arrays import Floats
 from r3graph.network.model import Network
 
@@ -28,21 +27,24 @@ class Misfit(NamedTuple):
 
 
 class Fit:
-    """`closest` is a matrix that keeps the least tolerance, and misses the counters by the least in sum."""
+    """`closest` is a matrix that keeps the least tolerance, and misses the counters by the least in sum.
 
-    def __init__(self, network: Network) -> None:
+    If the clock runs out first, it is not `complete`: no traffic at all fits within a tolerance of 100%.
+    """
+
+    def __init__(self, network: Network, clock: Clock) -> None:
         rows = self.rows = Measurements(network)
         row, share = rows.tightest(rows.width)
         # The LPs count each row in its width, and each pair in the most that those let through.
         self._unit = rows.width[row] / share
         self._matrix = sparse.csr_array(rows.shares * self._unit / rows.width[:, None])
-        self._no_limit = Clock.start(math.inf)
-        least, closest = self._least_tolerance()
-        if least > _EXACT:
-            closest = self._least_in_sum(least, closest)
+        self._hops, self._clock = rows.shares[: len(network.links)].sum(axis=0), clock
+        try:
+            (least, closest), self.complete = self._closest(), True
+        except Stopped:
+            least, closest, self.complete = 1.0, np.zeros(len(row)), False
         self.closest: Floats = closest * self._unit
-        self.least_tolerance = least if least > _EXACT else 0.0
-        self.tolerance = max(self.least_tolerance, network.counter_tolerance or 0)
+        self.tolerance = max(least, network.counter_tolerance or 0.0)
         self.fitted: Floats = rows.shares @ self.closest
         lower, upper = rows.limits(self.tolerance)
         # Rounding must not shut out the one matrix that is known to fit.
@@ -57,13 +59,35 @@ class Fit:
         return tuple(
             Misfit(*rows.name_row(row), float(rows.value[row]), float(self.fitted[row]), bool(is_unused[row]))
             for row in np.lexsort((-rows.value, -off.round(6))).tolist()
-            if off[row] > _EXACT
+            if off[row] > _EXACT and self.complete
         )
 
-    def least(self, weights: Floats, clock: Clock) -> Floats:
-        """Of the matrices that fit, one with the least `weights @ d`."""
-        found = self._program.minimise(weights * self._unit, self._start, clock)
+    def extreme(self, weights: Floats, sign: int, clock: Clock) -> Floats:
+        """Of the matrices that fit, one with the least `sign * weights @ d`. No weight is negative."""
+        cost, entering, floor = sign * weights * self._unit, NOTHING.columns, 0.0
+        if sign < 0:
+            loose = self._loosely(weights, clock)
+            entering, floor = loose.columns, cost[loose.columns] @ loose.x
+        found = self._program.minimise(cost, entering, clock, self._start, floor)
         return found.dense(len(self._unit)) * self._unit
+
+    def ceiling(self, weights: Floats, clock: Clock) -> float:
+        """The most `weights @ d` if rows may fall short of their counters. It is quick, and often tight."""
+        loose = self._loosely(weights, clock)
+        return float((weights * self._unit)[loose.columns] @ loose.x)
+
+    def _loosely(self, weights: Floats, clock: Clock) -> Solution:
+        pairs = np.flatnonzero(weights > 0)
+        matrix = sparse.csr_array(self._by_pair[:, pairs])
+        used = np.diff(matrix.indptr) > 0
+        upper = (self.upper / self.rows.width)[used]
+        program = PairProgram(matrix[used], upper - np.inf, upper)
+        found = program.minimise(-(weights * self._unit)[pairs], np.arange(len(pairs)), clock)
+        return Solution(pairs[found.columns], found.x)
+
+    @cached_property
+    def _by_pair(self) -> sparse.csc_array:
+        return sparse.csc_array(self._matrix)
 
     @cached_property
     def _program(self) -> PairProgram:
@@ -71,20 +95,31 @@ class Fit:
 
     @cached_property
     def _start(self) -> Solution:
-        """The matrix with the shortest paths. Few of its pairs are in the way of any other."""
-        hops = self.rows.shares[: self.rows.network.arrays.link_count].sum(axis=0)
-        used = np.flatnonzero(self.closest)
-        return self._program.minimise(hops**2 * self._unit, Solution(used), self._no_limit)
+        """Mostly between neighbours, where a pair is in the way of few others. It need not be the best."""
+        cost, used = (
+            self._hops**2 * self._unit,
+            np.flatnonzero((self.closest > 0) | (self._hops < 1 + _EXACT)),
+        )
+        return self._program.minimise(cost, used, self._clock, floor=np.inf)
 
-    def _least_tolerance(self) -> tuple[float, Floats]:
+    def _closest(self) -> tuple[float, Floats]:
+        # This is quicker than the least tolerance, and enough where the counters fit.
+        near = self._least_in_sum(1, 1.0 * (self._hops < 1 + _EXACT))
+        missed = np.abs(self._matrix @ near - self.rows.value / self.rows.width) * self.rows.is_known
+        if missed.max(initial=0) <= _EXACT:
+            return 0.0, near
+        tolerance, feasible = self._least_tolerance(near)
+        return tolerance, self._least_in_sum(tolerance, feasible)
+
+    def _least_tolerance(self, near: Floats) -> tuple[float, Floats]:
         """min t, with y - t w <= A d <= y + t w."""
         rows, count = self.rows, len(self._unit)
         lower, upper = (limit / rows.width for limit in rows.limits(0))
         known, free = sparse.csr_array(rows.is_known[:, None] * 1.0), np.full(len(lower), np.inf)
         matrix = sparse.csr_array(sparse.block_array([[self._matrix, known], [self._matrix, -known]]))
         program = PairProgram(matrix, np.append(lower, -free), np.append(free, upper))
-        start = Solution(np.array([count]))
-        x = program.minimise(np.append(np.zeros(count), 1), start, self._no_limit).dense(count + 1)
+        cost, entering = np.append(np.zeros(count), 1), np.append(np.flatnonzero(near), count)
+        x = program.minimise(cost, entering, self._clock).dense(count + 1)
         return float(x[-1]), x[:-1]
 
     def _least_in_sum(self, tolerance: float, feasible: Floats) -> Floats:
@@ -94,6 +129,8 @@ class Fit:
         slack, most = sparse.eye_array(len(lower)), np.tile(rows.is_known * (tolerance + 1e-9), 2)
         matrix = sparse.csr_array(sparse.hstack([self._matrix, -slack, slack]))
         program = PairProgram(matrix, lower, upper, np.append(np.full(count, np.inf), most))
-        cost = np.append(np.zeros(count), np.ones(len(most)))
-        start = np.flatnonzero(np.append(feasible, most))
-        return program.minimise(cost, Solution(start), self._no_limit).dense(len(cost))[:count]
+        cost, entering = (
+            np.append(np.zeros(count), np.ones(len(most))),
+            np.flatnonzero(np.append(feasible, most)),
+        )
+        return program.minimise(cost, entering, self._clock, floor=0).dense(len(cost))[:count]

@@ -18,12 +18,14 @@ class Solution(NamedTuple):
     """Only the `columns` that it needs, with their values. Another solve can start from it."""
 
     columns: Ints
-    x: Floats | None = None
+    x: Floats
     basis: "Basis | None" = None
 
     def dense(self, size: int) -> Floats:
-        assert self.x is not None
         return np.bincount(self.columns, np.maximum(self.x, 0), size).astype(float)
+
+
+NOTHING = Solution(np.zeros(0, np.intp), np.zeros(0))
 
 
 class PairProgram:
@@ -36,26 +38,26 @@ class PairProgram:
         self._row_limits = row_lower, row_upper
         self._upper = np.full(self._columns.shape[1], np.inf) if upper is None else upper
 
-    def minimise(self, cost: Floats, start: Solution, clock: Clock) -> Solution:
-        """The columns of `start` must allow a solution."""
+    def minimise(
+        self, cost: Floats, entering: Ints, clock: Clock, start: Solution = NOTHING, floor: float = -np.inf
+    ) -> Solution:
+        """`entering` and the columns of `start` must allow a solution. None costs less than `floor`."""
         # The solver is slow to load, and those who only put a result into words do not need it.
         from r3graph.planning.lp.glop import AT_LOWER, BASIC, Basis, Program, solve_program
 
-        cost = cost / (np.abs(cost).max(initial=0) or 1)
-        columns, basis, at_once = start.columns, start.basis, len(self._row_limits[0])
+        scale = np.abs(cost).max(initial=0) or 1
+        cost, columns, basis = cost / scale, start.columns, start.basis
         while True:
+            entering = np.setdiff1d(entering, columns)
+            columns, waiting = np.append(columns, entering), np.full(len(entering), AT_LOWER, np.int8)
+            basis = basis and Basis(np.append(basis.variables, waiting), basis.rows)
             matrix = sparse.csr_array(self._columns[:, columns])
             bounds = np.zeros(len(columns)), self._upper[columns]
             found = solve_program(Program(cost[columns], *bounds, matrix, *self._row_limits), clock, basis)
-            reduced = cost - found.duals @ self._columns
+            reduced, basis = cost - found.duals @ self._columns, found.basis
             reduced[columns] = 0
             entering = np.flatnonzero(reduced < -_WORTH_ENTERING)
-            if not len(entering):
-                kept = (found.basis.variables == BASIC) | (found.x > 0)
-                return Solution(
-                    columns[kept], found.x[kept], Basis(found.basis.variables[kept], found.basis.rows)
-                )
-            entering = entering[np.argsort(reduced[entering], kind="stable")[:at_once]]
-            columns = np.append(columns, entering)
-            waiting = np.full(len(entering), AT_LOWER, dtype=np.int8)
-            basis = Basis(np.append(found.basis.variables, waiting), found.basis.rows)
+            if not len(entering) or found.value < floor / scale + _WORTH_ENTERING:
+                kept = (basis.variables == BASIC) | (found.x > 0)
+                return Solution(columns[kept], found.x[kept], Basis(basis.variables[kept], basis.rows))
+            entering = entering[np.argsort(reduced[entering], kind="stable")[: matrix.shape[0]]]

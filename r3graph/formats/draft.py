@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from r3graph.formats.notes_and_faults import Log, some
 from r3graph.formats.syntax.size_limits import MAX_LINKS, MAX_VERTICES
@@ -16,7 +16,41 @@ from r3graph.network.parts import Demand, Group, Srlg, Vertex
 from r3graph.text import counted
 
 # The attributes of links that reading works on, and that an edge therefore has as fields.
-EDGE_FIELDS = ("capacity", "circuit", "metric")
+EDGE_FIELDS = ("capacity", "circuit", "metric", "counter")
+
+
+class Counted(NamedTuple):
+    """One reading of a counter. What is wrong with it is told only if the counters turn out to be needed."""
+
+    value: float
+    unit: Literal["Mbit/s", "%", ""]
+    log: Log
+    place: str
+    fault: str | None = None
+
+
+class SiteTotals(NamedTuple):
+    """The readings of each side add up."""
+
+    vertex: str
+    sent: tuple[Counted, ...]
+    received: tuple[Counted, ...]
+    is_sure: bool  # else they count only if they balance the vertex's links
+
+
+@dataclass(frozen=True, eq=False)
+class Port:
+    """A row of a table of counters."""
+
+    place: str
+    host: str | None
+    name: str
+    text: str  # whatever describes it, such as its alias
+    circuit: str | None
+    neighbour: str | None
+    speed: float | None  # in Mbit/s
+    sent: Counted | None
+    received: Counted | None
 
 
 @dataclass(slots=True)
@@ -38,6 +72,9 @@ class Edge:
     srlgs: tuple[str, ...] = ()
     metric: float | None = None
     reverse_metric: float | None = None
+    counted: tuple[Counted, ...] = ()  # from the source to the target, perhaps by both ends
+    counted_back: tuple[Counted, ...] = ()
+    counter: float | None = None  # what those come to
     ports: tuple[str, str] | None = None  # at the source and the target
     live: bool = True  # else it gives no link, and only takes its turn among the made-up ids
     attributes: dict[str, Any] = field(default_factory=dict)  # its links' other attributes, such as delay
@@ -109,6 +146,11 @@ class Draft:
     demand_file: Path | None = None  # beside the source, for a format that keeps its demands apart
     wants_no_demands: bool = False  # it has none on purpose, so no model is to supply any
     gateway_failover: bool = False
+    counter_tolerance: float | None = None
+    bare_factor: float | None = None  # by which its capacities were converted, if they had no unit
+    totals: list[SiteTotals] = field(default_factory=list)
+    totals_may_be_swapped: bool = False  # `In` may be into the site, or into the network
+    ports: list[Port] = field(default_factory=list)  # of a table of counters
     vertices: list[Vertex] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
@@ -175,7 +217,7 @@ class Draft:
             replace(group, capacity=group.capacity and converted(group.capacity, factor))
             for group in self.groups
         ]
-        self.in_mbps = True
+        self.in_mbps, self.bare_factor = True, factor
 
     def drop_unusable_edge_ids(self) -> None:
         """Some programs number edges per pair of vertices, or number only the parallel ones."""

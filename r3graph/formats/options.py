@@ -11,6 +11,7 @@ from r3graph.errors import InputError
 from r3graph.formats.values.header_vocabulary import MEANINGS, squeezed
 from r3graph.formats.values.numbers import Notation, Rate, parse_rate
 from r3graph.formats.values.units import converted, unit_factor
+from r3graph.network.attributes import share_of_counter
 from r3graph.network.demand_models import DEMAND_MODELS, check_positive
 from r3graph.network.model import Network
 
@@ -29,6 +30,8 @@ class Options:
     default_capacity: float | str | None = None
     direction: str | None = None
     vertices: PathLike | None = None
+    counters: PathLike | None = None
+    counter_tolerance: float | None = None
     sheet: str | None = None
     rate_unit: str | None = None
     decimal: str | None = None
@@ -48,8 +51,10 @@ class Options:
     min_quality: float | None = None
     radio_per_vertex: bool = False
     half_duplex: bool = False
-    # No flag: `utilization` needs the solver, which `r3graph.sources` hands in from above.
+    # No flags: these need the solver, which `r3graph.sources` hands in from above.
     best_utilization: Callable[[Network], float] | None = None
+    with_estimate: Callable[[Network], Network] | None = None
+    agreement: Callable[[Network], str] | None = None
 
     def __post_init__(self) -> None:
         for field in ("gateways", "column", "columns", "include", "exclude"):
@@ -68,6 +73,10 @@ class Options:
                 check_positive(_flag_of(field), value)
         if self.min_quality and self.min_quality > 1:
             raise InputError(f"--min-quality is a fraction of at most 1, not {self.min_quality!r}")
+        if self.counter_tolerance is not None and (fault := share_of_counter(self.counter_tolerance)):
+            raise InputError(f"--counter-tolerance {fault}")
+        if self.counters and self.demand_model not in (None, "none"):
+            raise InputError("give --counters or --demand-model, not both")
         if self.demand_scale and self.utilization:
             raise InputError("give --demand-scale or --utilization, not both")
         if self.uplink_capacity is not None and self.demand_model != "internet":

@@ -44,7 +44,8 @@ def read(
     """Read a file, `topohub:KEY` or `example:wireless`. A file's format is recognised by its content.
 
     `demands` is one or more files that replace the source's own demands; a plan then holds for each.
-    With no demands at all, the PageRank model supplies them. `default_capacity` is for links that have
+    With no demands they are estimated from the counters, and with none of those the PageRank model
+    supplies them. `default_capacity` is for links that have
     none. The other options are the command line's, as in `half_duplex=True`: see docs/formats.md.
     The network's `notes` say how it was read.
     """
@@ -61,7 +62,7 @@ def read_with_notes(
 ) -> Reading:
     """`read`, with the format's name and sentences on how it was read."""
     # Commands on a stored network import this module too, and need none of the parsers.
-    from r3graph.formats.recognition import read_demand_file, read_network_file
+    from r3graph.formats.recognition import read_counter_file, read_demand_file, read_network_file
 
     chosen = Options(**options)
     demand_files = [demands] if isinstance(demands, str | os.PathLike) else list(demands or ())
@@ -80,8 +81,10 @@ def read_with_notes(
         draft.drop_demands("--demands")
         for path in demand_files:
             draft.demand_sets += read_demand_file(Path(path), chosen, log.for_file(os.fspath(path)), draft)
+    if chosen.counters:
+        draft.ports = read_counter_file(Path(chosen.counters), chosen, log)
     title = text if text.startswith((_TOPOHUB, _EXAMPLE)) else Path(text).name
-    draft.source = ", ".join([title, *(Path(each).name for each in demand_files)])
+    draft.source = ", ".join([title, *(Path(each).name for each in (*demand_files, chosen.counters) if each)])
     if is_topohub:
         chosen = with_assumed_capacity(draft, chosen)
     network = network_of(draft, chosen, Path(text).stem)

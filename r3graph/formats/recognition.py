@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import dropwhile
 from pathlib import Path
 
-from r3graph.formats.draft import DemandSet, Draft
+from r3graph.formats.draft import DemandSet, Draft, Port
 from r3graph.formats.input_file import InputFile
 from r3graph.formats.known_formats import FORMATS, Format
 from r3graph.formats.notes_and_faults import Log, shown, some
@@ -20,12 +20,14 @@ from r3graph.formats.tables.network_tables import (
     find_links,
     read_tables,
 )
+from r3graph.formats.tables.port_tables import NO_PORT_HEADER, find_counters, read_ports
 from r3graph.formats.tables.sheet_roles import read_workbook, read_workbook_demands
 from r3graph.formats.tables.vertex_tables import NO_VERTEX_HEADER, find_vertices
 from r3graph.formats.unsupported_formats import LOOKALIKES, OTHERS, why_refused
 
 # A line of YAML or JSON, of a configuration or of a program, whatever commas it has.
 _LIKE_CODE = re.compile(r'^(- |"?[\w-]++"? ?: )|(\);|[{}])$')
+_PORTS_REMEDY = f"give it with --counters, beside the network. Otherwise {NO_LINK_HEADER}"
 _NAMES = ", ".join(dict.fromkeys(known.name for known in FORMATS))
 
 
@@ -60,15 +62,25 @@ def _demand_sets(file: InputFile, network: Draft) -> list[DemandSet]:
     return read_demand_table(grid, file.options, network)
 
 
+def read_counter_file(path: Path, options: Options, log: Log) -> list[Port]:
+    return read_ports(_side_table(path, options, log, find_counters, NO_PORT_HEADER), options)
+
+
 def _vertex_table(network: InputFile) -> Grid | None:
     if (path := network.options.vertices) is None:
         return None
-    file = InputFile(Path(path), network.options, network.log.for_file(str(path)))
+    return _side_table(Path(path), network.options, network.log, find_vertices, NO_VERTEX_HEADER)
+
+
+def _side_table(
+    path: Path, options: Options, log: Log, find_header: Callable[[Grid], object], no_header: str
+) -> Grid:
+    file = InputFile(path, options, log.for_file(str(path)))
     if file.is_workbook:
-        grid = next(filter(find_vertices, file.sheets), None)
+        grid = next(filter(find_header, file.sheets), None)
     else:
-        grid = None if _format(file) else _table(file, find_vertices)
-    return grid or file.log.refuse("", NO_VERTEX_HEADER)
+        grid = None if _format(file) else _table(file, find_header)
+    return grid or file.log.refuse("", no_header)
 
 
 def _format(file: InputFile) -> Format | None:
@@ -112,7 +124,7 @@ def _has_even_rows(text: str) -> bool:
 
 def _unknown(file: InputFile) -> str:
     if _table(file, find_ports):
-        return f"this lists ports with their counters, and no column names the far end: {NO_LINK_HEADER}"
+        return f"this lists ports with their counters, and no column names the far end: {_PORTS_REMEDY}"
     first_line = file.start.partition("\n")[0]
     return (
         f"not a known format: it starts {shown(first_line)}, and {NO_LINK_HEADER}. "

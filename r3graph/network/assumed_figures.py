@@ -51,6 +51,16 @@ def with_outdated_counters(network: Network) -> Network:
     return replace(network, assumptions=(*network.assumptions, sentence))
 
 
+def doubted_figures(network: Network) -> list[str]:
+    """The sentences that end a headline, if its figures rest on any that are not the operator's own."""
+    assumed = assumed_figures(network)
+    if not is_estimated(network):
+        return [f"Its {' and '.join(assumed)} are ASSUMED."] if assumed else []
+    scale = ", and their scale is ASSUMED" * ("demands" in assumed)
+    estimated = f"Its demands are ESTIMATED from counters{scale}."
+    return ["Its capacities are ASSUMED.", estimated] if "capacities" in assumed else [estimated]
+
+
 def assumptions_of(network: Network) -> tuple[str, ...]:
     """Its own, and what has to be assumed of it as it stands."""
     return *network.assumptions, *with_all_metrics(network.links)[1]

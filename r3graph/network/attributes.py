@@ -56,6 +56,11 @@ def share_of_time(value: float) -> str | None:
     return finite(value) or (None if 0 < value <= 1 else expected)
 
 
+def share_of_counter(value: float) -> str | None:
+    expected = f"must be a share from 0 to 1, such as 0.05 for 5%, not {value!r}"
+    return finite(value) or (None if 0 <= value <= 1 else expected)
+
+
 def _amount(value: float) -> str | None:
     if fault := finite(value):
         return fault

@@ -88,14 +88,19 @@ def with_demands(
 
 
 def scale_demands(network: Network, factor: float) -> Network:
-    """The network with every demand of every matrix multiplied, noted among its assumptions."""
+    """The network with every demand, counter and total multiplied, noted among its assumptions."""
     check_positive("the demand scale", factor)
 
     def scaled(demands: tuple[Demand, ...]) -> tuple[Demand, ...]:
         return tuple(Demand(demand.source, demand.target, demand.volume * factor) for demand in demands)
 
+    def grown(figure: float | None) -> float | None:
+        return figure and figure * factor
+
     return replace(
         network,
+        vertices=tuple(replace(v, sent=grown(v.sent), received=grown(v.received)) for v in network.vertices),
+        links=tuple(replace(link, counter=grown(link.counter)) for link in network.links),
         demands=scaled(network.demands),
         matrices=tuple(Matrix(matrix.id, scaled(matrix.demands)) for matrix in network.matrices),
         assumptions=(*network.assumptions, f"{ABOUT_DEMANDS}are multiplied by {factor:.4g}."),

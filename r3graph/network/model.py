@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from r3graph.network.arrays import Arrays
+from r3graph.network.attributes import share_of_counter
 from r3graph.network.demand_columns import DemandColumns
 from r3graph.network.failover import Failover
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
-from r3graph.network.validation import InvalidNetworkError, find_problems
+from r3graph.network.validation import InvalidNetworkError, Problem, find_problems
 
 
 class _MadeOnFirstUse:
@@ -59,6 +60,8 @@ class Network:
             self.matrices,
             self.assumptions,
         )
+        if self.counter_tolerance is not None and (fault := share_of_counter(self.counter_tolerance)):
+            problems.append(Problem("counter_tolerance", None, "", f"it {fault}"))
         if problems:
             raise InvalidNetworkError(problems)
 

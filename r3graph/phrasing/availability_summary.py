@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from r3graph.analysis.attempts import COMPLETE, TIME_LIMIT
 from r3graph.analysis.availability.share_of_time import Availability, Uptime
-from r3graph.network.assumed_figures import assumed_figures
+from r3graph.network.assumed_figures import doubted_figures
 from r3graph.network.model import Network
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import things_in_words, vertex_name
@@ -33,8 +33,7 @@ def availability_headline(plan: Plan, found: Availability) -> str:
         )
     if exceeds(plan.rest_utilization):
         sentences.append("It is OVERLOADED even at rest.")
-    if assumed := assumed_figures(plan.network):
-        sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
+    sentences += doubted_figures(plan.network)
     return " ".join(sentences)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from r3graph.analysis.upgrades.cheapest_upgrade import KEPT_ROUTES, NEW_PLAN, SHORTEST_PATHS, Upgrade
-from r3graph.network.assumed_figures import assumed_figures, is_estimated
+from r3graph.network.assumed_figures import doubted_figures, is_estimated
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, vertex_name
@@ -36,8 +36,7 @@ def upgrade_headline(found: Upgrade) -> str:
     sentences = [_outcome(found), _ROUTINGS[found.routing], *_basis(found), *_on_shortest_paths(found)]
     if not found.survives:
         sentences.append("But traffic can STILL be cut off.")
-    if assumed := assumed_figures(found.network):
-        sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
+    sentences += doubted_figures(found.network)
     return " ".join(sentences)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from r3graph.failures.survey.risks import Failure
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
-from r3graph.network.assumed_figures import assumed_figures
+from r3graph.network.assumed_figures import doubted_figures
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, thing_name, with_down
@@ -119,8 +119,7 @@ def _caveats(plan: Plan) -> Iterator[str]:
     yield from dead_gateway_warning(plan.risks.dead_gateway)
     if plan.unreachable and plan.network.gateway_failover and (state := plan.fail()).moved:
         yield f"Failover has MOVED traffic that no bound covers, which gives {marked(state.max_utilization)}."
-    if assumed := assumed_figures(plan.network):
-        yield f"Its {' and '.join(assumed)} are ASSUMED."
+    yield from doubted_figures(plan.network)
 
 
 def _congestion(plan: Plan) -> str:

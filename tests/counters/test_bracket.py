@@ -152,7 +152,7 @@ def test_the_truth_lies_inside_and_the_witness_attains_the_most(seed):
 
 
 def estimate_of(network, fitting):
-    fit = Fit(network)
+    fit = Fit(network, Clock.start(60))
     return volumes_of(list(fit.rows.demands(estimate(fit))), fitting.pairs)
 
 

@@ -3,6 +3,7 @@
 MATCH (n:R3Network {name: $network})
 RETURN n.assumptions AS assumptions, n.matrices AS matrices, n.source AS source, n.in_mbps AS in_mbps,
   n.gateway_failover AS gateway_failover, n.counted_routes AS counted_routes,
+  n.counter_tolerance AS counter_tolerance,
   COLLECT {
     MATCH (v:Vertex {network: $network})
     RETURN v {.id, values: [name IN $attributes.Vertex | v[name]]} AS row

@@ -144,6 +144,9 @@ def _reversed(edge: Edge) -> Edge:
         target=edge.source,
         capacity=edge.capacity if edge.reverse_capacity is None else edge.reverse_capacity,
         metric=edge.metric if edge.reverse_metric is None else edge.reverse_metric,
+        counted=edge.counted_back,
+        counted_back=edge.counted,
+        ports=edge.ports and (edge.ports[1], edge.ports[0]),
         quality=edge.quality and (edge.quality[1], edge.quality[0]),
         source_radio=edge.target_radio,
         target_radio=edge.source_radio,
@@ -151,13 +154,14 @@ def _reversed(edge: Edge) -> Edge:
 
 
 def _joined(out: Edge, back: Edge) -> tuple[Edge, Edge]:
-    """What one end says of the circuit's radios and risks holds for the other too."""
+    """What one end says of the circuit's radios, risks and traffic holds for the other too."""
 
     def completed(edge: Edge, other: Edge) -> Edge:
         return replace(
             edge,
             source_radio=edge.source_radio or other.target_radio,
             target_radio=edge.target_radio or other.source_radio,
+            counted=edge.counted + other.counted_back,
             srlgs=tuple(dict.fromkeys(edge.srlgs + other.srlgs)),
         )
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from r3graph.formats.completion.capacities import with_capacities
 from r3graph.formats.completion.connected_parts import connected_parts
+from r3graph.formats.completion.counters import with_counters
 from r3graph.formats.completion.directions import directed_links
+from r3graph.formats.completion.port_matching import counted_at_ports
 from r3graph.formats.completion.radios import radio_groups
 from r3graph.formats.completion.traffic import matched_matrices, uplink_capacities, with_traffic
 from r3graph.formats.completion.vertex_names import VertexNames
@@ -13,6 +15,7 @@ from r3graph.formats.completion.written_units import compare_written_units
 from r3graph.formats.draft import Draft, Edge
 from r3graph.formats.notes_and_faults import Log
 from r3graph.formats.options import Options
+from r3graph.network.assumed_figures import is_estimated
 from r3graph.network.model import Network
 from r3graph.network.parts import Link, Srlg, Vertex
 from r3graph.network.validation import InvalidNetworkError, Problem
@@ -35,10 +38,14 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     log.check_stated_columns()
     compare_written_units(draft)
     names = VertexNames(draft)
-    links = with_capacities(directed_links(draft, options), draft, options)
+    links = directed_links(draft, options)
+    if options.counters:
+        links = counted_at_ports(links, draft, names, options)
+    links = with_capacities(links, draft, options)
     if not links:
         log.refuse("", "no link is left once self-loops and dead links are dropped")
     groups = radio_groups(links, draft, options)
+    links = with_counters(links, draft, options)
     matrices = matched_matrices(draft, names, options)
     vertices = _with_gateways(draft, names, options)
     if options.gateway_failover and sum(vertex.gateway for vertex in vertices) < 2:
@@ -59,6 +66,7 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
             srlgs=(*draft.srlgs, *_srlgs(links)),
             matrices=tuple(matrices[1:]),
             gateway_failover=options.gateway_failover or draft.gateway_failover,
+            counter_tolerance=draft.counter_tolerance,
             assumptions=tuple(log.assumptions),
             notes=tuple(log.notes),
             source=draft.source,
@@ -67,9 +75,16 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
     except InvalidNetworkError as error:
         log_problems(error.problems, draft, links)
     log.raise_faults()
-    if draft.wants_no_demands and not (options.demand_model or matrices):
+    if draft.wants_no_demands and not (options.demand_model or matrices or options.counters):
         return network
     has_demands = any(matrix.demands for matrix in matrices)
+    if network.has_counters and not options.demand_model:
+        if not has_demands:
+            assert options.with_estimate, "read it through r3graph.sources"
+            network, has_demands = options.with_estimate(network), True
+        elif options.agreement and not is_estimated(network):
+            log.note(options.agreement(network))
+            network = replace(network, demands=network.demand_columns, notes=tuple(log.notes))  # type: ignore[arg-type]
     return with_traffic(
         network, options, has_demands=has_demands, non_routers=draft.non_routers, uplinks=uplinks
     )
@@ -77,9 +92,8 @@ def network_of(draft: Draft, options: Options, fallback_name: str) -> Network:
 
 def link_of(edge: Edge) -> Link:
     assert edge.id is not None and edge.capacity is not None
-    return Link(
-        edge.id, edge.source, edge.target, edge.capacity, edge.circuit, metric=edge.metric, **edge.attributes
-    )
+    own = {"metric": edge.metric, "counter": edge.counter, **edge.attributes}
+    return Link(edge.id, edge.source, edge.target, edge.capacity, edge.circuit, **own)
 
 
 def _srlgs(links: list[Edge]) -> list[Srlg]:

@@ -46,6 +46,7 @@ def from_frames(
     log.assumptions.extend(links.attrs.get("assumptions", ()))
     draft.wants_no_demands = bool(links.attrs.get("no_demands"))
     draft.gateway_failover = bool(links.attrs.get("gateway_failover"))
+    draft.counter_tolerance = links.attrs.get("counter_tolerance")
     for frame, kind, title in ((groups, Group, "groups"), (srlgs, Srlg, "srlgs")):
         if frame is not None:
             read_members(frame_grid(frame, log.for_file(title)), kind, draft, chosen)
@@ -84,6 +85,8 @@ def to_frames(network: Network) -> "dict[str, pd.DataFrame]":
         links.attrs["no_demands"] = True
     if network.gateway_failover:
         links.attrs["gateway_failover"] = True
+    if network.counter_tolerance is not None:
+        links.attrs["counter_tolerance"] = network.counter_tolerance
     matrices = [(None, network.demands), *((matrix.id, matrix.demands) for matrix in network.matrices)]
     frames = {
         "vertices": frame(Vertex, network.vertices),

@@ -10,6 +10,7 @@ from r3graph.formats.input_file import InputFile
 from r3graph.formats.notes_and_faults import shown, some
 from r3graph.formats.options import PathLike
 from r3graph.formats.values.attribute_values import read_attributes, vertex_of
+from r3graph.formats.values.counter_values import plain_reading
 from r3graph.formats.values.records import Rates, Record
 from r3graph.network.model import Network
 from r3graph.network.parts import Demand, Group, Link, Matrix, Srlg, Vertex
@@ -44,6 +45,7 @@ def to_document(network: Network) -> dict[str, Any]:
         "assumptions": list(network.assumptions),
         **({"rate_unit": _MBPS} if network.in_mbps else {}),
         **({"gateway_failover": True} if network.gateway_failover else {}),
+        **({} if network.counter_tolerance is None else {"counter_tolerance": network.counter_tolerance}),
         **({} if network.demands or network.matrices else {"no_demands": True}),
         **{section: [_to_object(part) for part in getattr(network, section)] for section in _SECTIONS},
     }
@@ -93,6 +95,7 @@ def native_draft(document: Record) -> Draft:
         if source and target:
             edge = Edge(record.place, source, target, record.number("capacity"), name, record.text("circuit"))
             edge.metric, edge.attributes = record.number("metric"), read_attributes(record, Link, EDGE_FIELDS)
+            edge.counted = plain_reading(record)
             draft.add_edge(edge)
     draft.in_mbps = False if any(edge.capacity for edge in draft.edges) else None
     read_sections(document, draft)
@@ -112,6 +115,7 @@ def read_sections(document: Record, draft: Draft) -> None:
         draft.convert_bare_rates(Rates().read(one, "rate") or 1)
     draft.wants_no_demands = bool(document.flag("no_demands"))
     draft.gateway_failover = bool(document.flag("gateway_failover"))
+    draft.counter_tolerance = document.number("counter_tolerance")
     for sentence in document.texts("assumptions"):
         draft.log.assume(sentence)
 
@@ -142,6 +146,7 @@ def _check_version(document: Record) -> None:
 def _note_unknown_keys(document: Record) -> None:
     """A misspelt key, such as `circut`, would otherwise change the network in silence."""
     known = {"version", "name", "assumptions", "no_demands", "rate_unit", "gateway_failover", *_SECTIONS}
+    known.add("counter_tolerance")
     unknown = [shown(key) for key in document.values if key not in known]
     for section, kind in _SECTIONS.items():
         keys = {key for item in document.values.get(section) or () if isinstance(item, dict) for key in item}

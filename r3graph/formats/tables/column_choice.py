@@ -16,7 +16,17 @@ from r3graph.formats.values.records import is_flag
 from r3graph.formats.values.units import find_unit, mean_rate, milliseconds
 
 # These may be spread over several columns.
-_SEVERAL = ("srlg", "status", "matrix", "volume", "added volume", "limit", "ignore")
+_SEVERAL = (
+    "srlg",
+    "status",
+    "matrix",
+    "volume",
+    "added volume",
+    "limit",
+    "counter",
+    "reverse counter",
+    "ignore",
+)
 
 
 def _is_number_in(*units: str) -> Callable[[Any], bool]:

@@ -1,5 +1,6 @@
 """Counters: the traffic that was measured on a circuit or a port, which is no demand."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal
 
@@ -12,6 +13,7 @@ from r3graph.formats.values.header_vocabulary import LINKS, RATE_NOUNS
 from r3graph.formats.values.headers import SIDES, Header, meaning_of
 
 _MEASURED = ("traffic", "used", "peak", "mean", "counter")
+_OUT, _IN = {"out", "output", "egress", "transmitted", "ifout"}, {"input", "ingress", "ifin"}
 _OF_LINKS_ALONE = ("metric", "reverse metric", "srlg")
 # Of the rows that join neighbours, and of the neighbours that have a row.
 _NEARLY_ALL = 0.8
@@ -32,13 +34,24 @@ def counter_columns(columns: Iterable[TableColumn]) -> list[TableColumn]:
     return [each for each in columns if names_counter(each.header) and (each.holds_rates or each.odd_unit)]
 
 
+def words_of(header: Header) -> list[str]:
+    """`ifHCInOctets` has an `in`, and so has `inbps`."""
+    spaced = re.sub(r"(?i:(?<![a-z])(in|out|rx|tx)(?=[kmg]?bps|bits|octets|bytes|util))", r"\1 ", header.text)
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", spaced)]
+
+
 def way_counted(header: Header) -> Literal["out", "back"] | None:
     """Away from the row's source or its port, or towards it. None if the header does not say."""
     if header.says("forward", "backward"):
         return "out" if header.says("forward") else "back"
-    if header.says("in", "out"):
-        return "out" if header.says("out") != header.says("second") else "back"
-    return None
+    words = words_of(header)
+    is_out = header.says("out") or not _OUT.isdisjoint(words)
+    # In `Traffic in Mbps` the word only leads to the unit.
+    leads = "in" in words and (words[0] in ("in", "if") or "In" in header.text)
+    is_in = header.says("in") or not _IN.isdisjoint(words) or (leads and not is_out)
+    if is_in == is_out:
+        return None
+    return "out" if is_out != (header.says("second") and "egress" not in words) else "back"
 
 
 def find_ports(grid: Grid) -> HeadedTable | None:
@@ -56,7 +69,7 @@ def why_no_demands(what: str, counters: Iterable[Header]) -> str:
     return (
         f"this lists {what} with their counters ({names}), not demands. A counter does not say where its "
         "traffic begins and ends, so as a demand it would understate what a failure moves: "
-        "give the traffic from end to end, or a --demand-model"
+        "give this file with --counters instead"
     )
 
 

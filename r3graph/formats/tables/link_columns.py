@@ -8,6 +8,7 @@ from r3graph.formats.notes_and_faults import shown
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import choose_capacity
 from r3graph.formats.tables.column_choice import FITS, ColumnChoice
+from r3graph.formats.tables.counter_choice import choose_link_counters
 from r3graph.formats.tables.end_columns import ACCESS_POINT, OtherNames, choose_ends
 from r3graph.formats.tables.live_rows import choose_status
 from r3graph.formats.tables.table_columns import TableColumn
@@ -20,7 +21,10 @@ _DESCRIBES = re.compile(
     "length|owner|type|diam|size|material|cost|depth|status|count|provider", re.IGNORECASE
 )
 _QUOTE = re.compile("(quote|quotation|offer|bid|option|candidate|proposal)(id|ref|reference|no|number|name)?")
-_BY_RULES = ("source", "target", "capacity", "reverse capacity", "members", "status", "srlg", "id", "circuit")
+_BY_RULES = (
+    *("source", "target", "capacity", "reverse capacity", "counter"),
+    *("members", "status", "srlg", "id", "circuit"),
+)
 
 
 def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidates: bool) -> OtherNames | None:
@@ -39,6 +43,8 @@ def choose_link_columns(choice: ColumnChoice, options: Options, *, are_candidate
     choice.take_by_header(("id", "circuit"))
     choice.release(*speeds)
     _choose_risks(choice)
+    if not are_candidates:
+        choose_link_counters(choice)
     choose_capacity(choice, has_default=options.default_capacity is not None)
     choose_direction_by_values(choice)
     _choose_repeated_circuit(choice)

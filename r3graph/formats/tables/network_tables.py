@@ -10,6 +10,7 @@ from r3graph.formats.notes_and_faults import Log, shown, some
 from r3graph.formats.options import Options
 from r3graph.formats.tables.capacity_columns import names_capacity
 from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.counter_choice import link_readings
 from r3graph.formats.tables.duplex_rates import share_between_ways
 from r3graph.formats.tables.end_columns import OtherNames, ends_by_cells, options_for
 from r3graph.formats.tables.end_names import tidy_ends
@@ -101,6 +102,8 @@ def read_edges(
             edge: Edge | None = _left_out(record)
         else:
             edge = read_edge(record, rates)
+            if edge:
+                edge.counted, edge.counted_back = link_readings(choice, cells, record)
         if edge:
             # Even rows marked two-way may be one circuit, listed by the routers at both its ends.
             if edge.two_way and options.direction != "one-way":

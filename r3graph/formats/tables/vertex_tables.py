@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from r3graph.formats.completion.vertex_names import VertexNames
-from r3graph.formats.draft import Draft
+from r3graph.formats.draft import Draft, SiteTotals
 from r3graph.formats.options import Options
 from r3graph.formats.tables.column_choice import ColumnChoice
+from r3graph.formats.tables.counter_choice import TOTALS, choose_totals, readings
 from r3graph.formats.tables.grids import Grid, HeadedTable
 from r3graph.formats.tables.table_columns import TableColumn
 from r3graph.formats.values.attribute_values import vertex_of
@@ -34,11 +35,13 @@ def read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
     if "label" not in choice.chosen:
         # Beside an id, a name is a label.
         choice.take("label", *choice.headed("id")[:1])
+    if draft.direction == "exact" or options.counters or any(edge.counted for edge in draft.edges):
+        draft.totals_may_be_swapped = choose_totals(choice)
     upstreams = _choose_transit(choice)
     gateway = choice.first("gateway")
     names_upstreams = gateway is not None and ("gateway" in choice.stated or gateway is upstreams)
-    for _, _, record in table.records(choice, options):
-        values = dict(record.values)
+    for _, cells, record in table.records(choice, options):
+        values = {key: value for key, value in record.values.items() if key not in TOTALS}
         if names_upstreams and record.has("gateway"):
             values["gateway"] = _is_marked(values["gateway"])
         if record.flag("stub"):
@@ -46,6 +49,9 @@ def read_vertices(grid: Grid, draft: Draft, options: Options) -> None:
         record.values = values
         if name := record.text("id", required=True):
             draft.add_vertex(vertex_of(name, record, record.position()), record)
+            sent, received = (readings(choice, side, cells, record) for side in TOTALS)
+            if sent or received:
+                draft.totals.append(SiteTotals(name, sent, received, not draft.totals_may_be_swapped))
     choice.report()
     _match_ends(draft)
     if upstreams:

@@ -108,7 +108,10 @@ _WORDS = {
 }
 CONCEPTS = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 
-RATES = ("capacity", "reverse capacity", "volume", "added volume", "reverse volume")
+RATES = (
+    *("capacity", "reverse capacity", "volume", "added volume", "reverse volume"),
+    *("counter", "reverse counter", "sent", "received"),
+)
 RATE_NOUNS = frozenset({"capacity", "bandwidth", "rate", "speed", "throughput", "raw"})
 PLACES = frozenset({"node", "device", "host", "site"})
 _RATE = "capacity|bandwidth|rate|speed|throughput"
@@ -172,6 +175,8 @@ LINKS = Vocabulary(
         ),
         "reverse metric": ("metric link? backward|second", "igp metric|cost link|port? backward|second"),
         "delay": ("delay link? oneway? mean?", "rtt delay|date? mean?"),
+        "counter": ("counter",),
+        "reverse counter": (),
         "protected": (),
         "parent": (),
         "limit": (),
@@ -190,6 +195,8 @@ VERTICES = Vocabulary(
         "gateway": ("gateway",),
         "transit": ("transit",),
         "stub": ("stub igp? node|device|site?",),
+        "sent": (),
+        "received": (),
         **_CAN_FAIL,
         **_AVAILABILITY,
     }
@@ -204,7 +211,24 @@ MEMBERS = Vocabulary(
         **_AVAILABILITY,
     }
 )
+PORTS = Vocabulary(
+    {
+        "host": (
+            "host name|id?",
+            "device name?",
+            "node name?",
+            f"first {_PLACE}? name?",
+            f"{_PLACE} name|id?",
+        ),
+        "port": ("port name? first?", "port id|number"),
+        "neighbour": (f"second {_PLACE}? name|id?",),
+        "circuit": ("circuit id|name|number?", "link id"),
+        "speed": ("raw", "speed port|link?", "bandwidth|capacity port|link?"),
+        "sent": (),
+        "received": (),
+    }
+)
 MEANINGS = (
-    *{meaning: None for each in (LINKS, DEMANDS, VERTICES, MEMBERS) for meaning in each.patterns},
+    *{meaning: None for each in (LINKS, DEMANDS, VERTICES, MEMBERS, PORTS) for meaning in each.patterns},
     "ignore",
 )

@@ -59,16 +59,22 @@ def description_of(network: Network) -> Row:
     """What the network's own node says of it."""
     matrices = [matrix.id for matrix in network.matrices]
     origin = {"source": network.source and printable(network.source), "in_mbps": network.in_mbps}
-    failover = {"gateway_failover": bool(network.gateway_failover) or None}
+    options = {
+        "gateway_failover": bool(network.gateway_failover) or None,
+        "counter_tolerance": network.counter_tolerance,
+    }
     own = {"matrices": matrices, "assumptions": list(network.assumptions)}
-    return own | failover | origin | {"counted_routes": counted_routes(network)}
+    return own | options | origin | {"counted_routes": counted_routes(network)}
 
 
 def description_from(node: Row) -> Row:
     """As keywords of `Network`."""
     origin = {"source": node.get("source"), "in_mbps": node.get("in_mbps") is True}
-    failover = {"gateway_failover": node.get("gateway_failover") is True}
-    return {"assumptions": tuple(node.get("assumptions") or ())} | failover | origin
+    options = {
+        "gateway_failover": node.get("gateway_failover") is True,
+        "counter_tolerance": node.get("counter_tolerance"),
+    }
+    return {"assumptions": tuple(node.get("assumptions") or ())} | options | origin
 
 
 def number_nodes(tx: Transaction, network: Network) -> None:

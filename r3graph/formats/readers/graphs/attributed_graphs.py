@@ -14,12 +14,14 @@ from r3graph.formats.readers.native import read_sections
 from r3graph.formats.tables.column_choice import FITS, stated_columns
 from r3graph.formats.tables.shared_risks import tidy_risks
 from r3graph.formats.values.attribute_values import vertex_of
+from r3graph.formats.values.counter_values import LINK_COUNTERS, plain_reading
 from r3graph.formats.values.edge_values import Fields, named_values, read_edge
 from r3graph.formats.values.header_vocabulary import LINKS, VERTICES, Vocabulary, squeezed
 from r3graph.formats.values.headers import Header, Said, meaning_of, parse_header
 from r3graph.formats.values.numbers import Notation, parse_rate
 from r3graph.formats.values.records import Rates, Record
 from r3graph.formats.values.statuses import is_live
+from r3graph.network.attributes import finite
 from r3graph.network.parts import Vertex
 from r3graph.text import counted, listed
 
@@ -37,7 +39,11 @@ def read_graph(draft: Draft, nodes: Iterable[Record], edges: Iterable[Record], o
     unrated: list[tuple[Edge, Record]] = []
     for element in edges:
         layouts[_names(element)] = None
-        if edge := read_edge(by_meaning(element, LINKS, options.notation), rates):
+        if edge := read_edge(record := by_meaning(element, LINKS, options.notation), rates):
+            if draft.direction != "two-way":
+                edge.counted, edge.counted_back = (plain_reading(record, key) for key in LINK_COUNTERS)
+            elif record.has("counter"):
+                draft.log.note("Counters are left out: an undirected edge does not say which way they count.")
             draft.add_edge(edge)
             status = element.values.get("status") or element.values.get("Status")
             if isinstance(status, str) and (options.excludes(status) or is_live(status) is False):
@@ -199,6 +205,8 @@ def read_vertex(name: str, node: Record, draft: Draft) -> Vertex:
         record.values = {**record.values, "transit": None}
     elif record.has("stub") and FITS["stub"](record.values["stub"]) and record.flag("stub"):
         record.values = {**record.values, "transit": False}
+    totals = {key: node.values[key] for key in ("sent", "received") if not finite(node.values.get(key))}
+    record.values = {**record.values, **(totals if draft.direction == "exact" else {})}
     return vertex_of(name, record, record.whole_position() if draft.lenient else record.position())
 
 
