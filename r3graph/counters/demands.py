@@ -23,8 +23,8 @@ MAX_VERTICES = 400
 def with_estimate(network: Network) -> Network:
     if len(network.vertices) > MAX_VERTICES:
         raise InputError(
-            f"network {network.name!r} has {len(network.vertices):,} vertices, and demands are estimated from "
-            f"counters for up to {MAX_VERTICES}: give --demands or --demand-model"
+            f"network {network.name!r} has {len(network.vertices):,} vertices, and demands are estimated "
+            f"from counters for up to {MAX_VERTICES}: give --demands or --demand-model"
         )
     fit = Fit(network, Clock.start(math.inf))
     how = f"within {percent(fit.tolerance)}" if fit.tolerance else "exactly"

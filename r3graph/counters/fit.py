@@ -67,7 +67,7 @@ class Fit:
         cost, entering, floor = sign * weights * self._unit, NOTHING.columns, 0.0
         if sign < 0:
             loose = self._loosely(weights, clock)
-            entering, floor = loose.columns, cost[loose.columns] @ loose.x
+            entering, floor = loose.columns, float(cost[loose.columns] @ loose.x)
         found = self._program.minimise(cost, entering, clock, self._start, floor)
         return found.dense(len(self._unit)) * self._unit
 
@@ -104,7 +104,7 @@ class Fit:
 
     def _closest(self) -> tuple[float, Floats]:
         # This is quicker than the least tolerance, and enough where the counters fit.
-        near = self._least_in_sum(1, 1.0 * (self._hops < 1 + _EXACT))
+        near = self._least_in_sum(1, (self._hops < 1 + _EXACT).astype(float))
         missed = np.abs(self._matrix @ near - self.rows.value / self.rows.width) * self.rows.is_known
         if missed.max(initial=0) <= _EXACT:
             return 0.0, near

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from r3graph.analysis.today.check_result import Check, Checked
 from r3graph.analysis.today.prospects import Prospect
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE
-from r3graph.network.assumed_figures import assumed_figures, is_estimated
+from r3graph.network.assumed_figures import doubted_figures, is_estimated
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, things_in_words, with_down
 from r3graph.phrasing.risk_facts import Fact, dead_gateway_in_words, dead_gateway_warning, marked
@@ -55,9 +55,7 @@ def check_verdict(found: Check) -> list[str]:
             else "No risk is new or worse than accepted."
         )
     sentences += dead_gateway_warning(found.dead_gateway)
-    if assumed := assumed_figures(found.network):
-        sentences.append(f"Its {' and '.join(assumed)} are ASSUMED.")
-    return sentences
+    return [*sentences, *doubted_figures(found.network)]
 
 
 def _load(found: Check) -> str:

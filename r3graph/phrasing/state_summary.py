@@ -8,6 +8,7 @@ import numpy as np
 from r3graph.errors import StalePlanError
 from r3graph.failures.state import State
 from r3graph.network.arrays import Floats
+from r3graph.network.assumed_figures import doubted_figures, is_estimated
 from r3graph.network.tolerance import TOLERANCE, exceeds
 from r3graph.phrasing.naming import NOUNS, link_ends, links_in_words, thing_name, unit_count, vertex_name
 from r3graph.phrasing.operator_standing import (
@@ -96,6 +97,7 @@ def state_verdict(state: State) -> str:
     loss = ", and traffic is LOST" if state.lost else ""
     is_reduced = isinstance(state, StoredState) and state.unused and not state.full_protection
     end = f"{load}{loss}.{' Its protection is REDUCED.' if is_reduced else ''}"
+    end = " ".join([end, *(doubted_figures(state.network) if is_estimated(state.network) else ())])
     if state.guaranteed:
         where = "OVERLOADED, though within" if state.overloaded else "within"
         return f"{name} is {where} the plan's bound of {bound}: {end}"

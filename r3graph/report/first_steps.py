@@ -8,7 +8,7 @@ from r3graph.analysis.comparison import Comparison
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.failures.causes import cause_of
 from r3graph.failures.scenarios import Cause
-from r3graph.network.assumed_figures import assumed_figures
+from r3graph.network.assumed_figures import assumed_figures, is_estimated
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.comparison_summary import routing_advice
 from r3graph.phrasing.naming import rate_in, short_name, thing_name, things_in_words, vertex_name
@@ -19,7 +19,7 @@ from r3graph.planning.plan_result import Plan
 from r3graph.report.held_failures import as_held, exception_causes
 from r3graph.report.map_states import MapStates, dead_routers
 from r3graph.report.purchases import Purchases
-from r3graph.text import counted, listed, number, percent
+from r3graph.text import command_line, counted, listed, number, percent
 
 
 class Step(NamedTuple):
@@ -46,6 +46,14 @@ def _assumed(plan: Plan) -> Iterator[Step]:
     if assumed := " and ".join(assumed_figures(plan.network)):
         reason = f"The {assumed} here are assumed, wholly or in part, and every figure rests on them."
         yield Step(f"Get the real {assumed} before spending anything.", reason, chapter="assumptions")
+    if is_estimated(plan.network):
+        reason = "The demands are estimated from counters, and other matrices fit those as well."
+        command = command_line("check", plan.network.name)
+        yield Step(
+            "See what holds whatever the matrix.",
+            f"{reason} `{command}` gives the bounds.",
+            chapter="assumptions",
+        )
 
 
 def _unreachable(plan: Plan) -> Iterator[Step]:

@@ -110,6 +110,8 @@ def test_the_command_line_has_every_option(write):
     assert set(vars(parser.parse_args([]))) == {"demands", *(field.name for field in fields(Options))} - {
         "columns",
         "best_utilization",
+        "with_estimate",
+        "agreement",
     }
     assert given_source_options(parser.parse_args([])) == {}
     args = parser.parse_args(["--default-capacity", "1G", "--gateway", "a", "--demand-model", "gateway"])

@@ -1,13 +1,18 @@
 """From readings to one counter for each link and the totals of each site, in the unit of the capacities."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 from r3graph.formats.draft import Counted, Draft, Edge, SiteTotals
 from r3graph.formats.notes_and_faults import some
 from r3graph.formats.options import Options
 from r3graph.formats.values.units import converted
-from r3graph.network.assumed_figures import DEMANDS_ESTIMATED, DEMANDS_MODELLED
+from r3graph.network.assumed_figures import (
+    COUNTERS_OUTDATED,
+    DEMANDS_ESTIMATED,
+    DEMANDS_MODELLED,
+    without_subject,
+)
 from r3graph.text import counted, number
 
 # Two figures for the same traffic that differ by more than this share do not agree.
@@ -24,9 +29,7 @@ def with_counters(links: list[Edge], draft: Draft, options: Options) -> list[Edg
     _drop_outdated_demands(draft, options)
     if options.counter_tolerance is not None:
         draft.counter_tolerance = options.counter_tolerance
-    factor = draft.bare_factor or options.bare_factor
-    if options.counters:
-        factor = options.bare_factor
+    factor = options.bare_factor if options.counters else draft.bare_factor or options.bare_factor
     readings = [(link, each) for link in links for each in link.counted]
     if options.demand_model not in (None, "none"):
         return _without_counters(links, draft, "for --demand-model" if readings else "")
@@ -64,17 +67,14 @@ def with_counters(links: list[Edge], draft: Draft, options: Options) -> list[Edg
 def _drop_outdated_demands(draft: Draft, options: Options) -> None:
     """A saved network's estimate is of the counters that it had then."""
     assumed = draft.log.assumptions
-    if options.counters and any(each.startswith((DEMANDS_ESTIMATED, DEMANDS_MODELLED)) for each in assumed):
-        draft.drop_demands("--counters")
-    elif options.counter_tolerance is not None and any(
-        each.startswith(DEMANDS_ESTIMATED) for each in assumed
-    ):
-        draft.demand_sets, assumed[:] = (
-            [],
-            [each for each in assumed if not each.startswith(DEMANDS_ESTIMATED)],
-        )
+    is_estimate = any(each.startswith(DEMANDS_ESTIMATED) for each in assumed)
     if options.counters:
+        if is_estimate or any(each.startswith(DEMANDS_MODELLED) for each in assumed):
+            draft.drop_demands("--counters")
+        assumed[:] = without_subject(assumed, COUNTERS_OUTDATED)
         draft.vertices = [replace(each, sent=None, received=None) for each in draft.vertices]
+    elif is_estimate and options.counter_tolerance is not None:
+        draft.demand_sets, assumed[:] = [], without_subject(assumed, DEMANDS_ESTIMATED)
 
 
 def _without_counters(links: list[Edge], draft: Draft, why: str) -> list[Edge]:
@@ -121,10 +121,10 @@ def _implausible(readings: list[tuple[Edge, Counted]], draft: Draft, factor: flo
 
 def _settle_totals(links: list[Edge], draft: Draft, factor: float | None) -> None:
     """What a site sends less what it receives is what its links take away less what they bring."""
-    surplus: dict[str, float] = Counter()
+    surplus: defaultdict[str, float] = defaultdict(float)
     for link in links:
-        for vertex, sign in ((link.source, 1), (link.target, -1)):
-            surplus[vertex] += float("nan") if link.counter is None else sign * link.counter
+        for end, sign in ((link.source, 1), (link.target, -1)):
+            surplus[end] += float("nan") if link.counter is None else sign * link.counter
 
     def figures(site: SiteTotals) -> tuple[float | None, float | None]:
         sent, received = (

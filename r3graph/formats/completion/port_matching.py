@@ -58,15 +58,16 @@ def counted_at_ports(links: list[Edge], draft: Draft, names: VertexNames, option
             _add_totals(vertex, outside, draft)
     if not taken:
         log.refuse_empty(
-            f"no port matches a link, such as {_named(draft.ports)}: a row needs a host that is a vertex, such as "
-            f"{shown(links[0].source)}, and the link's port, its circuit's id or its far end"
+            f"no port matches a link, such as {_named(draft.ports)}: a row needs a host that is a vertex, "
+            "and the link's port, its circuit's id or its far end"
         )
     log.note(f"In {log.file}, {counted(taken, 'end')} of circuits have a port.")
     if idle:
         log.note(f"No link has {counted(len(idle), 'other port')} ({_named(idle)}).")
     if strays:
         log.assume(
-            f"The traffic of {counted(len(strays), 'port')} that no link matches is left out ({_named(strays)})."
+            f"No link matches {counted(len(strays), 'port')} with traffic, which is left out "
+            f"({_named(strays)})."
         )
     return links
 
@@ -108,14 +109,14 @@ def _by_vertex(
         first = next(
             (end for end in circuit_ends(port) if end.leaving and (end.leaving.id or "").endswith("+")), None
         )
-        at_vertex[first and first.vertex].append(port)
+        at_vertex[first.vertex if first else None].append(port)
         if first:
             log.assume(f"The counters in {log.file} are as seen from the end that each circuit lists first.")
     return at_vertex
 
 
 def _claims(ports: list[Port], ends: list[End], places: Places, log: Log) -> tuple[_Claims, list[Port]]:
-    """The ports of each end, and those of none. A port's own name or a circuit's id outranks a neighbour's."""
+    """The ports of each end, and those of none. A neighbour's name is the weakest clue."""
     claims: _Claims = defaultdict(list)
     vague: defaultdict[tuple[End, ...], list[Port]] = defaultdict(list)
     for port in ports:
@@ -175,7 +176,8 @@ def _count(end: End, claimed: list[Port], log: Log, *, compares_speeds: bool) ->
         ):
             how = "only a part of" if is_short else "more than"
             log.assume(
-                f"The counters of {_named(ports)} are left out: by its speed, that is {how} {end.link.circuit}."
+                f"The counters of {_named(ports)} are left out: "
+                f"by the speed, that is {how} circuit {end.link.circuit}."
             )
             return
     for link, side in ((end.leaving, "sent"), (end.arriving, "received")):
@@ -191,7 +193,7 @@ def _sum(parts: list[Counted]) -> Counted:
 
 
 def _add_totals(vertex: str, ports: list[Port], draft: Draft) -> None:
-    """What enters by an edge port starts at the site, unless it leaves by another, as from transit to customers."""
+    """What enters by an edge port starts at the site, unless it goes from transit to local customers."""
     ports = [
         port
         for port in ports
