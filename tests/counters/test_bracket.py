@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from r3graph import Demand, Link, Network, Vertex
+from r3graph import Demand, Link, Network, Vertex, read
 from r3graph.clock import Clock
 from r3graph.counters import bracket as bracket_module
 from r3graph.counters.bracket import bracket
@@ -15,10 +15,12 @@ from r3graph.counters.entropy import estimate
 from r3graph.counters.fit import Fit
 from r3graph.failures.engine.selections import Listed, UpTo
 from r3graph.failures.engine.ways import Reconverging
+from r3graph.failures.shortest_paths import ShortestPaths
 from r3graph.network.failure_units import Units
 from r3graph.phrasing.bracket_summary import bracket_facts, bracket_verdict
 from tests.counters.by_definition import Fitting, resource_shares, volumes_of, with_counters, with_metrics
 from tests.random_networks import random_network, with_clients
+from tests.support import case_file, shared_file
 
 seeds = st.integers(0, 10**6)
 
@@ -236,3 +238,28 @@ def test_cut_short_it_is_wider_and_still_true(seed, looks):
     assert flagged >= {each.resource for each in (*whole.in_doubt, *whole.overloaded)}
     if not looks:
         assert not short.complete
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "at_least", "at_most", "with_totals"),
+    [
+        ("isp", 0.6148, 1.9437, 1.1546),
+        ("geant2009", 0.7362, 0.92, 0.8674),
+        ("rediris", 0.8486, 0.8765, 0.8765),
+    ],
+)
+def test_the_reference_values(name, at_least, at_most, with_totals):
+    if name == "isp":
+        folder = shared_file("operators/isp")
+        true = read(folder / "circuits.csv", demands=folder / "true-matrix.csv")
+    else:
+        true = read(case_file(name))
+    arrays = true.arrays
+    loads = ShortestPaths(true, arrays.link_mask([])).loads_at_rest[0]
+    measured = replace(true, links=[replace(x, counter=y) for x, y in zip(true.links, loads, strict=True)])
+    found = bracket_of(measured)
+    assert (found.at_least, found.at_most) == pytest.approx((at_least, at_most), abs=1e-4)
+    sent, received = (np.bincount(end, arrays.volumes[0]) for end in (arrays.origin, arrays.destination))
+    sites = [replace(each, sent=sent[at], received=received[at]) for at, each in enumerate(true.vertices)]
+    assert bracket_of(replace(measured, vertices=sites)).at_most == pytest.approx(with_totals, abs=1e-4)

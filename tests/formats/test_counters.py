@@ -9,7 +9,7 @@ from tests.support import shared_file
 
 LINE = "Circuit,From,To,Bandwidth|NB-1,Leeds,York,10G|NB-2,York,Hull,10G"
 WIRED = "Circuit,From,A Port,To,Z Port,Bandwidth|NB-1,Leeds,Te0/1,York,Te0/2,10G|NB-2,York,ae1,Hull,ae1,20G"
-TWINS = "Circuit,From,A Port,To,Z Port,Bandwidth|NB-1,Leeds,xe-0/1,York,xe-0/5,10G|NB-2,Leeds,xe-0/2,York,xe-0/6,10G"
+TWINS = "Circuit,From,A Port,To,Z Port,Rate|1,Leeds,xe-0/1,York,xe-0/5,10G|2,Leeds,xe-0/2,York,xe-0/6,10G"
 PORTS = "hostname,ifName,ifAlias,In (Mbps),Out (Mbps)|"
 SPEEDS = "hostname,ifName,ifAlias,Speed,In (Mbps),Out (Mbps)|"
 

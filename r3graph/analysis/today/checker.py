@@ -24,6 +24,7 @@ from r3graph.failures.scenarios import Cause, Scenarios
 from r3graph.failures.survey.dead_gateways import dead_gateway
 from r3graph.failures.verification import MAX_ROWS, VERIFIED_UNITS
 from r3graph.network.arrays import Bools
+from r3graph.network.assumed_figures import has_outdated_counters
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_units import Units, check_failures
 from r3graph.network.model import Network
@@ -122,7 +123,7 @@ class Checker:
             new_risks = tuple(
                 row for row, most in zip(rows, allowed, strict=True) if exceeds(row.max_utilization, most)
             )
-        if self.network.has_counters:
+        if self.network.has_counters and not has_outdated_counters(self.network):
             from r3graph.counters.bracket import bracket
 
             bracketed = bracket(
