@@ -63,14 +63,20 @@ def _load(found: Check) -> str:
     peak = f"{'an estimated ' * is_estimated(found.network)}{percent(worst.max_utilization)}"
     where = with_down(found.network, worst.scenario)
     if not found.above_limit:
-        tried = _tried(found)
-        return f"stays within {limit} on today's routes {tried}: at worst {peak}, {where}."
+        if is_in_doubt(found):
+            return f"MAY pass {limit} on today's routes {_tried(found)}, though the worst is {peak}, {where}."
+        return f"stays within {limit} on today's routes {_tried(found)}: at worst {peak}, {where}."
     fault = "OVERLOADED" if exceeds(worst.max_utilization) else f"ABOVE its limit of {limit}"
     if exceeds(found.rest_utilization, found.limit):
         at_rest = percent(found.rest_utilization)
         return f"is {fault} on today's routes, to {peak} {where}, and to {at_rest} even at rest."
     count = f"{_of_all(found, found.above_limit)} {'is' if found.above_limit == 1 else 'are'} above {limit}"
     return f"is {fault} on today's routes, to {peak} {where}; {count}."
+
+
+def is_in_doubt(found: Check) -> bool:
+    """Whether its matrix is only an estimate, and another that fits the counters passes the limit."""
+    return is_estimated(found.network) and exceeds(found.at_most or 0, found.limit)
 
 
 def _tried(found: Check) -> str:

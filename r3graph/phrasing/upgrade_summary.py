@@ -80,6 +80,8 @@ def _outcome(found: Upgrade) -> str:
 def upgrade_sentences(found: Upgrade) -> Iterator[str]:
     """What follows the headline: what still cuts traffic off, and whether anything is cheaper."""
     yield from _cut_off(found)
+    if found.network.srlgs and found.unit != "srlg":
+        yield "It is not bought for a cut duct: --unit srlg adds those."
     if found.additions.empty:
         return
     if found.caveat:

@@ -10,7 +10,7 @@ from r3graph.analysis.comparison import KEPT_ROUTES, SHORTEST_PATHS, TI_LFA, Com
 from r3graph.analysis.today.check_result import Check, Checked
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade
 from r3graph.network.tolerance import exceeds
-from r3graph.phrasing.check_summary import check_facts, check_verdict, failure_table
+from r3graph.phrasing.check_summary import check_facts, check_verdict, failure_table, is_in_doubt
 from r3graph.phrasing.naming import failures_in_words
 from r3graph.phrasing.risk_facts import Fact
 from r3graph.phrasing.sections import caveat
@@ -27,6 +27,8 @@ _RUNGS = {
     KEPT_ROUTES: ("Keep the routes, add detours", "only what a failure hits is moved, at once"),
     "tight": ("A full plan", "new routes and detours in every router"),
 }
+
+_ForToday = tuple[Upgrade | str, Upgrade | str | None]
 
 
 class Rung(NamedTuple):
@@ -50,7 +52,10 @@ class Overview:
     purchases: list[tuple[str, str]]
 
 
-def overview(plan: Plan, today: Check, comparison: Comparison, purchases: Purchases) -> Overview:
+def overview(
+    plan: Plan, today: Check, comparison: Comparison, aim: float, for_today: _ForToday, purchases: Purchases
+) -> Overview:
+    """`aim` is the utilization that the purchases `for_today` keep."""
     schemes = comparison.schemes.set_index("scheme")
     peaks: dict[str, float] = {name: float(schemes["worst_utilization"][name]) for name in _RUNGS}
     longest = max(1.0, *(peak for peak in peaks.values() if not math.isnan(peak)))
@@ -62,13 +67,13 @@ def overview(plan: Plan, today: Check, comparison: Comparison, purchases: Purcha
         ladder.append(Rung(name, meaning, figure, width, exceeds(peak)))
     return Overview(
         check_verdict(today),
-        not today.passed or bool(today.cutting or today.at_rest.lost),
+        not today.passed or is_in_doubt(today) or bool(today.cutting or today.at_rest.lost),
         *failure_table(today, _leading(today)),
         [fact for fact in check_facts(today) if fact.label],
         failures_in_words(plan.failures, plan.unit, plan.vertex_failures),
         ladder,
         1 / longest,
-        list(_purchases(purchases)),
+        list(_purchases(aim, for_today, purchases)),
     )
 
 
@@ -80,8 +85,16 @@ def _leading(today: Check) -> tuple[Checked, ...]:
     return tuple(sorted(chosen, key=lambda row: -row.max_utilization))
 
 
-def _purchases(purchases: Purchases) -> Iterator[tuple[str, str]]:
-    yield "With this plan", _shopping(purchases.for_plan)
+def _purchases(aim: float, for_today: _ForToday, purchases: Purchases) -> Iterator[tuple[str, str]]:
+    own, for_all = for_today
+    yield "On today's routes", _shopping(own)
+    if for_all:
+        yield "For any duct or router", _shopping(for_all)
+    # The plan's own purchase may be for growth, which is no need.
+    if purchases.widening and not exceeds(purchases.widening.bound_before, aim):
+        yield "With this plan", f"Nothing: it stays within {percent(aim)} as it is."
+    else:
+        yield "With this plan", _shopping(purchases.for_plan)
     if purchases.building:
         yield "Against cuts", _shopping(purchases.building)
 

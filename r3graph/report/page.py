@@ -36,7 +36,7 @@ from r3graph.report.held_failures import choose_failures
 from r3graph.report.map_states import MapStateFinder, by_harm
 from r3graph.report.overview import overview
 from r3graph.report.page_data import chart_data, map_data
-from r3graph.report.purchases import default_target, find_purchases
+from r3graph.report.purchases import default_target, find_purchases, purchases_for_today, usual_target
 from r3graph.text import printable
 from r3graph.whole_files import replacing
 
@@ -84,13 +84,15 @@ def write_report(
         failed = by_harm(failed | finder.find(missing, clock.share(1 / 4), silent))
         checker = Checker(plan.network, executor=executor, progress=progress)
         today = checker.judge(plan.network, plan.scheme.absent, clock.share(1 / 3))
+        aim = target or usual_target(plan)
+        for_today = purchases_for_today(plan, today, aim, clock.share(1 / 3), progress)
         purchases = find_purchases(plan, target or default_target(plan, comparison), clock, progress)
         progress(Progress("Drawing"))
         page = _render(
             plan,
             map_data(plan, found, failed, held.singles, finder.shortest_at_rest)
             | {"charts": chart_data(plan, found, comparison)},
-            overview=overview(plan, today, comparison, purchases),
+            overview=overview(plan, today, comparison, aim, for_today, purchases),
             verdict=verdict_sentences(plan, summary.worst_singles(plan, failed)),
             facts=summary.facts(plan, failed),
             tiles=list(summary.tiles(plan, failed)),

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, replace
 
 from r3graph.analysis.comparison import Comparison
+from r3graph.analysis.today.check_result import Check
 from r3graph.analysis.upgrades.cheapest_upgrade import Upgrade, upgrade_with
 from r3graph.clock import Clock
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
+from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.risk_facts import misses_limit
 from r3graph.phrasing.sections import Section
 from r3graph.phrasing.upgrade_summary import upgrade_section
 from r3graph.planning.plan_result import Plan
+from r3graph.planning.settings import Settings
 from r3graph.progress import OnProgress
 from r3graph.report.chapters import TABLE_ROWS, Chapter
 from r3graph.text import percent
@@ -60,7 +63,7 @@ def find_purchases(plan: Plan, target: float, clock: Clock, progress: OnProgress
     chapters = [Chapter(upgrade_section(widening, TABLE_ROWS), _WIDENING)]
     if not 0 < len(plan.risks.single_points) <= _MAX_SINGLE_POINTS:
         return Purchases(widening, None, chapters)
-    target = max(target, min(_DEFAULT_TARGET, plan.limit or _DEFAULT_TARGET))
+    target = max(target, min(_DEFAULT_TARGET, usual_target(plan)))
     building = _upgrade(plan, target, min(clock.left, _BUILDING_SECONDS), "all", progress)
     if isinstance(building, str) or not (building.additions["kind"] == "new").any():
         return Purchases(widening, None, chapters)
@@ -70,8 +73,29 @@ def find_purchases(plan: Plan, target: float, clock: Clock, progress: OnProgress
     return Purchases(widening, building, chapters)
 
 
+def purchases_for_today(
+    plan: Plan, today: Check, target: float, clock: Clock, progress: OnProgress
+) -> tuple[Upgrade | str, Upgrade | str | None]:
+    """For shortest paths: in the plan's scenarios, and in all of the check's, if those need more."""
+    own = _upgrade(plan, target, clock.left / 2, None, progress, shortest_paths=True)
+    if isinstance(own, str) or not exceeds(today.worst_utilization, max(own.bound_before, target)):
+        return own, None
+    widest = replace(plan, settings=Settings(1, "srlg", vertex_failures=True))
+    return own, _upgrade(widest, target, clock.left, None, progress, shortest_paths=True)
+
+
+def usual_target(plan: Plan) -> float:
+    return plan.limit or _DEFAULT_TARGET
+
+
 def _upgrade(
-    plan: Plan, target: float, seconds: float, survive: str | None, progress: OnProgress
+    plan: Plan,
+    target: float,
+    seconds: float,
+    survive: str | None,
+    progress: OnProgress,
+    *,
+    shortest_paths: bool = False,
 ) -> Upgrade | str:
     """Or why there is none. New circuits are suggested only from coordinates."""
     if plan.absent:
@@ -80,7 +104,14 @@ def _upgrade(
         return "Left out, since the time limit was reached."
     settings = replace(plan.settings, time_limit=seconds, gap=None)
     try:
-        return upgrade_with(plan.network, target, settings, survive=survive or (), progress=progress)
+        return upgrade_with(
+            plan.network,
+            target,
+            settings,
+            survive=survive or (),
+            progress=progress,
+            shortest_paths=shortest_paths,
+        )
     except InterruptedSearchError:
         raise KeyboardInterrupt from None
     except (InfeasibleError, InputError, SolverError) as error:

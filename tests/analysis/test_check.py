@@ -169,6 +169,15 @@ def test_a_stored_network_is_checked_as_it_is_now(cli, file, name):
     assert json.loads(cli("status", name, "--json").out)["down"] == ["cb+", "cb-"]
 
 
+def test_an_estimate_that_fits_is_no_all_clear(cli):
+    source = shared_file("operators/isp/circuits-with-counters.csv"), "--unit", "circuit"
+    headline = cli("check", *source, "--name", "isp").out.splitlines()[0]
+    assert headline.startswith("isp MAY pass 100.0%") and "between 61.5% and 194.4%" in headline
+    # NB-010 is where the counters cannot tell, and is bracketed too when it is taken out.
+    found = cli("check", *source, "--down", "NB-010", "-F", 0, "--json").json
+    assert (found["at_most"], found["before"]["at_most"]) == pytest.approx((1.9437, 0.5158), abs=1e-4)
+
+
 def test_the_isp():
     folder = shared_file("operators/isp")
     found = check(r3graph.read(folder / "circuits.csv", demands=folder / "true-matrix.csv"), unit="circuit")

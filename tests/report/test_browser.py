@@ -178,6 +178,18 @@ def test_the_verdict_comes_first_and_every_analysis_follows(report):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
+def test_the_first_page_fits_a_sheet_of_a4_or_letter(report):
+    folder = shared_file("operators/isp")
+    page = report(
+        r3graph.plan(r3graph.read(folder / "circuits-with-counters.csv", vertices=folder / "pops.csv"))
+    )
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 718, "height": 980})
+    box = page.locator("#overview").bounding_box()
+    assert box["y"] + box["height"] < 980 and "For any duct or router" in page.inner_text("#overview")
+
+
 def test_what_the_time_limit_cuts_short_is_marked(report):
     page = report(planned("ducts"), time_limit=1e-9)
     for place in ("#failures", "#limits", "#levels", "#comparison", "#upgrade"):

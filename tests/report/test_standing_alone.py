@@ -34,6 +34,26 @@ def written(tmp_path):
     return write
 
 
+def test_the_first_page_goes_from_todays_risks_by_the_ladder_to_what_to_buy(written):
+    # With ab down, shortest paths put all 9 on the way by c, and detours can also use that by d.
+    network = build({"ab": 40, "ac": 10, "cb": 10, "ad": 8, "db": 8}, {"ab": 9})
+    text = written(r3graph.plan(network))
+    assert text().startswith(text("overview"))
+    parts = [
+        "at worst 90.0%, with circuit ab (a - b) down",
+        "11% with a circuit down",
+        *(
+            "(TI-LFA), where the routers have it 90.0%",
+            "as routed today 90.0%",
+            "at once 50.0%",
+            "router 50.0%",
+        ),
+        "On today's routes To stay within 80.0%, at an assumed cost of 2.5:",
+        "With this plan Nothing: it stays within 80.0% as it is.",
+    ]
+    assert re.search(".*".join(map(re.escape, parts)), text("overview"))
+
+
 @pytest.mark.parametrize(("capacity", "volume", "lost"), [("10G", "2G", "2 Gbit/s"), ("10", "2", "2 units")])
 def test_it_has_its_date_and_source_and_only_a_unit_that_was_stated(
     written, tmp_path, capacity, volume, lost

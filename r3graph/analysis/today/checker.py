@@ -24,7 +24,7 @@ from r3graph.failures.scenarios import Cause, Scenarios
 from r3graph.failures.survey.dead_gateways import dead_gateway
 from r3graph.failures.verification import MAX_ROWS, VERIFIED_UNITS
 from r3graph.network.arrays import Bools
-from r3graph.network.assumed_figures import has_outdated_counters
+from r3graph.network.assumed_figures import has_outdated_counters, with_outdated_counters
 from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_units import Units, check_failures
 from r3graph.network.model import Network
@@ -100,14 +100,14 @@ class Checker:
         taken_out = [down] if isinstance(down, str) else list(down)
         absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
         accepted = None if accept is None else _peaks(accept)
-        if taken_out or network is not self.network:
+        if taken_out or changes:
             before = self.judge(
                 self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted
             )
         found = self.judge(network, absent, clock.share(0.9), accepted)
-        # Counters say nothing of what a link carries once the network has changed.
-        bare = network if network is self.network else _without_counters(network)
-        ahead = prospects(bare, absent, self.failures, self.unit, clock)
+        ahead = prospects(
+            with_outdated_counters(network) if changes else network, absent, self.failures, self.unit, clock
+        )
         return replace(found, prospects=ahead, before=before, changes=tuple(changes))
 
     def judge(
@@ -174,8 +174,3 @@ def _checked(scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> list[Checked
             cut_off = float(volumes[pairs[~scenarios[at].is_own(pairs)]].sum())
         rows.append(Checked(*row[:6], cut_off))
     return rows
-
-
-def _without_counters(network: Network) -> Network:
-    links = tuple(replace(link, counter=None) for link in network.links)
-    return replace(network, links=links) if network.has_counters else network

@@ -21,7 +21,7 @@ from r3graph.analysis.upgrades.search_state import CheapestSoFar, ProvenPurchase
 from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
 from r3graph.failures.engine.outcomes import Outcomes
-from r3graph.failures.engine.selections import UpTo, each_one
+from r3graph.failures.engine.selections import UpTo, UpToOrOneVertex
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Reconverging
 from r3graph.failures.scenarios import Scenarios
@@ -42,13 +42,12 @@ def worst_after_reconvergence(
 ) -> tuple[Floats, bool]:
     """Each resource's highest utilization in the scenarios, and whether there was time for all of them."""
     absent = np.zeros(len(network.links), dtype=bool)
-    selections = [UpTo(network, absent, Units.of(network, settings.chosen_unit), settings.failures)]
-    selections += [each_one(network, absent, "vertex")] if settings.vertex_failures else []
+    up_to = UpTo(network, absent, Units.of(network, settings.chosen_unit), settings.failures)
+    selection = UpToOrOneVertex(network, up_to) if settings.vertex_failures else up_to
     ways, worst, tried = [Reconverging(network, absent)], np.zeros(network.arrays.usage.shape[0]), 0
-    for selection in selections:
-        for count, peaks in sweep(selection, ways, _peaks, clock=clock, progress=progress):
-            worst, tried = np.maximum(worst, peaks), tried + count
-    return worst, tried == sum(selection.count for selection in selections)
+    for count, peaks in sweep(selection, ways, _peaks, clock=clock, progress=progress):
+        worst, tried = np.maximum(worst, peaks), tried + count
+    return worst, tried == selection.count
 
 
 def _peaks(scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> tuple[int, Floats]:

@@ -14,13 +14,17 @@ from r3graph.analysis.upgrades.modules import Module, module_of
 from r3graph.cli.analysed_plan import show_assumptions
 from r3graph.cli.arguments import add_time_limit, utilization
 from r3graph.cli.connecting import open_database
-from r3graph.cli.network_argument import add_network_argument, read_if_source
+from r3graph.cli.network_argument import (
+    add_network_argument,
+    read_if_source,
+    table_options,
+    without_table_options,
+)
 from r3graph.cli.output_file import output_path
 from r3graph.cli.plan_options import add_keep_routes, add_scenario_options, overridden
 from r3graph.cli.state_option import add_state_option
 from r3graph.cli.terminal import Terminal
 from r3graph.errors import InputError
-from r3graph.formats.reading import looks_like_source
 from r3graph.network.assumed_figures import with_outdated_counters
 from r3graph.network.model import Network
 from r3graph.network.outage import without_links
@@ -30,9 +34,6 @@ from r3graph.text import printable
 
 if TYPE_CHECKING:
     from r3graph.formats.candidates import Candidate
-
-# The reading flags that hold for the candidates' table too.
-_TABLE_OPTIONS = ("column", "decimal", "encoding", "rate_unit", "default_capacity")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -146,9 +147,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
 
 def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings, tuple[str, ...] | None]:
     """The network; what it was last planned for, or else the defaults; and what is down, if it is stored."""
-    flags = args
-    if isinstance(args.candidates, str) and not looks_like_source(args.network):
-        flags = Namespace(**vars(args) | dict.fromkeys(_TABLE_OPTIONS))
+    flags = without_table_options(args) if isinstance(args.candidates, str) else args
     try:
         reading = read_if_source(flags)
     except InputError as error:
@@ -172,7 +171,7 @@ def _candidates(
 
     if not isinstance(args.candidates, str):
         return args.candidates and True
-    options = {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name)) is not None}
+    options = table_options(args)
     candidates, notes = read_candidates(args.candidates, network, columns=args.candidate_column, **options)
     terminal.notes(f"{args.candidates}: {note}" for note in notes)
     return candidates
