@@ -36,6 +36,7 @@ class SiteTotals(NamedTuple):
     sent: tuple[Counted, ...]
     received: tuple[Counted, ...]
     is_sure: bool  # else they count only if they balance the vertex's links
+    are_of_ports: bool = False
 
 
 @dataclass(frozen=True, eq=False)

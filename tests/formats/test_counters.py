@@ -123,6 +123,9 @@ def test_doubtful_counters_are_refused_only_where_they_are_needed(reading, refus
         (WIRED, "Interface,inbps,outbps|York:Te0/2,2M,1M", [2, 1, None, None]),
         (WIRED, "Host,Port,ifHighSpeed,In %,Out %|York,Te0/2,100000,2,1", [2000, 1000, None, None]),
         (WIRED, "Host,Port,ifInOctets_rate,ifOutOctets_rate|York,Te0/2,250000,125000", [2, 1, None, None]),
+        (LINE, PORTS + "York,p1,NB-1,2,1|,p2,NB-2,3,4", [2, 1, 4, 3]),
+        (LINE, PORTS + "Leeds,p1,Core: York,1,2|Leeds,p2,OLT York Road,30,40", [2, 1, None, None]),
+        (WIRED, PORTS + "york-1,Te0/2,Leeds,2,1|york-2,Te0/2,BNG,7,7", [2, 1, None, None]),
         # A bundle counts once, by itself or by all its members.
         (WIRED, PORTS + "York,ae1,,3,4|York,xe-0/1,Hull,1,2|York,xe-0/2,NB-2,2,2", [None, None, 4, 3]),
         (WIRED, SPEEDS + "York,xe-0/1,NB-2,10G,1,2|York,xe-0/2,NB-2,10G,2,2", [None, None, 4, 3]),
@@ -152,6 +155,8 @@ def test_a_port_that_matches_nothing_is_named(counted):
         (LINE, PORTS + "Paris,p1,,1,2", "counters: no port matches a link, such as 'Paris p1'"),
         (LINE, PORTS + "Leeds,p1,NB-1,1,2|Leeds,p1,NB-1,1,3", "row 3: 'Leeds p1' has other figures in row 2"),
         (LINE, PORTS + "Leeds,p1,NB-1,1,lots|York,p1,NB-1,1,2|Hull,p1,NB-2,1,2", "row 2: the counter under"),
+        (LINE, "ifName,ifAlias,In (Mbps),Out (Mbps)|p1,NB-1,1,2", "row 2: the port 'p1' has no host"),
+        (LINE, "Circuit,In (Mbps),Out (Mbps)|NB-1,1,2", "at which end the traffic goes in and out"),
         (LINE, "hostname,ifName,Traffic|Leeds,p1,4", "a table of counters needs a header"),
         (WIRED, PORTS + "York,ae1,NB-1,1,2", "row 2: 'York ae1' is the port of circuit NB-2 in the network"),
     ],

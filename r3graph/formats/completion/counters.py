@@ -156,7 +156,10 @@ def _settle_totals(links: list[Edge], draft: Draft, factor: float | None) -> Non
             draft.vertices[at] = replace(vertex, sent=sent, received=received)
     if kept and draft.direction != "exact":
         draft.log.note(f"The totals of {counted(len(kept), 'site')} are known.")
-    if several := [site.vertex for site in sites if site.vertex in kept and len(site.sent) > 1]:
-        draft.log.assume(f"No traffic passes between a site's own edge ports ({some(several)}).")
+    if of_ports := [site.vertex for site in sites if site.vertex in kept and site.are_of_ports]:
+        draft.log.assume(
+            "The ports that no link has are all of their site's edge ports, and no traffic passes between "
+            f"them ({some(of_ports)})."
+        )
     if doubted := [site.vertex for site in sites if site.vertex not in kept]:
         draft.log.note(f"Totals that do not balance the site's links are left out ({some(doubted)}).")

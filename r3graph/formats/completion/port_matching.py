@@ -53,8 +53,9 @@ def counted_at_ports(links: list[Edge], draft: Draft, names: VertexNames, option
         inside = [port for port in left if _INSIDE.search(port.text) or places.far_from(port) - {vertex}]
         outside = [port for port in left if port not in inside]
         strays += filter(_is_busy, inside)
-        idle += [port for port in left if port not in strays]
-        if not any(map(_is_busy, inside)) and len(claims) == len(ends.get(vertex, [])):
+        idle += [port for port in left if port in outside or not _is_busy(port)]
+        has_every_link = len(claims) == len(ends.get(vertex, []))
+        if has_every_link and _is_one_router(ports) and not any(map(_is_busy, inside)):
             _add_totals(vertex, outside, draft)
     if not taken:
         log.refuse_empty(
@@ -119,8 +120,10 @@ def _claims(ports: list[Port], ends: list[End], places: Places, log: Log) -> tup
     """The ports of each end, and those of none. A neighbour's name is the weakest clue."""
     claims: _Claims = defaultdict(list)
     vague: defaultdict[tuple[End, ...], list[Port]] = defaultdict(list)
+    # Routers at one site have ports of the same names.
+    wirable = ends if _is_one_router(ports) else []
     for port in ports:
-        wired, named = by_port(port, ends), by_circuit(port, ends)
+        wired, named = by_port(port, wirable), by_circuit(port, ends)
         if wired and named and set(wired).isdisjoint(named):
             circuits = f"{wired[0].link.circuit} in the network, but names {named[0].link.circuit}"
             log.fault(port.place, f"{_named([port])} is the port of circuit {circuits}: correct one of them")
@@ -133,7 +136,9 @@ def _claims(ports: list[Port], ends: list[End], places: Places, log: Log) -> tup
     for possible, group in sorted(vague.items(), key=lambda item: len(item[0])):
         free, wholes = [end for end in possible if end not in claims], _wholes(group)
         if len(possible) == 1 and possible[0] not in settled:
-            claims[possible[0]] += group
+            chosen = [port for port in group if _INSIDE.search(port.text)] or group
+            claims[possible[0]] += chosen
+            left += (port for port in group if port not in chosen)
         elif len(free) == len(wholes) and len({(end.link.capacity, end.link.metric) for end in free}) == 1:
             claims.update((end, [port]) for end, port in zip(free, wholes, strict=True))
             if len(free) > 1:
@@ -141,6 +146,10 @@ def _claims(ports: list[Port], ends: list[End], places: Places, log: Log) -> tup
         elif free or not any(is_bundle(port) for end in possible for port in claims[end]):
             left += group
     return claims, _apart_from([port for each in claims.values() for port in each], left)
+
+
+def _is_one_router(ports: list[Port]) -> bool:
+    return len({(port.host or "").casefold() for port in ports}) == 1
 
 
 def _wholes(ports: list[Port]) -> list[Port]:
@@ -169,17 +178,18 @@ def _count(end: End, claimed: list[Port], log: Log, *, compares_speeds: bool) ->
     """Several ports are the members of a bundle, and add up."""
     ports, capacity = _wholes(claimed), end.link.capacity
     speeds = [port.speed or 0 for port in ports]
+    is_guess = len(ports) > 1 and not all(by_circuit(port, [end]) for port in ports)
     if compares_speeds and capacity and all(speeds) and not any(map(is_bundle, ports)):
         is_short = sum(speeds) < 0.9 * capacity and capacity % speeds[0] == 0
-        if is_short or (
-            len(ports) > 1 and min(speeds) >= capacity and not all(by_circuit(p, [end]) for p in ports)
-        ):
+        if is_short or (is_guess and min(speeds) >= capacity):
             how = "only a part of" if is_short else "more than"
             log.assume(
                 f"The counters of {_named(ports)} are left out: "
                 f"by the speed, that is {how} circuit {end.link.circuit}."
             )
             return
+    elif is_guess:
+        log.assume(f"The ports {_named(ports)} are the members of circuit {end.link.circuit}, and add up.")
     for link, side in ((end.leaving, "sent"), (end.arriving, "received")):
         parts: list[Counted | None] = [getattr(port, side) for port in ports]
         if link and None not in parts:
@@ -206,7 +216,7 @@ def _add_totals(vertex: str, ports: list[Port], draft: Draft) -> None:
     )
     is_given = any(each.vertex == vertex for each in draft.totals)
     if len(kinds) == 1 and len(starting) == len(ending) == len(ports) and not is_given:
-        draft.totals.append(SiteTotals(vertex, starting, ending, is_sure=False))
+        draft.totals.append(SiteTotals(vertex, starting, ending, is_sure=False, are_of_ports=True))
 
 
 def _is_busy(port: Port) -> bool:

@@ -25,7 +25,7 @@ from r3graph.formats.values.units import find_unit, milliseconds, unit_named_in
 HEADER_SEARCH = 50
 _COLUMN_SEARCH = 500
 _NUMBER = re.compile(r"[\d.,]+")
-_NUMERIC = {*RATES, "cost", "metric", "reverse metric", "delay", "x", "y"}
+_NUMERIC = {*RATES, "cost", "metric", "reverse metric", "delay", "speed", "x", "y"}
 
 
 @dataclass(frozen=True)

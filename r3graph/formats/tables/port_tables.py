@@ -36,8 +36,12 @@ def read_ports(grid: Grid, options: Options) -> list[Port]:
     choice = table.choice()
     _choose_columns(choice)
     ports: dict[object, Port] = {}
+    above = None
     for _, cells, record in table.records(choice, options):
-        host = record.text("host")
+        if above and record.has("port") and not record.has("host"):
+            grid.log.assume(f"In {grid.log.file}, a port with no host is of the host above it.")
+            record.values = {**record.values, "host": above}
+        host = above = record.text("host")
         if not (host or record.has("port") or record.has("circuit")) or is_total(host):
             continue
         if any(
@@ -45,6 +49,10 @@ def read_ports(grid: Grid, options: Options) -> list[Port]:
         ):
             continue
         port = _port(choice, cells, record)
+        if port.name and not port.host:
+            grid.log.refuse(
+                record.place, f"the port {shown(port.name)} has no host: give --column host=HEADER"
+            )
         earlier = ports.setdefault((port.host, port.name) if port.name else port, port)
         if _figures(earlier) != _figures(port):
             record.fault(
@@ -62,9 +70,16 @@ def _choose_columns(choice: ColumnChoice) -> None:
     choice.take_by_header(("host", "port", "neighbour", "circuit", "speed"))
     if "port" not in choice.chosen:
         choice.take("port", *[each for each in choice.free if each.mostly(is_port_name)][:1])
+    if not any(each.sample for each in choice.columns):
+        choice.log.refuse("", "there are no counters")
     if not choice.chosen.keys() & set(TOTALS):
         choice.ask(
             "no column has figures of traffic", otherwise="--column received=HEADER --column sent=HEADER"
+        )
+    counters = (each.header for side in TOTALS for each in choice.chosen.get(side, ()))
+    if not choice.chosen.keys() & {"host", "port"} and any(each.says("in", "out") for each in counters):
+        choice.ask(
+            "no column says at which end the traffic goes in and out", otherwise="--column host=HEADER"
         )
     choice.take("description", *filter(_describes, choice.free))
 
