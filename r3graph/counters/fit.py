@@ -96,10 +96,8 @@ class Fit:
     @cached_property
     def _start(self) -> Solution:
         """Mostly between neighbours, where a pair is in the way of few others. It need not be the best."""
-        cost, used = (
-            self._hops**2 * self._unit,
-            np.flatnonzero((self.closest > 0) | (self._hops < 1 + _EXACT)),
-        )
+        cost = self._hops**2 * self._unit
+        used = np.flatnonzero((self.closest > 0) | (self._hops < 1 + _EXACT))
         return self._program.minimise(cost, used, self._clock, floor=np.inf)
 
     def _closest(self) -> tuple[float, Floats]:
@@ -129,8 +127,6 @@ class Fit:
         slack, most = sparse.eye_array(len(lower)), np.tile(rows.is_known * (tolerance + 1e-9), 2)
         matrix = sparse.csr_array(sparse.hstack([self._matrix, -slack, slack]))
         program = PairProgram(matrix, lower, upper, np.append(np.full(count, np.inf), most))
-        cost, entering = (
-            np.append(np.zeros(count), np.ones(len(most))),
-            np.flatnonzero(np.append(feasible, most)),
-        )
+        cost = np.append(np.zeros(count), np.ones(len(most)))
+        entering = np.flatnonzero(np.append(feasible, most))
         return program.minimise(cost, entering, self._clock, floor=0).dense(len(cost))[:count]

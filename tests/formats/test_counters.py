@@ -126,6 +126,7 @@ def test_doubtful_counters_are_refused_only_where_they_are_needed(reading, refus
         (LINE, PORTS + "York,p1,NB-1,2,1|,p2,NB-2,3,4", [2, 1, 4, 3]),
         (LINE, PORTS + "Leeds,p1,Core: York,1,2|Leeds,p2,OLT York Road,30,40", [2, 1, None, None]),
         (WIRED, PORTS + "york-1,Te0/2,Leeds,2,1|york-2,Te0/2,BNG,7,7", [2, 1, None, None]),
+        (WIRED, "Host,Port,ifSpeed,In %,Out %|York,Te0/2,4294967295,2,1", [200, 100, None, None]),
         # A bundle counts once, by itself or by all its members.
         (WIRED, PORTS + "York,ae1,,3,4|York,xe-0/1,Hull,1,2|York,xe-0/2,NB-2,2,2", [None, None, 4, 3]),
         (WIRED, SPEEDS + "York,xe-0/1,NB-2,10G,1,2|York,xe-0/2,NB-2,10G,2,2", [None, None, 4, 3]),

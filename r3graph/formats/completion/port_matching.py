@@ -167,8 +167,7 @@ def _apart_from(taken: list[Port], ports: list[Port]) -> list[Port]:
     return [
         port
         for port in ports
-        if not _VIRTUAL.fullmatch(port.name)
-        and not (port.name and port.name in parents)
+        if not (port.name and port.name in parents)
         and (parent_of(port.name) == port.name or parent_of(port.name) not in names)
         and (is_bundle(port) or bundles.isdisjoint(phrases(port.text)))
     ]
@@ -204,16 +203,12 @@ def _sum(parts: list[Counted]) -> Counted:
 
 def _add_totals(vertex: str, ports: list[Port], draft: Draft) -> None:
     """What enters by an edge port starts at the site, unless it goes from transit to local customers."""
-    ports = [
-        port
-        for port in ports
-        if _is_busy(port) or (not (port.sent and port.received) and OUTSIDE.search(port.text))
-    ]
+    ports = [port for port in ports if not _VIRTUAL.fullmatch(port.name)]
+    # An idle port adds nothing. One with no reading matters only if it is plainly in use.
+    ports = [p for p in ports if _is_busy(p) or (not (p.sent and p.received) and OUTSIDE.search(p.text))]
     kinds = {bool(UPSTREAM.search(port.text)) for port in ports}
-    starting, ending = (
-        tuple(filter(None, (p.received for p in ports))),
-        tuple(filter(None, (p.sent for p in ports))),
-    )
+    starting = tuple(port.received for port in ports if port.received)
+    ending = tuple(port.sent for port in ports if port.sent)
     is_given = any(each.vertex == vertex for each in draft.totals)
     if len(kinds) == 1 and len(starting) == len(ending) == len(ports) and not is_given:
         draft.totals.append(SiteTotals(vertex, starting, ending, is_sure=False, are_of_ports=True))

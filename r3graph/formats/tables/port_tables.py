@@ -19,6 +19,8 @@ NO_PORT_HEADER = (
     "a table of counters needs a header such as hostname, ifName, ifAlias, In (Mbps), Out (Mbps), "
     "or --column host=HEADER --column received=HEADER --column sent=HEADER"
 )
+# `ifSpeed` has 32 bits, and shows this many Mbit/s for any faster port.
+_FULL_GAUGE = 4294.967295
 
 
 def find_counters(grid: Grid) -> HeadedTable | None:
@@ -98,7 +100,7 @@ def _port(choice: ColumnChoice, cells: Sequence[Any], record: Record) -> Port:
     # A speed only tells members from bundles, so one that cannot be read is no fault.
     aside, rates = Record(record.values, record.place, Log(""), record.notation), Rates()
     speed = rates.read(aside, "speed")
-    speed = speed if speed and rates.in_mbps() and not aside.log.faults else None
+    speed = speed if speed != _FULL_GAUGE and rates.in_mbps() and not aside.log.faults else None
     sent, received = (_of_speed(readings(choice, side, cells, record), speed) for side in TOTALS)
     text = " | ".join(cell_text(each) for each in texts if each is not None)
     return Port(

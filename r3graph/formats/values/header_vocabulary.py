@@ -223,7 +223,7 @@ PORTS = Vocabulary(
         "port": ("port name? first?", "port id|number"),
         "neighbour": (f"second {_PLACE}? name|id?",),
         "circuit": ("circuit id|name|number?", "link id"),
-        "speed": ("raw", "speed port|link?", "bandwidth|capacity port|link?"),
+        "speed": ("speed port|link?", "raw", "bandwidth|capacity port|link?"),
         "sent": (),
         "received": (),
     }
