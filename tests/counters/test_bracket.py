@@ -194,7 +194,8 @@ def with_gateways(network):
     return replace(network, vertices=vertices, gateway_failover=True)
 
 
-@settings(max_examples=8)
+@pytest.mark.slow
+@settings(max_examples=40)
 @given(seeds)
 def test_with_gateway_failover_the_engine_agrees(seed):
     measured, network, selection = random_case(seed)
@@ -221,7 +222,8 @@ def test_a_dead_gateway_moves_what_may_have_come_from_it():
         assert bracket_of(network, only).at_most == near(most)
 
 
-@settings(max_examples=8)
+@pytest.mark.slow
+@settings(max_examples=40)
 @given(seeds, st.integers(0, 40))
 def test_cut_short_it_is_wider_and_still_true(seed, looks):
     measured, network, selection = random_case(seed)
