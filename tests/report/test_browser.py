@@ -169,7 +169,8 @@ def test_hostile_names_stay_text(report):
 
 def test_the_verdict_comes_first_and_every_analysis_follows(report):
     page = report(planned("relay"), target=0.6, max_failures=2)
-    assert page.inner_text("body").startswith("relay is NOT certified congestion-free")
+    assert page.inner_text("body").startswith("relay is OVERLOADED on today's routes")
+    assert "relay is NOT certified congestion-free" in page.inner_text("h1")
     assert page.locator("#levels .value").all_text_contents() == ["60.0%", "120.0%", "200.0%"]
     assert page.locator("#levels .series").count() == 3
     assert page.locator("#comparison .value").last.text_content() == "120.0%"
@@ -177,7 +178,6 @@ def test_the_verdict_comes_first_and_every_analysis_follows(report):
     assert "falls from 120.0% to 60.0%" in page.inner_text("#upgrade")
 
 
-@pytest.mark.slow
 @pytest.mark.slow
 def test_the_first_page_fits_a_sheet_of_a4_or_letter(report):
     folder = shared_file("operators/isp")
