@@ -19,7 +19,7 @@ def at_least_counted(loads: Floats, network: Network, absent: Bools) -> Floats:
 
 
 def why_matrix_is_needed(network: Network, absent: Bools, vertex_failures: bool) -> str | None:
-    """None if a bound for kept routes holds for every matrix that fits the counters."""
+    """None if a bound for kept routes holds for every matrix that loads no link above its counter."""
     if reason := _why_counters_are_no_use(network, absent):
         return reason
     if vertex_failures:

@@ -114,6 +114,9 @@ class Scenarios:
     def only_cuts(self) -> "Scenarios":
         return self.only(~self.covered)
 
+    def only_failovers(self) -> "Scenarios":
+        return self.only(self.has_moved)
+
     def with_bridges_up(self) -> "Scenarios":
         """As in the tight model, only repairable links go down, so all traffic could be delivered."""
         return replace(self, failed=self.repairable)

@@ -27,7 +27,7 @@ def with_internet(network: Network, capacity: UplinkCapacity = None) -> tuple[Ne
     A network that has the vertex already, from an earlier call or drawn by its author, keeps it.
     """
     has_gateways = any(vertex.gateway for vertex in network.vertices)
-    drawn = next((vertex.id for vertex in network.vertices if vertex.id.lower() == _NAME.lower()), None)
+    drawn = next((vertex.id for vertex in network.vertices if is_internet(vertex)), None)
     if capacity is None and (present := added_vertex(network) or (None if has_gateways else drawn)):
         return network, present
     network = without_internet(network)
@@ -84,6 +84,10 @@ def gateways_of(network: Network) -> list[str]:
     if not gateways:
         raise InputError(f"network {network.name!r} marks no vertex as a gateway: name one with --gateway")
     return gateways
+
+
+def is_internet(vertex: Vertex) -> bool:
+    return vertex.id.lower() == _NAME.lower()
 
 
 def added_vertex(network: Network) -> str | None:

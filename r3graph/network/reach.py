@@ -76,3 +76,8 @@ def pathless_pairs(arrays: Arrays, down: Bools) -> tuple[tuple[str, str], ...]:
     cut = ~Reach(arrays, ~down).joins(arrays.origin, arrays.destination)
     ids = np.array(arrays.vertex_ids, dtype=object)
     return tuple(zip(ids[arrays.origin[cut]], ids[arrays.destination[cut]], strict=True))
+
+
+def pathless_share(arrays: Arrays, down: Bools) -> float:
+    """The share of the traffic that has no path, in the worst matrix."""
+    return float(arrays.shares(Reach(arrays, ~down).cut_off).max(initial=0))

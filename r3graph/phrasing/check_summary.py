@@ -5,15 +5,27 @@ from collections.abc import Iterator
 
 from r3graph.analysis.today.check_result import Check, Checked
 from r3graph.analysis.today.prospects import Prospect
+from r3graph.failures.counted_loads import why_matrix_is_needed
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE
-from r3graph.network.assumed_figures import doubted_figures, is_estimated
+from r3graph.network.assumed_figures import doubted_figures, is_estimated, with_outdated_counters
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, things_in_words, with_down
 from r3graph.phrasing.risk_facts import Fact, dead_gateway_in_words, dead_gateway_warning, marked
 from r3graph.text import counted, listed, percent
 
 _FIELDS = (
-    *("passed", "failures", "unit", "limit", "absent", "weights", "scenarios", "above_limit", "cutting"),
+    *(
+        "passed",
+        "failures",
+        "unit",
+        "limit",
+        "absent",
+        "weights",
+        "scenarios",
+        "above_limit",
+        "cutting",
+        "pathless",
+    ),
     *("rest_utilization", "worst_utilization", "worst_scenario", "worst_cause", "worst_failures", "headroom"),
     *("at_least", "at_most", "new_risks", "dead_gateway", "prospects", "each", "assumptions"),
 )
@@ -33,14 +45,12 @@ def check_document(found: Check) -> dict[str, object]:
 
 def check_verdict(found: Check) -> list[str]:
     """Its first sentence has the worst."""
-    name, at_rest = found.network.name, found.at_rest
-    cut = max(found.rows, key=lambda row: row.cut_off)
-    losses = [f"has NO PATH for {_share(found, at_rest.lost)} of its traffic."] if at_rest.lost else []
+    name, pathless, cut = found.network.name, found.pathless, max(row.share for row in found.rows)
+    losses = [f"has NO PATH for {percent(pathless)} of its traffic."] if pathless else []
     if found.cutting:
-        share = f"{'up to ' * (found.cutting > 1)}{_share(found, cut.cut_off)}"
+        share = f"{'up to ' * (found.cutting > 1)}{percent(cut)}"
         losses.append(f"LOSES traffic in {_of_all(found, found.cutting)}, {share} of it.")
-    is_grave = max(at_rest.lost, cut.cut_off) >= GRAVE_SHARE * _total(found)
-    leads = is_grave or (at_rest.lost and not found.above_limit)
+    leads = max(pathless, cut) >= GRAVE_SHARE or (pathless and not (found.above_limit or found.is_refuted))
     clauses = [*losses, _load(found)] if leads else [_load(found), *losses]
     sentences = [f"{'It' if place else name} {clause}" for place, clause in enumerate(clauses)]
     if found.bracket:
@@ -52,6 +62,8 @@ def check_verdict(found: Check) -> list[str]:
         sentences.append(
             f"{counted(count, 'risk')} {'is' if count == 1 else 'are'} NEW or worse than accepted."
             if count
+            else "That is NEW or worse than accepted."
+            if found.is_refuted
             else "No risk is new or worse than accepted."
         )
     sentences += dead_gateway_warning(found.dead_gateway)
@@ -63,13 +75,17 @@ def _load(found: Check) -> str:
     peak = f"{'an estimated ' * is_estimated(found.network)}{percent(worst.max_utilization)}"
     where = with_down(found.network, worst.scenario)
     if not found.above_limit:
+        if exceeds(found.at_least or 0, found.limit):
+            return f"FAILS by its counters, though its demands give at worst {peak}."
+        if not found.network.arrays.volumes.any():
+            return "has NO DEMANDS, so nothing is loaded."
         if is_in_doubt(found):
             return f"MAY pass {limit} on today's routes {_tried(found)}, though the worst is {peak}, {where}."
         return f"stays within {limit} on today's routes {_tried(found)}: at worst {peak}, {where}."
     fault = "OVERLOADED" if exceeds(worst.max_utilization) else f"ABOVE its limit of {limit}"
     if exceeds(found.rest_utilization, found.limit):
-        at_rest = percent(found.rest_utilization)
-        return f"is {fault} on today's routes, to {peak} {where}, and to {at_rest} even at rest."
+        at_rest = f"{where}, and to {percent(found.rest_utilization)} " if worst.scenario else ""
+        return f"is {fault} on today's routes, to {peak} {at_rest}even at rest."
     count = f"{_of_all(found, found.above_limit)} {'is' if found.above_limit == 1 else 'are'} above {limit}"
     return f"is {fault} on today's routes, to {peak} {where}; {count}."
 
@@ -88,14 +104,6 @@ def _of_all(found: Check, count: int) -> str:
     return f"{count:,} of {counted(found.scenarios - 1, 'failure')}"
 
 
-def _total(found: Check) -> float:
-    return float(found.network.arrays.volumes[0].sum()) or 1
-
-
-def _share(found: Check, volume: float) -> str:
-    return percent(volume / _total(found))
-
-
 def check_facts(found: Check) -> Iterator[Fact]:
     network, at_rest, before = found.network, found.at_rest, found.before
     if before:
@@ -108,6 +116,8 @@ def check_facts(found: Check) -> Iterator[Fact]:
         )
     for place, row in enumerate(found.new_risks[: 2 * _NAMED] if found.new_risks else ()):
         sentence = f"{marked(row.max_utilization)} {with_down(network, row.scenario)}"
+        if share := row.share if row.scenario else found.pathless:
+            sentence += f", and {percent(share)} of the traffic is cut off"
         yield Fact("" if place else "New or worse", sentence, True)
     if found.new_risks and len(found.new_risks) > 2 * _NAMED:
         yield Fact("", f"and {len(found.new_risks) - 2 * _NAMED:,} more: see --json", True)
@@ -115,8 +125,8 @@ def check_facts(found: Check) -> Iterator[Fact]:
         load = f"{marked(at_rest.max_utilization)} on {_place(found, at_rest)}"
         yield Fact("At rest", load, exceeds(at_rest.max_utilization, found.limit))
     yield Fact("Growth", growth_in_words(found), found.headroom < 1)
-    if cuts := sorted((row for row in found.rows if row.cut_off), key=lambda row: -row.cut_off):
-        shares = [f"{_share(found, row.cut_off)} by {things_in_words(network, row.scenario)}" for row in cuts]
+    if cuts := sorted((row for row in found.rows if row.cut_off), key=lambda row: -row.share):
+        shares = [f"{percent(row.share)} by {things_in_words(network, row.scenario)}" for row in cuts]
         yield Fact("Cut off", f"of all traffic, {listed(shares, _NAMED)}", True)
     if gateway := found.dead_gateway:
         yield Fact("Dead gateway", dead_gateway_in_words(network, gateway), gateway.is_marked)
@@ -142,7 +152,8 @@ def growth_in_words(found: Check) -> str:
         return f"{'NONE' if exceeds(peak, found.limit) else f'{room:,}%'} {when}"
 
     kinds = sorted(peaks, key=lambda kind: -peaks[kind])
-    return f"until {percent(found.limit)} is passed, {', '.join(map(growth, kinds))}"
+    basis = "by the estimate, " * is_estimated(found.network)
+    return f"{basis}until {percent(found.limit)} is passed, {', '.join(map(growth, kinds))}"
 
 
 def failure_table(found: Check, rows: "tuple[Checked, ...]") -> tuple[list[str], list[list[str]]]:
@@ -153,7 +164,7 @@ def failure_table(found: Check, rows: "tuple[Checked, ...]") -> tuple[list[str],
 
     def cells(row: Checked) -> list[str]:
         was = earlier.get(frozenset(row.scenario))
-        lost = f"{rate_in(found.network, row.cut_off)} ({_share(found, row.cut_off)})" if row.cut_off else "-"
+        lost = f"{rate_in(found.network, row.cut_off)} ({percent(row.share)})" if row.cut_off else "-"
         is_above = exceeds(row.max_utilization, found.limit)
         return [
             things_in_words(found.network, row.scenario, 8),
@@ -192,3 +203,18 @@ def prospect_rows(found: Check) -> list[list[str]]:
         ]
         for each in found.prospects
     ]
+
+
+def prospect_notes(found: Check) -> Iterator[str]:
+    network = with_outdated_counters(found.network) if found.changes else found.network
+    yield "Today's peak is after reconvergence. The bounds hold at once: see `r3graph plan --keep-routes`."
+    if network.gateway_failover:
+        yield "They leave out traffic that moves to another gateway."
+    if network.has_counters:
+        reason = why_matrix_is_needed(network, network.arrays.link_mask(found.absent), found.unit == "vertex")
+        matrix = f"the {'ESTIMATED ' * is_estimated(network)}matrix"
+        yield (
+            f"All of these rest on {matrix}, since {reason}."
+            if reason
+            else f"The counters prove the bound for kept routes. The others rest on {matrix}."
+        )

@@ -13,4 +13,4 @@ def basis_in_words(network: Network, absent: Bools, vertex_failures: bool) -> st
     if reason := why_matrix_is_needed(network, absent, vertex_failures):
         return f"The bound rests on the {'ESTIMATED ' * is_estimated(network)}matrix, since {reason}."
     others = ", and the further matrices are covered as given" if network.matrices else ""
-    return f"The bound needs no matrix: it is proved for all traffic that fits the counters{others}."
+    return f"The bound needs no matrix: it is proved for any traffic that keeps within the counters{others}."

@@ -4,13 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-import numpy as np
-
 from r3graph.failures.causes import cause_of_exception
 from r3graph.failures.survey.cuts import CuttingScenarios, SinglePoint
 from r3graph.failures.survey.dead_gateways import DeadGateway
 from r3graph.network.model import Network
-from r3graph.network.reach import Reach
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.naming import thing_name, things_in_words, vertex_name, with_down
 from r3graph.planning.exception_floors import WORST_FEW
@@ -54,14 +51,6 @@ def joint_cuts_in_words(plan: Plan, cuts: CuttingScenarios) -> str:
     if not cuts.complete:
         return f"in at least {cuts.count:,} of {scenarios}, at worst {percent(cuts.share)} of it or more"
     return f"in {cuts.count:,} of {scenarios}, {'up to ' * (cuts.count > 1)}{percent(cuts.share)} of it"
-
-
-def pathless_share(plan: Plan) -> float:
-    """The share of the traffic that has no path even before a failure, in the worst matrix."""
-    arrays = plan.network.arrays
-    pathless = arrays.volumes[:, Reach(arrays, ~plan.scheme.absent).cut_off].sum(axis=1)
-    totals = arrays.volumes.sum(axis=1)
-    return float((pathless / np.where(totals > 0, totals, 1)).max(initial=0))
 
 
 def misses_limit(plan: Plan) -> bool:
@@ -213,5 +202,7 @@ def dead_router_facts(plan: Plan, tried_elsewhere: Fact | None = None) -> Iterat
     elif left_out:
         names = things_in_words(network, [f"vertex:{vertex}" for vertex in left_out])
         yield Fact("", f"routers survive one by themselves, but need new tables for {names}", True)
+    elif network.gateway_failover:
+        yield Fact("", "routers survive one by themselves, but no bound covers a dead gateway's traffic")
     else:
         yield Fact("", "routers survive any one by themselves, on bypasses")

@@ -12,6 +12,7 @@ from r3graph.network.assumed_figures import doubted_figures, is_estimated
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, rate_in, thing_name, vertex_name
+from r3graph.phrasing.risk_facts import dead_gateway_warning, marked
 from r3graph.phrasing.sections import Section, Table, records
 from r3graph.text import counted, listed, number, percent
 
@@ -36,8 +37,16 @@ def upgrade_headline(found: Upgrade) -> str:
     sentences = [_outcome(found), _ROUTINGS[found.routing], *_basis(found), *_on_shortest_paths(found)]
     if not found.survives:
         sentences.append("But traffic can STILL be cut off.")
-    sentences += doubted_figures(found.network)
-    return " ".join(sentences)
+    warnings = *dead_gateway_warning(found.dead_gateway), *doubted_figures(found.network)
+    return " ".join([*failover_warning(found), *sentences, *warnings])
+
+
+def failover_warning(found: Upgrade) -> Iterator[str]:
+    if found.misses_failover:
+        yield (
+            "This is NOT bought for traffic that moves to another gateway, which no bound covers: "
+            f"on shortest paths that reaches {marked(found.failover_utilization or 0)}."
+        )
 
 
 def _on_shortest_paths(found: Upgrade) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from r3graph.failures.survey.risks import Failure
 from r3graph.failures.survey.worst_failure import GRAVE_SHARE, single_failures
 from r3graph.network.assumed_figures import doubted_figures
+from r3graph.network.reach import pathless_share
 from r3graph.network.tolerance import exceeds
 from r3graph.phrasing.kept_routes import UNSEEN_BY_THE_IGP, basis_in_words
 from r3graph.phrasing.naming import NOUNS, failures_in_words, thing_name, with_down
@@ -14,7 +15,6 @@ from r3graph.phrasing.risk_facts import (
     joint_cuts_in_words,
     marked,
     misses_limit,
-    pathless_share,
     planned_cuts,
 )
 from r3graph.planning.plan_result import Plan
@@ -56,7 +56,11 @@ def headline(
 
     After a grave loss `instead` may take its place.
     """
-    name, loss, share = plan.network.name, _loss_in_words(plan), pathless_share(plan)
+    name, loss, share = (
+        plan.network.name,
+        _loss_in_words(plan),
+        pathless_share(plan.network.arrays, plan.scheme.absent),
+    )
     pathless = f"NO PATH for {counted(len(plan.unreachable), 'demand')}, {percent(share)} of the traffic."
     others = [f"Traffic is LOST {loss}."] if loss else []
     no_path = [f"There is {pathless}"] if plan.unreachable else []
@@ -128,6 +132,8 @@ def _congestion(plan: Plan) -> str:
         # One failure cuts the network only at a link without a detour. Several can cut any network.
         can_cut = plan.failures and (plan.unprotected or plan.failures > 1 or plan.unit in ("group", "srlg"))
         proviso = ", unless that cuts the network" if can_cut or planned_cuts(plan) else ""
+        if plan.network.gateway_failover and (proviso or plan.vertex_failures):
+            proviso = f"{f'{proviso} or' if proviso else ', unless that'} moves traffic to another gateway"
         return f"is congestion-free {failures}{proviso}"
     peaks = plan.risks.exception_peaks
     if plan.model == "paper":

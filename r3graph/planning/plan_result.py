@@ -101,7 +101,7 @@ class Plan:
 
     @property
     def proved_by_counters(self) -> bool:
-        """Whether the bound holds for every matrix that fits the links' counters."""
+        """Whether the bound holds for every matrix that loads no link above its counter."""
         absent = self.scheme.absent
         return self.keep_routes and not why_matrix_is_needed(self.network, absent, self.vertex_failures)
 

@@ -14,7 +14,7 @@ from r3graph.phrasing.check_summary import check_facts, check_verdict, failure_t
 from r3graph.phrasing.naming import failures_in_words
 from r3graph.phrasing.risk_facts import Fact
 from r3graph.phrasing.sections import caveat
-from r3graph.phrasing.upgrade_summary import purchase_table
+from r3graph.phrasing.upgrade_summary import failover_warning, purchase_table
 from r3graph.planning.plan_result import Plan
 from r3graph.report.purchases import Purchases
 from r3graph.text import listed, number, percent
@@ -67,7 +67,7 @@ def overview(
         ladder.append(Rung(name, meaning, figure, width, exceeds(peak)))
     return Overview(
         check_verdict(today),
-        not today.passed or is_in_doubt(today) or bool(today.cutting or today.at_rest.lost),
+        not today.passed or is_in_doubt(today) or bool(today.cutting or today.pathless),
         *failure_table(today, _leading(today)),
         [fact for fact in check_facts(today) if fact.label],
         failures_in_words(plan.failures, plan.unit, plan.vertex_failures),
@@ -103,7 +103,11 @@ def _shopping(found: Upgrade | str) -> str:
     if isinstance(found, str):
         return found
     if found.additions.empty:
-        return f"Nothing: it stays within {percent(found.target)} as it is."
+        return " ".join(
+            [f"Nothing: it stays within {percent(found.target)} as it is.", *failover_warning(found)]
+        )
     items = listed([f"{name}, {added}" for name, added, _ in purchase_table(found).rows], _ITEMS, "; ")
     cost = f"{'an assumed' if found.prices_assumed else 'a'} cost of {number(found.cost)}"
-    return f"To stay within {percent(found.target)}, at {cost}: {items}."
+    return " ".join(
+        [f"To stay within {percent(found.target)}, at {cost}: {items}.", *failover_warning(found)]
+    )

@@ -10,9 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import r3graph
-from r3graph import Srlg, check
+from r3graph import Demand, Matrix, Srlg, check
 from r3graph.analysis.today.checker import Checker
 from r3graph.clock import Clock
+from r3graph.network.assumed_figures import with_outdated_counters
+from r3graph.phrasing.check_summary import check_verdict
 from tests import oracle
 from tests.analysis.test_availability import on_shortest_paths
 from tests.random_networks import random_network
@@ -185,3 +187,51 @@ def test_the_isp():
     assert (found.worst_utilization, ahead.kept_routes, ahead.full_plan) == pytest.approx(
         (0.8378, 0.7048, 0.7048), abs=1e-4
     )
+
+
+def with_a_spur(**more):
+    return two_way({"ab": 10, "bc": 10, "ca": 10, "cd": 10, **more}, {"ab": 1})
+
+
+def test_a_cut_counts_in_any_matrix():
+    network = replace(with_a_spur(), matrices=[Matrix("night", [Demand("a", "d", 3), Demand("a", "b", 1)])])
+    (cut,) = (row for row in check(network, unit="circuit").rows if row.cut_off)
+    assert (cut.scenario, cut.lost, cut.cut_off, cut.share) == (("circuit:cd",), 0, 3, 0.75)
+    found = check(network, down="cd")
+    assert found.pathless == 0.75 and "has NO PATH for 75.0%" in check_verdict(found)[0]
+
+
+def test_accept_fails_for_a_new_cut_and_not_for_a_known_one(cli, tmp_path):
+    ring, spur = (
+        replace(each, demands=[Demand("a", "d", 1)]) for each in (with_a_spur(da=10), with_a_spur())
+    )
+    r3graph.save(spur, tmp_path / "spur.json")
+    known = tmp_path / "known.json"
+    known.write_text(cli("check", tmp_path / "spur.json", "--each", "--json").out)
+    assert check(spur).passed and check(replace(spur, demands=[Demand("a", "d", 2)]), accept=known).passed
+    found = check(spur, accept=check(ring))
+    assert not found.passed and {row.scenario for row in found.new_risks} == {("circuit:cd",), ("vertex:c",)}
+    assert [row.scenario for row in check(spur, down="cd", accept=known).new_risks] == [()]
+
+
+def test_counters_that_prove_an_overload_fail_it_whatever_the_demands_say():
+    network = two_way({"ab": 10, "bc": 10, "ca": 10}, {"ab": 1})
+
+    def counting(load):
+        links = [replace(link, counter=load * (link.id in ("ab+", "ca-"))) for link in network.links]
+        return replace(network, links=links)
+
+    found = check(counting(6), unit="circuit")
+    assert (found.worst_utilization, found.at_least) == pytest.approx((0.1, 1.2))
+    assert not found.passed and "FAILS by its counters" in check_verdict(found)[0]
+    assert (
+        check(counting(4), unit="circuit").passed and check(counting(6), unit="circuit", accept=found).passed
+    )
+    assert not check(counting(7), unit="circuit", accept=found).passed
+    assert check(with_outdated_counters(counting(6))).bracket is None
+
+
+@pytest.mark.parametrize("wrong", [{"accept": {"each": []}}, {"down": 5}])
+def test_an_argument_of_the_wrong_kind_is_named(wrong):
+    with pytest.raises(r3graph.InputError, match=f"{next(iter(wrong))} takes"):
+        check(three_ways(), **wrong)

@@ -128,3 +128,18 @@ def test_failover_and_transit_are_stored_in_formats_that_older_releases_refuse(c
         db.cypher("MATCH (v:Vertex {network: $name}) REMOVE v.transit", {"name": name}, write=True)
         with pytest.raises(r3graph.StalePlanError, match="the transit of vertex 'b' went from false to true"):
             db.status(name)
+
+
+def test_no_bound_is_claimed_for_traffic_that_failover_moves(cli, saved):
+    network = two_way({"ga": 10, "ha": 4, "gh": 10}, {"ga": 6})
+    vertices = [replace(vertex, gateway=vertex.id != "a") for vertex in network.vertices]
+    network = replace(network, vertices=vertices, gateway_failover=True)
+    roomy = replace(network, links=[replace(link, capacity=10) for link in network.links])
+    assert "moves traffic to another gateway" in verdict(r3graph.plan(roomy, vertex_failures=True))
+    asked = "upgrade", saved(network), "-F", 0, "--vertex-failures", "--target", 1
+    result = cli(*asked, status=1)
+    assert result.out.startswith("This is NOT bought for traffic that moves") and "150.0%" in result.out
+    assert "NOT bought" not in cli(*asked, "--shortest-paths").out
+    assert r3graph.check(network, down="g").prospects == ()
+    dropping = r3graph.upgrade(replace(network, gateway_failover=False), 1, 0, vertex_failures=True)
+    assert dropping.dead_gateway.failover_utilization == pytest.approx(1.5)

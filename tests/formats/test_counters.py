@@ -260,3 +260,13 @@ def test_the_isp_in_both_forms():
     assert counters(one) == counters(other)
     assert "miss the counters by up to 0.2%" in one.notes[-1]
     assert is_estimated(other)
+
+
+def test_bare_ways_beside_a_capacity_are_asked_about(write):
+    file = write("source,target,capacity,A->Z,Z->A\na,b,10G,6G,1G\n", "links.csv")
+    with pytest.raises(InputError, match="could be the traffic or the capacities"):
+        read(file)
+    as_traffic = read(file, column=["counter=A->Z", "reverse-counter=Z->A"])
+    assert [(link.capacity, link.counter) for link in as_traffic.links] == [(10000, 6000), (10000, 1000)]
+    as_capacity = read(file, column=["capacity=A->Z", "reverse-capacity=Z->A"])
+    assert [(link.capacity, link.counter) for link in as_capacity.links] == [(6000, None), (1000, None)]

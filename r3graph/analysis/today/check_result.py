@@ -23,7 +23,7 @@ _WORST_OF_A_KIND = 3
 
 @dataclass(frozen=True, slots=True)
 class Checked:
-    """One scenario, after reconvergence. The peak is of the worst matrix, and the volumes of the first."""
+    """One scenario, after reconvergence. Figures are of the worst matrix, but `lost` is of the first."""
 
     scenario: Cause
     down: tuple[str, ...]  # link ids
@@ -31,7 +31,8 @@ class Checked:
     kind: str | None
     id: str | None
     lost: float  # as `fail` gives it
-    cut_off: float  # of that, what had a path before, and does not start or end at a dead vertex
+    cut_off: float  # the volume that had a path before, and does not start or end at a dead vertex
+    share: float  # the same, of all traffic
 
     @property
     def failure_kind(self) -> str:
@@ -56,9 +57,11 @@ class Check:
     absent: tuple[str, ...]  # the links that are down in every scenario
     weights: str
     rows: tuple[Checked, ...]  # the worst first. Not public: `each` has them.
-    new_risks: tuple[Checked, ...] | None  # with `accept`: above the limit, and new or worse
+    pathless: float  # the share of the traffic that has no path even at rest, in the worst matrix
     dead_gateway: DeadGateway | None
     bracket: "Bracket | None"
+    new_risks: tuple[Checked, ...] | None = None  # with `accept`: overloads and cuts that are new or worse
+    accepted_peak: float = 0.0  # Not public.
     prospects: tuple[Prospect, ...] = ()
     each: "pd.DataFrame | None" = None
     before: "Check | None" = None
@@ -107,7 +110,12 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return not (self.above_limit if self.new_risks is None else self.new_risks)
+        return not (self.above_limit if self.new_risks is None else self.new_risks) and not self.is_refuted
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the counters prove an overload that the demands do not show, and that was not accepted."""
+        return exceeds(self.at_least or 0, max(self.limit, self.worst_utilization, self.accepted_peak))
 
     @property
     def headroom(self) -> float:

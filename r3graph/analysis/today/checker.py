@@ -1,6 +1,5 @@
 """Whether a network survives as it is routed today: on shortest paths, with no plan."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from r3graph.analysis.attempts import DEFAULT_SECONDS
-from r3graph.analysis.today.accepted_risks import accepted_peaks
+from r3graph.analysis.today.accepted_risks import Accepted, Earlier, accepted_risks
 from r3graph.analysis.today.check_result import Check, Checked
 from r3graph.analysis.today.prospects import prospects
 from r3graph.clock import Clock
@@ -20,7 +19,7 @@ from r3graph.failures.engine.scenario_rows import harm, scenario_rows
 from r3graph.failures.engine.selections import Selection, UpTo, UpToOrOneVertex
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.ways import Reconverging
-from r3graph.failures.scenarios import Cause, Scenarios
+from r3graph.failures.scenarios import Scenarios
 from r3graph.failures.survey.dead_gateways import dead_gateway
 from r3graph.failures.verification import MAX_ROWS, VERIFIED_UNITS
 from r3graph.network.arrays import Bools
@@ -29,7 +28,6 @@ from r3graph.network.demand_models import check_positive
 from r3graph.network.failure_units import Units, check_failures
 from r3graph.network.model import Network
 from r3graph.network.outage import resolve
-from r3graph.network.tolerance import exceeds
 from r3graph.progress import OnProgress, silent
 
 if TYPE_CHECKING:
@@ -45,7 +43,7 @@ def check(
     each: bool = False,
     down: str | Iterable[str] = (),
     change: "ChangeTable | Sequence[ChangeTable]" = (),
-    accept: "Check | str | os.PathLike[str] | None" = None,
+    accept: Earlier | None = None,
     time_limit: float | None = None,
     executor: AnyExecutor | None = None,
     progress: OnProgress = silent,
@@ -86,7 +84,7 @@ class Checker:
         down_already: Sequence[str],
         down: str | Iterable[str],
         change: "ChangeTable | Sequence[ChangeTable]",
-        accept: "Check | str | os.PathLike[str] | None",
+        accept: Earlier | None,
         clock: Clock,
         table_options: Mapping[str, object] | None = None,
     ) -> Check:
@@ -97,9 +95,11 @@ class Checker:
 
             changes.append(with_changes(network, table, **table_options or {}))  # type: ignore[arg-type]
             network = changes[-1].network
+        if not isinstance(down, Iterable):
+            raise InputError(f"down takes an id or several, not {type(down).__name__}")
         taken_out = [down] if isinstance(down, str) else list(down)
         absent = network.arrays.link_mask(down_already) | resolve(network, taken_out).down_mask(network)
-        accepted = None if accept is None else _peaks(accept)
+        accepted = None if accept is None else accepted_risks(accept)
         if taken_out or changes:
             before = self.judge(
                 self.network, self.network.arrays.link_mask(down_already), clock.share(0.4), accepted
@@ -110,19 +110,11 @@ class Checker:
         )
         return replace(found, prospects=ahead, before=before, changes=tuple(changes))
 
-    def judge(
-        self, network: Network, absent: Bools, clock: Clock, accepted: Mapping[Cause, float] | None = None
-    ) -> Check:
+    def judge(self, network: Network, absent: Bools, clock: Clock, accepted: Accepted | None = None) -> Check:
         selection, way = self._selection(network, absent), Reconverging(network, absent)
         parts = sweep(selection, [way], _checked, executor=self.executor, progress=self.progress)
-        rows = sorted(chain(*parts), key=lambda row: harm(row.max_utilization, row.cut_off), reverse=True)
-        new_risks, bracketed, table = None, None, None
-        if accepted is not None:
-            peaks = {frozenset(cause): peak for cause, peak in accepted.items()}
-            allowed = (max(self.limit, peaks.get(frozenset(row.scenario), 0)) for row in rows)
-            new_risks = tuple(
-                row for row, most in zip(rows, allowed, strict=True) if exceeds(row.max_utilization, most)
-            )
+        rows = sorted(chain(*parts), key=lambda row: harm(row.max_utilization, row.share), reverse=True)
+        bracketed, table = None, None
         if self.network.has_counters and not has_outdated_counters(self.network):
             from r3graph.counters.bracket import bracket
 
@@ -135,7 +127,8 @@ class Checker:
             table = pd.DataFrame(rows)
         tries_vertices = self.unit in (None, "vertex") and self.failures
         gateway = dead_gateway(network, absent, way, len(network.vertices)) if tries_vertices else None
-        return Check(
+        at_rest = Scenarios.one(network, absent, absent)
+        found = Check(
             network,
             self.failures,
             self.unit,
@@ -143,11 +136,14 @@ class Checker:
             network.arrays.name_links(np.flatnonzero(absent)),
             way.paths.weights,
             tuple(rows),
-            new_risks,
+            float(network.arrays.shares(at_rest.cut_off).max(initial=0)),
             gateway,
             bracketed,
             each=table,
         )
+        if accepted is None:
+            return found
+        return replace(found, new_risks=accepted.new_risks(found), accepted_peak=accepted.peak)
 
     def _selection(self, network: Network, absent: Bools) -> Selection:
         up_to = UpTo(network, absent, Units.of(network, self.unit or "srlg", absent), self.failures)
@@ -159,18 +155,14 @@ class Checker:
         return UpToOrOneVertex(network, up_to) if self.unit is None and self.failures else up_to
 
 
-def _peaks(accept: "Check | str | os.PathLike[str]") -> Mapping[Cause, float]:
-    if isinstance(accept, Check):
-        return {row.scenario: row.max_utilization for row in accept.rows}
-    return accepted_peaks(accept)
-
-
 def _checked(scenarios: Scenarios, outcomes: Sequence[Outcomes]) -> list[Checked]:
-    volumes, rows = scenarios.arrays.volumes[0], []
+    arrays, rows = scenarios.arrays, []
     for at, row in enumerate(scenario_rows(scenarios, outcomes)):
-        cut_off = 0.0
+        cut_off = share = 0.0
         if not scenarios.covered[at]:
             pairs = np.setdiff1d(scenarios.cut_off(at), scenarios.never_joined, assume_unique=True)
-            cut_off = float(volumes[pairs[~scenarios[at].is_own(pairs)]].sum())
-        rows.append(Checked(*row[:6], cut_off))
+            pairs = pairs[~scenarios[at].is_own(pairs)]
+            shares = arrays.shares(pairs)
+            cut_off, share = float(arrays.volumes[shares.argmax(), pairs].sum()), float(shares.max())
+        rows.append(Checked(*row[:6], cut_off, share))
     return rows

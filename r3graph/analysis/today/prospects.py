@@ -6,6 +6,7 @@ import numpy as np
 
 from r3graph.analysis.attempts import COMPLETE, attempt
 from r3graph.clock import Clock
+from r3graph.failures.scenarios import Scenarios
 from r3graph.network.arrays import Bools
 from r3graph.network.model import Network
 from r3graph.planning.settings import Settings
@@ -32,6 +33,8 @@ def prospects(
     arrays = network.arrays
     if arrays.vertex_count * arrays.link_count > _LARGEST or not arrays.volumes.size:
         return ()
+    if len(Scenarios.one(network, absent, absent).movable):
+        return ()  # No bound covers traffic that has moved to another gateway.
     down, found = arrays.name_links(np.flatnonzero(absent)), []
     for each in [unit] if unit else ["circuit", *(["srlg"] if network.srlgs and failures else [])]:
         settings = Settings(0, vertex_failures=failures > 0) if each == "vertex" else Settings(failures, each)

@@ -23,6 +23,9 @@ from r3graph.analysis.upgrades.survival import Survival, kinds_of
 from r3graph.clock import Clock, Stopped
 from r3graph.errors import InfeasibleError, InputError, InterruptedSearchError, SolverError
 from r3graph.failures.counted_loads import why_matrix_is_needed
+from r3graph.failures.engine.ways import Reconverging
+from r3graph.failures.scenarios import Scenarios
+from r3graph.failures.survey.dead_gateways import DeadGateway, dead_gateway
 from r3graph.formats.candidates import Candidate, read_candidates
 from r3graph.network.attributes import flag
 from r3graph.network.model import Network
@@ -73,6 +76,9 @@ class Upgrade:
     # The worst that shortest paths reach in `network`, after reconvergence. If not complete, at least that.
     shortest_paths_utilization: float = math.nan
     shortest_paths_complete: bool = False
+    # No bound covers traffic that has moved to another gateway. This is the worst of it on shortest paths.
+    failover_utilization: float | None = None
+    dead_gateway: DeadGateway | None = None  # with `vertex_failures` and no failover
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -80,10 +86,14 @@ class Upgrade:
 
     @property
     def proved_by_counters(self) -> bool:
-        """Whether the bound holds for every matrix that fits the links' counters."""
+        """Whether the bound holds for every matrix that loads no link above its counter."""
         absent = np.zeros(len(self.network.links), dtype=bool)
         needs_matrix = why_matrix_is_needed(self.network, absent, self.vertex_failures)
         return self.routing == KEPT_ROUTES and not needs_matrix
+
+    @property
+    def misses_failover(self) -> bool:
+        return exceeds(self.failover_utilization or 0, self.target)
 
     @property
     def survives(self) -> bool:
@@ -199,11 +209,16 @@ def upgrade_with(
         upgraded = network
     elif routing != NEW_PLAN:
         assumed += assumed_metrics(given, market, best.purchase)
-    reconverged, is_complete = bound, True
+    reconverged, is_complete, moved, gateway = bound, True, None, None
     if not shortest_paths:
         seconds = Clock.start(float(np.clip(clock.left, *_RECONVERGING_SECONDS)))
         worst, is_complete = worst_after_reconvergence(upgraded, settings, seconds, progress)
         reconverged = float(worst.max(initial=0))
+    if not shortest_paths and network.gateway_failover:
+        worst, _ = worst_after_reconvergence(upgraded, settings, None, progress, Scenarios.only_failovers)
+        moved = float(worst.max(initial=0)) or None
+    if settings.vertex_failures:
+        gateway = dead_gateway(upgraded, nothing, Reconverging(upgraded, nothing), len(upgraded.vertices))
     is_proven = lower >= best.cost * (1 - 5 * SAVING)
     is_relaxed = settings.vertex_failures and routing == NEW_PLAN
     return Upgrade(
@@ -230,6 +245,8 @@ def upgrade_with(
         routing=routing,
         shortest_paths_utilization=reconverged,
         shortest_paths_complete=is_complete,
+        failover_utilization=moved,
+        dead_gateway=gateway,
     )
 
 

@@ -22,7 +22,7 @@ from r3graph.analysis.upgrades.survival import Survival
 from r3graph.clock import Clock
 from r3graph.failures.engine.outcomes import Outcomes
 from r3graph.failures.engine.selections import UpTo, UpToOrOneVertex
-from r3graph.failures.engine.sweep import sweep
+from r3graph.failures.engine.sweep import Cuts, sweep
 from r3graph.failures.engine.ways import Reconverging
 from r3graph.failures.scenarios import Scenarios
 from r3graph.network.arrays import Bools, Floats
@@ -38,14 +38,18 @@ _CUTS_OFF: _Score = math.inf, math.inf, 0
 
 
 def worst_after_reconvergence(
-    network: Network, settings: Settings, clock: Clock | None, progress: OnProgress = silent
+    network: Network,
+    settings: Settings,
+    clock: Clock | None,
+    progress: OnProgress = silent,
+    cuts: Cuts | None = None,
 ) -> tuple[Floats, bool]:
     """Each resource's highest utilization in the scenarios, and whether there was time for all of them."""
     absent = np.zeros(len(network.links), dtype=bool)
     up_to = UpTo(network, absent, Units.of(network, settings.chosen_unit), settings.failures)
     selection = UpToOrOneVertex(network, up_to) if settings.vertex_failures else up_to
     ways, worst, tried = [Reconverging(network, absent)], np.zeros(network.arrays.usage.shape[0]), 0
-    for count, peaks in sweep(selection, ways, _peaks, clock=clock, progress=progress):
+    for count, peaks in sweep(selection, ways, _peaks, cuts=cuts, clock=clock, progress=progress):
         worst, tried = np.maximum(worst, peaks), tried + count
     return worst, tried == selection.count
 

@@ -48,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--accept",
         metavar="FILE",
-        help="an earlier `check --each --json`: fail only for what is new above the limit, or worse",
+        help="an earlier `check --each --json`: fail only for an overload or a cut that is new or worse",
     )
     parser.add_argument(
         "--down",
@@ -102,9 +102,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
     terminal.line()
     if found.prospects:
         terminal.table(words.PROSPECT_HEADERS, words.prospect_rows(found))
-        terminal.line(
-            "Today's peak is after reconvergence. The bounds hold at once: see `r3graph plan --keep-routes`."
-        )
+        terminal.lines(words.prospect_notes(found))
     else:
         terminal.line(
             "`r3graph compare` shows what kept routes with detours, and a full plan, would make of it."

@@ -47,8 +47,9 @@ def run(args: Namespace, terminal: Terminal) -> None:
     show_table((columns, rows), args, terminal)
     if "complete" in columns and rows and not rows[0][columns.index("complete")]:
         terminal.note(
-            "The stored detours alone do NOT give the answer: traffic is cut off, or routers need new "
-            "tables. These loads are what the detours do. `fail`, or in Python `plan.fail`, has the rest."
+            "The stored detours alone do NOT give the answer: traffic is cut off or changes its gateway, "
+            "or routers need new tables. "
+            "These loads are what the detours do. `fail`, or in Python `plan.fail`, has the rest."
         )
 
 

@@ -142,7 +142,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
     show_assumptions(found.assumptions, terminal)
     if args.output:
         terminal.line(f"Saved the upgraded network as {args.output}.")
-    return 0 if found.survives else 1
+    return 0 if found.survives and not found.misses_failover else 1
 
 
 def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, Settings, tuple[str, ...] | None]:

@@ -9,7 +9,7 @@ from r3graph.failures.engine.selections import Listed
 from r3graph.failures.engine.sweep import sweep
 from r3graph.failures.engine.tally import tally_of, total
 from r3graph.network.arrays import Bools
-from r3graph.network.internet import added_vertex
+from r3graph.network.internet import added_vertex, is_internet
 from r3graph.network.model import Network
 from r3graph.network.tolerance import exceeds
 
@@ -41,6 +41,7 @@ def dead_gateway(network: Network, absent: Bools, way: Way, most_tried: int) -> 
     ranked = [(network.vertices[at], float(own[at])) for at in np.argsort(-own, kind="stable")]
     marked = sum(vertex.gateway for vertex in network.vertices)
     ranked = [each for each in ranked if each[0].can_fail and (each[0].gateway or not marked)]
+    ranked = [each for each in ranked if marked or not is_internet(each[0])]
     if not ranked:
         return None
     (vertex, share), peak = ranked[0], None

@@ -53,6 +53,8 @@ def choose_link_counters(choice: ColumnChoice) -> None:
     twins = [each for each in _figures(choice) if each not in measured and _twin(each, measured)]
     if take_by_way(choice, [*measured, *twins], LINK_COUNTERS):
         return
+    if pipes:
+        _doubt_bare_ways(choice)
     if named := choice.headed("counter"):
         choice.take("counter", named[0])
     wayless = [
@@ -63,6 +65,23 @@ def choose_link_counters(choice: ColumnChoice) -> None:
     for column in wayless[:1] if "counter" not in choice.chosen else ():
         options = " ".join(choice.option(meaning, column) for meaning in LINK_COUNTERS)
         choice.pass_over(column, f"it tells of the traffic, but not which way; {options} takes it for both")
+
+
+def _doubt_bare_ways(choice: ColumnChoice) -> None:
+    """Beside a capacity, `A->Z` and `Z->A` may be the traffic, or what each way can really carry."""
+    bare = {
+        way_counted(each.header): each
+        for each in _figures(choice)
+        if each.header.says("forward", "backward") and each.header.says_only("forward", "backward", *SIDES)
+    }
+    if len(bare) == 2 and "capacity" not in choice.stated:
+        out, back = bare["out"], bare["back"]
+        ways = (
+            f"{choice.option(meaning, out)} {choice.option(f'reverse {meaning}', back)}"
+            for meaning in ("counter", "capacity")
+        )
+        choice.ask(f"{out} and {back} could be the traffic or the capacities", otherwise=" or ".join(ways))
+        choice.take("ignore", out, back)
 
 
 def choose_totals(choice: ColumnChoice) -> bool:
