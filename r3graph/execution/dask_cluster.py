@@ -5,7 +5,7 @@ import logging
 import operator
 import pickle
 import threading
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, InvalidStateError
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -104,15 +104,27 @@ class Cluster(Executor):
             future = asyncio.run_coroutine_threadsafe(self._result_of(task), self._client.loop.asyncio_loop)
         self._pending.add(future)
         future.add_done_callback(self._pending.discard)
-        future.add_done_callback(lambda _: task.release())
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._done.set()
 
-    async def _result_of(self, task: Awaitable[Any]) -> Any:
-        with self._as_our_error():
-            return await task
+    async def _result_of(self, task: Any) -> Any:
+        """A client's fetches share one request, and if that is cancelled, so is every later one."""
+
+        def forget(fetch: asyncio.Future[Any]) -> None:
+            if not fetch.cancelled():
+                fetch.exception()  # Or asyncio logs the error of an abandoned job.
+            task.release()
+
+        fetch = asyncio.ensure_future(task)
+        fetch.add_done_callback(forget)
+        try:
+            with self._as_our_error():
+                return await asyncio.shield(fetch)
+        finally:
+            if not task.done():
+                fetch.cancel()
 
     def _supervise(self) -> None:
         while not self._done.wait(0.2):

@@ -73,6 +73,15 @@ def test_a_cluster_holds_few_jobs_and_none_after_a_sweep_is_abandoned(client, wa
     assert becomes_idle(client)
 
 
+@pytest.mark.slow
+def test_a_client_still_works_after_sweeps_are_abandoned(client):
+    for taken in list(range(3, 12)) * 3:
+        results = run_jobs(neg, count(), client)
+        assert list(islice(results, taken)) == [-job for job in range(taken)]
+        results.close()
+    assert becomes_idle(client)
+
+
 def test_the_work_is_sent_once(client):
     sent = []
 
