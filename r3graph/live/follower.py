@@ -54,7 +54,7 @@ class Follower:
         if state is None or state.down != before.down or is_held(before, state):
             return []
         down = counted(len(state.down), "link")
-        return [Event("rerouted", f"for {down} down, by the metrics and costs as they are now")]
+        return [Event("rerouted", f"for {down} down, by the metrics as they are now")]
 
 
 def _event(row: Row) -> Event:
