@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from r3graph.cli.arguments import add_time_limit, whole_number
 from r3graph.cli.connecting import open_database
 from r3graph.cli.executors import add_executor_options, open_executor
-from r3graph.cli.network_argument import add_network_argument, read_if_source
+from r3graph.cli.network_argument import add_network_argument, read_if_source, reading_notes
 from r3graph.cli.plan_options import add_plan_options, overridden
 from r3graph.cli.state_option import add_state_option, plan_for_state
 from r3graph.cli.terminal import Terminal
@@ -52,9 +52,8 @@ def plan_to_analyse(args: Namespace, terminal: Terminal) -> Plan:
     from r3graph.planning import planner
 
     if reading := read_if_source(args):
-        network = reading.network
-        terminal.notes([f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)])
-        return planner.plan_with(network, Settings.among(vars(args)), progress=terminal.progress)
+        terminal.notes(reading_notes(reading))
+        return planner.plan_with(reading.network, Settings.among(vars(args)), progress=terminal.progress)
     with open_database(terminal) as database:
         stored = database.stored_plan(args.network)
     if (settings := overridden(stored.settings, args)) != stored.settings:

@@ -30,6 +30,10 @@ def read_if_source(args: Namespace) -> Reading | None:
     return None
 
 
+def reading_notes(reading: Reading) -> list[str]:
+    return [f"Read {reading.network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)]
+
+
 def table_options(args: Namespace) -> dict[str, object]:
     return {name: value for name in _TABLE_OPTIONS if (value := getattr(args, name)) is not None}
 

@@ -66,10 +66,15 @@ class Arrays:
         """The highest utilization of any resource, under any of these loads."""
         return float(self.utilization(loads).max(initial=0))
 
+    @cached_property
+    def totals(self) -> Floats:
+        """Per matrix, all its traffic, to divide by: 1 where there is none."""
+        totals = self.volumes.sum(axis=1)
+        return np.where(totals > 0, totals, 1)
+
     def shares(self, pairs: Ints) -> Floats:
         """Per matrix, how much of all its traffic these pairs have."""
-        totals = self.volumes.sum(axis=1)
-        return np.asarray(self.volumes[:, pairs].sum(axis=1) / np.where(totals > 0, totals, 1))
+        return np.asarray(self.volumes[:, pairs].sum(axis=1) / self.totals)
 
     def name_links(self, numbers: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.link_ids[number] for number in numbers)

@@ -13,6 +13,7 @@ from r3graph.cli.executors import add_executor_options, open_executor
 from r3graph.cli.network_argument import (
     add_network_argument,
     read_if_source,
+    reading_notes,
     table_options,
     without_table_options,
 )
@@ -113,8 +114,7 @@ def run(args: Namespace, terminal: Terminal) -> int:
 def _subject(args: Namespace, terminal: Terminal) -> tuple[Network, tuple[str, ...] | None]:
     """And what is down, if it is stored."""
     if reading := read_if_source(without_table_options(args) if args.change else args):
-        network = reading.network
-        terminal.notes([f"Read {network.name} ({reading.format}).", *(f"  {note}" for note in reading.notes)])
-        return network, None
+        terminal.notes(reading_notes(reading))
+        return reading.network, None
     with open_database(terminal) as database:
         return database.network(args.network), database.down_now(args.network)

@@ -74,9 +74,8 @@ class CuttingScenarios:
 
 def cutting_scenarios(scheme: Scheme) -> CuttingScenarios:
     """Among those of up to F units."""
-    volumes = scheme.network.arrays.volumes
-    totals = volumes.sum(axis=1, keepdims=True)
-    shares = volumes / np.where(totals > 0, totals, 1)
+    arrays = scheme.network.arrays
+    shares = arrays.volumes / arrays.totals[:, None]
     most = _SEARCHED_CELLS // max(len(scheme.absent), 1)
     planned = UpTo(scheme.network, scheme.absent, scheme.units, scheme.failures, first=most)
     found = find_cuts(planned)

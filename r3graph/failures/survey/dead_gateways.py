@@ -35,8 +35,7 @@ def dead_gateway(network: Network, absent: Bools, way: Way, most_tried: int) -> 
     # Traffic for an Internet vertex goes by any gateway already.
     if network.gateway_failover or added_vertex(network) or not arrays.volumes.size:
         return None
-    totals = arrays.volumes.sum(axis=1, keepdims=True)
-    ends, shares = np.append(arrays.origin, arrays.destination), arrays.volumes / np.where(totals, totals, 1)
+    ends, shares = np.append(arrays.origin, arrays.destination), arrays.volumes / arrays.totals[:, None]
     own = np.max([np.bincount(ends, np.tile(row, 2), arrays.vertex_count) for row in shares], axis=0)
     ranked = [(network.vertices[at], float(own[at])) for at in np.argsort(-own, kind="stable")]
     marked = sum(vertex.gateway for vertex in network.vertices)
